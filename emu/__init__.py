@@ -14,10 +14,10 @@ from emu.engine.errors import (
     ProtocolError,
     RoundLimitError,
 )
-from emu.engine.guest import Guest
 from emu.engine.mail import Inbox
 from emu.engine.models import Model, id_bits
-from emu.engine.node import Node
+from emu.engine.nodes.node import Node
+from emu.engine.nodes.synchronizer import Guest
 from emu.engine.wire import message_bits
 from emu.jobs.declaration import protocol
 from emu.problems import Answer, Problem, Verdict

@@ -11,8 +11,8 @@ import networkx as nx
 from emu.engine.costs import Cost
 from emu.engine.models import Model
 from emu.problems import Verdict
-from emu.support.jsonable import jsonable
-from emu.support.notebook import as_html
+from emu.support.text.jsonable import jsonable
+from emu.support.text.notebook import as_html
 
 
 @attrs.frozen(kw_only=True)

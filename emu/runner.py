@@ -15,8 +15,8 @@ from emu.engine.emulation import Emulation, rare_collections
 from emu.engine.errors import EmuError, InputError
 from emu.engine.models import Model
 from emu.engine.observer import Observer
-from emu.engine.rounds import InRounds
-from emu.engine.ticks import InTicks
+from emu.engine.timing.rounds import InRounds
+from emu.engine.timing.ticks import InTicks
 from emu.graphs import GraphSource
 from emu.jobs.catalog import ProtocolSource
 from emu.jobs.job import Job
@@ -26,7 +26,7 @@ from emu.jobs.scenario_file import find_scenario
 from emu.problems import Answer, Problem
 from emu.problems.judge import judge
 from emu.result import Result
-from emu.support.spelling import unknown
+from emu.support.text.suggestions import unknown
 from emu.trace.read import is_trace
 from emu.trace.record import Recorder
 

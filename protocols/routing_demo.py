@@ -6,9 +6,9 @@ from typing import Any, Literal, TypeAlias
 
 import emu
 from emu import Node
-from protocols.primitives.appetite import Measures, seconds_for_sums
 from protocols.primitives.leader import CliqueLeader
 from protocols.primitives.routing import route
+from protocols.primitives.time_model import Measures, seconds_for_sums
 
 Load: TypeAlias = Literal["all-to-one", "all-to-all", "one-partner", "random"]
 

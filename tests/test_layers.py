@@ -24,12 +24,12 @@ def test_the_contract_holds():
 @pytest.mark.parametrize(
     ("file", "planted", "contract"),
     [
-        ("emu/engine/wire.py", "import emu.support.phrases", "those under it"),
+        ("emu/engine/wire.py", "import emu.support.text.formatting", "those under it"),
         ("emu/debugger/text.py", "import emu.cli.main", "those under it"),
         ("emu/loose.py", "", "those under it"),
         ("emu/engine/errors.py", "import emu.engine.wire", "circle of imports"),
         ("emu/runner.py", "import protocols.classic.bfs", "no algorithm"),
-        ("protocols/classic/bfs.py", "import emu.engine.port", "what emu exports"),
+        ("protocols/classic/bfs.py", "import emu.engine.nodes.backend", "what emu exports"),
         ("emu/checking/case.py", "import emu", "own face"),
     ],
 )

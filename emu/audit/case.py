@@ -7,7 +7,7 @@ import attrs
 
 from emu.engine.errors import Place
 from emu.engine.network import Network
-from emu.support.limits import Cause, Died, Limits
+from emu.support.isolation.limits import Cause, Died, Limits
 from emu.trace.records import Step
 
 SHARED_STATE = (

@@ -13,8 +13,8 @@ import attrs
 from emu.audit.case import Case, Finding, finding_from
 from emu.audit.worker import get_ready, replay_batch
 from emu.engine.errors import InputError
-from emu.support.child import Child
-from emu.support.limits import Died
+from emu.support.isolation.child import Child
+from emu.support.isolation.limits import Died
 
 _ENVIRONMENT = dict(os.environ)  # as it was before any audited protocol could write to it
 _LEAST_BATCH = 64

@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 
 from emu.audit.case import Finding
+from emu.engine.diagnostics.source_lines import current_place
 from emu.engine.errors import Place
-from emu.engine.places import current_place
-from emu.support.libraries import is_library
+from emu.support.loading.libraries import is_library
 
 _CLOCK = ("it reads the clock", "A node's only time is node.round.")
 _RANDOM = ("it draws on the global `random`", "Draw on node.rng, which is the node's own.")

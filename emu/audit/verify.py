@@ -19,7 +19,7 @@ from emu.jobs.job import Job
 from emu.jobs.scenario import Scenario
 from emu.result import Result
 from emu.runner import execute
-from emu.support.limits import Limits
+from emu.support.isolation.limits import Limits
 from emu.trace.format import Packer, unpack
 from emu.trace.mail import outbox
 from emu.trace.records import Step

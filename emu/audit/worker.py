@@ -16,13 +16,13 @@ import attrs
 
 from emu.audit.case import Case, Finding, finding_from
 from emu.audit.tripwires import Tripwires
+from emu.engine.diagnostics.source_lines import innermost_place
 from emu.engine.errors import EmuError, InputError
-from emu.engine.places import innermost_place
 from emu.jobs.catalog import find_protocol, find_synchronizer
 from emu.jobs.declaration import Protocol
 from emu.support import system
-from emu.support.limits import Died
-from emu.support.service import Service
+from emu.support.isolation.limits import Died
+from emu.support.isolation.worker import Service
 from emu.trace.replay import Diverged, Replay
 
 

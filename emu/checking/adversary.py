@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import attrs
 
 from emu.checking.faults import Crash, Faults, Tampering
-from emu.support.phrases import counted
+from emu.support.text.formatting import counted
 
 _MOST_LIES = 2000
 _ODD_NUMBERS = (100, -30)  # each takes one byte, so it fits wherever a number did

@@ -16,8 +16,8 @@ from emu.engine.errors import EmuError, InputError
 from emu.graphs import GraphSource
 from emu.jobs.catalog import ProtocolSource
 from emu.problems import Problem
-from emu.support.phrases import brief
-from emu.support.spelling import unknown
+from emu.support.text.formatting import brief
+from emu.support.text.suggestions import unknown
 
 Budget: TypeAlias = str | int | None
 

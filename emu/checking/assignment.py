@@ -14,8 +14,8 @@ from emu.graphs import GraphSource
 from emu.graphs.formula import Formula
 from emu.problems import Problem
 from emu.problems.needs import as_needs
-from emu.support.phrases import brief
-from emu.support.spelling import unknown
+from emu.support.text.formatting import brief
+from emu.support.text.suggestions import unknown
 
 MOST_NODES = 7
 """The atlas of graphs ends here."""

@@ -23,8 +23,8 @@ from emu.jobs.scenario import Scenario
 from emu.jobs.timing import read_delays, with_synchronizer
 from emu.problems import Problem, find_problem
 from emu.problems.needs import as_needs
-from emu.support.spelling import unknown
-from emu.support.usercode import split_reference
+from emu.support.loading.usercode import split_reference
+from emu.support.text.suggestions import unknown
 
 # For speed. Only a user's protocol file is loaded anew for each case, which resets its globals.
 problem_named = functools.cache(find_problem)

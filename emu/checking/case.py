@@ -10,7 +10,7 @@ import attrs
 import networkx as nx
 
 from emu.checking.faults import Faults
-from emu.jobs.appetite import Measures
+from emu.jobs.resource_estimate import Measures
 from emu.problems.base import Label
 
 Edges: TypeAlias = Mapping[tuple[int, int], float | None]

@@ -6,8 +6,8 @@ from typing import TypeVar
 
 from emu.checking.outcome import Failure, Kind
 from emu.engine.errors import ProtocolError
-from emu.support import child
-from emu.support.limits import Cause, Died, Limits
+from emu.support.isolation import child
+from emu.support.isolation.limits import Cause, Died, Limits
 
 Reply = TypeVar("Reply")
 

@@ -17,10 +17,10 @@ from emu.checking.outcome import Failure, Kind
 from emu.checking.staging import scenario_of
 from emu.jobs.scenario import Scenario
 from emu.jobs.scenario_writer import scenario_toml
-from emu.support.files import create_files
-from emu.support.jsonable import jsonable
-from emu.support.shell import command_line
-from emu.support.usercode import split_reference
+from emu.support.files.atomic import create_files
+from emu.support.loading.usercode import split_reference
+from emu.support.text.jsonable import jsonable
+from emu.support.text.shell import command_line
 
 
 @attrs.frozen

@@ -25,7 +25,7 @@ from emu.checking.weights import HEAVY
 from emu.engine.errors import InputError
 from emu.engine.models import Model
 from emu.problems.needs import UnmetNeed, meet
-from emu.support.usercode import split_reference
+from emu.support.loading.usercode import split_reference
 
 Reply = TypeVar("Reply")
 

@@ -39,7 +39,7 @@ class Meter(Observer):
     def round_ended(self, round: Round) -> None:
         network = self._network
         is_spent = self.work > self._most_work or self.seconds > self._most_seconds
-        if is_spent and not any(actor.fault for actor in round.ran):
+        if is_spent and not any(actor.error for actor in round.ran):
             raise Spent
         delays = None if network.synchronized else network.delays
         self.rounds = delays.time(round.number) if delays else round.number

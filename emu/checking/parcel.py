@@ -21,9 +21,9 @@ import cloudpickle
 
 from emu.engine.errors import InputError
 from emu.problems import Problem
-from emu.support.files import write_text
-from emu.support.libraries import is_library
-from emu.support.packages import package_of
+from emu.support.files.atomic import write_text
+from emu.support.loading.libraries import is_library
+from emu.support.loading.packages import package_of
 
 _FILE = '''\
 """{name}, as it was when emu.check was called. It loads in the same version of Python only."""

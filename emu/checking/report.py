@@ -11,9 +11,9 @@ from emu.checking.counterexample import Saved
 from emu.checking.examiner import Findings
 from emu.checking.outcome import Failure, Kind
 from emu.checking.staging import scenario_of
-from emu.support.jsonable import jsonable
-from emu.support.phrases import counted
-from emu.support.terminal import printable, printable_lines
+from emu.support.text.formatting import counted
+from emu.support.text.jsonable import jsonable
+from emu.support.text.terminal import printable, printable_lines
 
 _SETTINGS = ("ids", "ports", "hide", "delay", "slow")
 

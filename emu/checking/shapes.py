@@ -17,8 +17,8 @@ from emu.checking.assignment import Graphs
 from emu.checking.case import Case, Given
 from emu.graphs import GraphSource, is_spec, load_graph
 from emu.problems.base import Label
-from emu.support.ordering import natural_order
-from emu.support.patterns import names_matching
+from emu.support.text.ordering import natural_order
+from emu.support.text.patterns import names_matching
 
 EVERY_NUMBERING = 4  # on 5 nodes there are already 1,024 numbered graphs
 SMALL = "small graphs"

@@ -10,7 +10,7 @@ from emu.checking.faults import Faults
 from emu.checking.inputs import Drawn
 from emu.checking.outcome import Failure, Kind
 from emu.checking.shapes import SMALL
-from emu.support.phrases import brief, counted
+from emu.support.text.formatting import brief, counted
 
 Rows: TypeAlias = Iterator[tuple[str, str]]
 

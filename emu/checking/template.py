@@ -14,8 +14,8 @@ from emu.checking.briefing import graphs_to_try
 from emu.checking.shapes import given_graphs
 from emu.jobs.declaration import find_model
 from emu.problems import Problem
-from emu.support.shell import command_line
-from emu.support.usercode import split_reference
+from emu.support.loading.usercode import split_reference
+from emu.support.text.shell import command_line
 
 SETTINGS = ("model", "ids", "hide", "delay")
 

@@ -15,9 +15,9 @@ from emu.checking.meter import Meter, Spent
 from emu.checking.outcome import CutShort, Failure, Kind, Outcome, Passed, Skipped
 from emu.checking.staging import most_faulty, scenario_of
 from emu.engine import errors
+from emu.engine.diagnostics.exceptions import explain
+from emu.engine.diagnostics.source_lines import innermost_place
 from emu.engine.errors import InputError, ProtocolError
-from emu.engine.mistakes import explain
-from emu.engine.places import innermost_place
 from emu.jobs.inputs import add_missing, gather_inputs
 from emu.jobs.job import Job
 from emu.problems import Problem

@@ -11,7 +11,7 @@ from emu.cli.progress import RunProgress, status_line
 from emu.cli.report import verdict_line
 from emu.cli.run_options import RunArguments, run_options
 from emu.engine.errors import ProtocolError
-from emu.support.terminal import show
+from emu.support.text.terminal import show
 
 
 @click.command("audit")

@@ -22,7 +22,7 @@ from emu.engine.models import Model
 from emu.jobs.parameters import parse_assignments
 from emu.jobs.scenario import ID_ORDERS
 from emu.problems.needs import NEEDS
-from emu.support.terminal import note, print_json
+from emu.support.text.terminal import note, print_json
 
 _DEFAULTS = {key: x for key, x in attrs.asdict(Assignment("")).items() if x not in (None, (), {})}
 

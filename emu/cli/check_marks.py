@@ -17,13 +17,13 @@ from emu.cli.main import INPUT_AT_FAULT, PROTOCOL_AT_FAULT
 from emu.cli.progress import status_line
 from emu.engine.errors import InputError
 from emu.jobs.catalog import protocol_names
-from emu.support.claims import claim_output, note_input
-from emu.support.files import check_writable, write_files
-from emu.support.ordering import natural_order
-from emu.support.patterns import names_matching
-from emu.support.spreadsheet import csv_bytes
-from emu.support.terminal import console, note, print_json, printable
-from emu.support.usercode import split_reference
+from emu.support.files.atomic import check_writable, write_files
+from emu.support.files.overwrite_guard import claim_output, note_input
+from emu.support.loading.usercode import split_reference
+from emu.support.text.ordering import natural_order
+from emu.support.text.patterns import names_matching
+from emu.support.text.spreadsheet import csv_bytes
+from emu.support.text.terminal import console, note, print_json, printable
 
 _COLUMNS = ("submission", "passed", "kind", "message", "runs", "cut_short", "command")
 

@@ -11,11 +11,11 @@ import networkx as nx
 
 from emu.engine.errors import InputError
 from emu.result import Result
-from emu.support.files import check_writable
-from emu.support.jsonable import jsonable
-from emu.support.ordering import natural_order
-from emu.support.spelling import unknown
-from emu.support.spreadsheet import csv_bytes
+from emu.support.files.atomic import check_writable
+from emu.support.text.jsonable import jsonable
+from emu.support.text.ordering import natural_order
+from emu.support.text.spreadsheet import csv_bytes
+from emu.support.text.suggestions import unknown
 
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _RUN_FACTS = ("protocol", "model", "seed", "rounds", "messages", "bits", "valid")

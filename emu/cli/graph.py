@@ -8,8 +8,8 @@ import click
 
 from emu.cli.graph_options import graph_options
 from emu.graphs import GraphSummary, LoadedGraph, ReadOptions, load_graph, summarize
-from emu.support import terminal
-from emu.support.ordering import natural_order
+from emu.support.text import terminal
+from emu.support.text.ordering import natural_order
 
 _LABELS_SHOWN = 6
 

@@ -12,9 +12,9 @@ from emu.jobs.catalog import find_protocol, protocol_names, scenario_files, swee
 from emu.jobs.parameters import describe
 from emu.jobs.scenario_file import read_scenario, read_toml
 from emu.problems import find_problem, known_problems
-from emu.support.spelling import unknown
-from emu.support.terminal import console, facts, printable_lines, show
-from emu.support.usercode import split_reference
+from emu.support.loading.usercode import split_reference
+from emu.support.text.suggestions import unknown
+from emu.support.text.terminal import console, facts, printable_lines, show
 
 
 @click.command("list")

@@ -13,10 +13,10 @@ import click
 
 from emu.cli import startup
 from emu.engine.errors import EmuError, InputError, ProtocolError
-from emu.support import memory
-from emu.support.claims import guarded
-from emu.support.spelling import unknown
-from emu.support.terminal import note
+from emu.support.files.overwrite_guard import guarded
+from emu.support.isolation import memory
+from emu.support.text.suggestions import unknown
+from emu.support.text.terminal import note
 
 _COMMANDS = ("run", "list", "graph", "debug", "view", "audit", "new", "check", "sweep")
 

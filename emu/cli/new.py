@@ -12,8 +12,8 @@ from emu.engine.errors import InputError
 from emu.engine.models import Model
 from emu.jobs.scenario import ID_ORDERS
 from emu.problems import find_problem, known_problems
-from emu.support.files import check_writable, create_files
-from emu.support.terminal import console, printable_lines
+from emu.support.files.atomic import check_writable, create_files
+from emu.support.text.terminal import console, printable_lines
 
 
 @click.command("new")

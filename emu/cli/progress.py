@@ -9,7 +9,7 @@ from rich.spinner import Spinner
 from rich.text import Text
 
 from emu.engine.observer import Observer, Round
-from emu.support.terminal import console, printable
+from emu.support.text.terminal import console, printable
 
 _QUIET_SECONDS = 0.5  # a run this short shows nothing
 _REFRESH_SECONDS = 0.1

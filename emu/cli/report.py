@@ -9,7 +9,7 @@ from rich.text import Text
 
 from emu.engine.costs import Cost
 from emu.result import Result
-from emu.support.terminal import facts, printable
+from emu.support.text.terminal import facts, printable
 from emu.trace.snapshot import describe
 
 _PREVIEW_WIDTH = 130

@@ -13,10 +13,10 @@ from emu.cli.report import report
 from emu.cli.run_options import RunArguments, run_options
 from emu.engine.errors import ProtocolError
 from emu.runner import execute
-from emu.support.claims import claim_output
-from emu.support.files import write_files
-from emu.support.memory import is_lack_of_memory
-from emu.support.terminal import note, print_json, show
+from emu.support.files.atomic import write_files
+from emu.support.files.overwrite_guard import claim_output
+from emu.support.isolation.memory import is_lack_of_memory
+from emu.support.text.terminal import note, print_json, show
 
 
 @click.command("run")

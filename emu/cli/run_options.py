@@ -13,8 +13,8 @@ from emu.jobs.job import Job
 from emu.jobs.parameters import parse_assignments
 from emu.jobs.scenario import FAULT_KINDS, ID_ORDERS, Scenario
 from emu.runner import scenario_named
-from emu.support.shell import command_line
-from emu.support.terminal import note
+from emu.support.text.shell import command_line
+from emu.support.text.terminal import note
 
 _OPTIONS = (
     click.argument("target"),

@@ -14,9 +14,9 @@ from rich.text import Text
 from emu.cli.main import PROTOCOL_AT_FAULT
 from emu.cli.progress import status_line
 from emu.engine.errors import InputError
-from emu.support.claims import claim_output
-from emu.support.phrases import counted
-from emu.support.terminal import console, note, printable, show
+from emu.support.files.overwrite_guard import claim_output
+from emu.support.text.formatting import counted
+from emu.support.text.terminal import console, note, printable, show
 from emu.sweep import journal, table
 from emu.sweep.cluster import on_cluster
 from emu.sweep.columns import Row, Status

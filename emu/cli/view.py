@@ -12,8 +12,8 @@ from emu.cli.progress import status_line
 from emu.cli.recorded import protocol_option, recorded
 from emu.cli.run_options import RunArguments, run_options
 from emu.engine.errors import InputError
-from emu.support.claims import claim_output
-from emu.support.terminal import note
+from emu.support.files.overwrite_guard import claim_output
+from emu.support.text.terminal import note
 from emu.trace.code import CodeUnavailable
 from emu.viewer.excerpt import Wishes
 from emu.viewer.player import check_page, make_player

@@ -10,8 +10,8 @@ import attrs
 
 from emu.debugger.expressions import Expression, names_at
 from emu.debugger.timeline import Timeline
+from emu.engine.diagnostics.source_lines import protocol_frames
 from emu.engine.errors import InputError, Place
-from emu.engine.places import protocol_frames
 
 
 @attrs.frozen

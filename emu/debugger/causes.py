@@ -8,7 +8,7 @@ from rich.text import Text
 from emu.debugger.session import Session
 from emu.debugger.text import QUIET, at_most, listed, plain, section
 from emu.inspection.past import Past, causal_past
-from emu.support.phrases import counted
+from emu.support.text.formatting import counted
 from emu.trace.snapshot import describe
 
 _MOST_ROWS, _MOST_NAMED = 8, 8

@@ -12,7 +12,7 @@ from typing import Any, Self
 import attrs
 
 from emu.engine.errors import InputError
-from emu.support.processes import CAN_FORK, in_fork
+from emu.support.isolation.processes import CAN_FORK, in_fork
 from emu.trace.format import without_address
 
 _LONGEST = 2_000

@@ -19,7 +19,7 @@ from prompt_toolkit.shortcuts import CompleteStyle
 
 from emu.engine.errors import InputError
 from emu.graphs.text import decode
-from emu.support.terminal import printable
+from emu.support.text.terminal import printable
 
 Complete: TypeAlias = Callable[[str], tuple[str, list[str]]]
 """From a line so far, to the end of it that is being typed, and what that may become."""

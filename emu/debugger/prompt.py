@@ -13,8 +13,8 @@ from rich.theme import Theme
 from emu.debugger.keyboard import Script, line_editor
 from emu.debugger.text import QUIET, plain
 from emu.engine.errors import InputError
-from emu.support.spelling import unknown
-from emu.support.terminal import console
+from emu.support.text.suggestions import unknown
+from emu.support.text.terminal import console
 
 _WIDTH_WITHOUT_A_TERMINAL = 100
 

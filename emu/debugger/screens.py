@@ -13,8 +13,8 @@ from emu.debugger.mail import Mail
 from emu.debugger.session import Session
 from emu.debugger.text import CHANGED, FAULT, MARGIN, QUIET, at_most, change, flowed, plain, section
 from emu.engine.errors import Place
-from emu.support.phrases import counted
-from emu.support.terminal import printable
+from emu.support.text.formatting import counted
+from emu.support.text.terminal import printable
 from emu.trace.read import Trace
 from emu.trace.snapshot import Frame, describe
 

@@ -14,7 +14,7 @@ from emu.debugger.source import Source
 from emu.debugger.timeline import Timeline
 from emu.engine.errors import InputError
 from emu.jobs.declaration import Protocol
-from emu.support.spelling import unknown
+from emu.support.text.suggestions import unknown
 from emu.trace.code import CodeUnavailable
 from emu.trace.read import Trace
 from emu.trace.records import Step

@@ -16,7 +16,7 @@ from emu.debugger.session import Session
 from emu.debugger.whatif.branches import Branches
 from emu.engine.errors import InputError
 from emu.inspection.recorded import Recorded, Watcher, unwatched
-from emu.support.spelling import unknown
+from emu.support.text.suggestions import unknown
 from emu.trace.read import Trace
 
 

@@ -13,8 +13,8 @@ from pathlib import Path
 from emu.engine.cells import cell_name, source_name
 from emu.engine.errors import InputError, Place
 from emu.jobs.declaration import Protocol
-from emu.support.packages import package_of
-from emu.support.spelling import unknown
+from emu.support.loading.packages import package_of
+from emu.support.text.suggestions import unknown
 
 _Function = ast.FunctionDef | ast.AsyncFunctionDef
 

@@ -11,7 +11,7 @@ from typing import IO, Any, cast
 from emu.debugger.keyboard import Script
 from emu.debugger.timeline import tracing
 from emu.engine.cells import cell_name
-from emu.engine.places import protocol_frames
+from emu.engine.diagnostics.source_lines import protocol_frames
 from emu.trace.records import Step
 from emu.trace.replay import Diverged, Replay
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from rich.text import Text
 
-from emu.support.terminal import printable
+from emu.support.text.terminal import printable
 
 CHANGED, FAULT, QUIET = "bold yellow", "bold red", "dim"
 _LONG = 6

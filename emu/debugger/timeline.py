@@ -18,7 +18,7 @@ from emu.engine.errors import (
     MessageBudgetError,
     RoundLimitError,
 )
-from emu.engine.guest import SYNCHRONIZER_STAGE, Guest
+from emu.engine.nodes.synchronizer import SYNCHRONIZER_STAGE, Guest
 from emu.jobs.declaration import Protocol
 from emu.trace.code import CodeUnavailable
 from emu.trace.read import Trace

@@ -8,21 +8,29 @@ import trio
 from trio.lowlevel import Task, current_task, enable_ki_protection
 
 from emu.engine.barrier import Barrier
+from emu.engine.diagnostics.source_lines import innermost_place
 from emu.engine.errors import Place
 from emu.engine.mail import NO_MAIL, BoardInbox, Inbox, Letter
 from emu.engine.network import Network
-from emu.engine.places import innermost_place
-from emu.engine.port import Halt, Port
-from emu.engine.program import Program, run_program
+from emu.engine.nodes.backend import Halt, NodeBackend
+from emu.engine.nodes.program import Program, run_program
 from emu.engine.wire import Message, Wire
 
 
-class Actor(Port):
+class Actor(NodeBackend):
     """A port onto the running network."""
 
     __slots__ = (
-        "_address", "_barrier", "_mailbox", "_unread", "board", "crashed", "finished", "output",
-        "patience", "task",
+        "_address",
+        "_barrier",
+        "_mailbox",
+        "_unread",
+        "board",
+        "crashed",
+        "finished",
+        "output",
+        "task",
+        "timeout_rounds",
     )  # fmt: skip
 
     task: Task
@@ -38,7 +46,7 @@ class Actor(Port):
         self._unread = 0
         self._barrier = barrier
         self.board = NO_MAIL
-        self.patience: int | None = 1
+        self.timeout_rounds: int | None = 1
         self.finished = self.crashed = False
         self.output: object = None
 
@@ -76,10 +84,10 @@ class Actor(Port):
         self.finished = self.crashed = True
 
     @enable_ki_protection
-    async def end_round(self, patience: int | None) -> Inbox:
+    async def end_round(self, timeout_rounds: int | None) -> Inbox:
         if current_task() is not self.task:
             self.refuse("a node is one task; only that task can end the node's round.")
-        self.patience = patience
+        self.timeout_rounds = timeout_rounds
         barrier = self._barrier
         if not barrier.closed:
             await barrier.park(self.task)
@@ -105,7 +113,7 @@ class AsynchronousActor(Actor):
 
     __slots__ = ()
 
-    async def end_round(self, patience: int | None) -> Inbox:
+    async def end_round(self, timeout_rounds: int | None) -> Inbox:
         self.refuse_clock()
 
     def hand(self, letter: Letter) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 import attrs
 
 from emu.engine.mail import Parcel
-from emu.engine.port import MAIN_STAGE
+from emu.engine.nodes.backend import MAIN_STAGE
 
 
 @attrs.frozen

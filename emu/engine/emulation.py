@@ -9,17 +9,17 @@ from typing import Generic, TypeVar
 
 import trio
 
-from emu.engine import stalls
 from emu.engine.actor import Actor
 from emu.engine.barrier import Barrier
 from emu.engine.costs import Ledger
+from emu.engine.diagnostics import non_termination
+from emu.engine.diagnostics.exceptions import catching_missing_awaits
 from emu.engine.errors import BitBudgetError, MessageBudgetError, ProtocolError
 from emu.engine.faults import FaultyLinks
 from emu.engine.mail import Parcel
-from emu.engine.mistakes import catching_missing_awaits
 from emu.engine.network import Network
+from emu.engine.nodes.program import Program
 from emu.engine.observer import Observer, Round
-from emu.engine.program import Program
 from emu.engine.wire import Wire
 
 A = TypeVar("A", bound=Actor)
@@ -76,8 +76,8 @@ class Emulation(abc.ABC, Generic[A]):
         for actor in self.actors:
             if actor.id not in self._traitors:
                 yield from actor.notes
-            elif actor.fault:
-                yield f"a traitor fell silent: {str(actor.fault).splitlines()[0]}"
+            elif actor.error:
+                yield f"a traitor fell silent: {str(actor.error).splitlines()[0]}"
         for cut in (each.cut for each in self._network.faults.replacements):
             if cut not in self.links.used:
                 yield (
@@ -120,8 +120,8 @@ class Emulation(abc.ABC, Generic[A]):
             observer.round_ended(round)
         self._wire.sent_as.clear()
         for actor in round.ran:
-            if actor.fault and not self._may_fail(actor):
-                raise actor.fault
+            if actor.error and not self._may_fail(actor):
+                raise actor.error
         if self._network.max_messages is not None or self._network.max_bits is not None:
             self._keep_to_the_budgets(round)
 
@@ -139,8 +139,8 @@ class Emulation(abc.ABC, Generic[A]):
 
     def _may_fail(self, actor: Actor) -> bool:
         """A traitor's mistakes only silence it. A lack of memory is nobody's mistake."""
-        own_doing = isinstance(actor.fault, ProtocolError)
-        lack = actor.fault is not None and isinstance(actor.fault.__cause__, MemoryError)
+        own_doing = isinstance(actor.error, ProtocolError)
+        lack = actor.error is not None and isinstance(actor.error.__cause__, MemoryError)
         return actor.id in self._traitors and own_doing and not lack
 
     def _first_unfinished(self) -> A | None:
@@ -152,7 +152,7 @@ class Emulation(abc.ABC, Generic[A]):
     def _end_in_silence(self) -> None:
         """No mail is under way and nobody will wake, which suits only those that have decided."""
         if stuck := [a for a in self._unfinished if not (a.finished or a.decision)]:
-            raise stalls.deadlock(stuck)
+            raise non_termination.deadlock(stuck)
 
     def _stages_going_on(self, ran: Sequence[A]) -> Iterator[str]:
         """Those of the unfinished nodes that ran, and then that of the lowest unfinished id."""

@@ -10,7 +10,7 @@ from emu.engine.errors import InputError
 from emu.graphs.document import Document
 from emu.graphs.options import OverLimitError, ReadOptions
 from emu.graphs.weights import Weight, parse_weight
-from emu.support.phrases import counted
+from emu.support.text.formatting import counted
 
 _CHECK_EVERY = 1024
 

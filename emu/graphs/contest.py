@@ -11,7 +11,7 @@ from emu.graphs.doubts import is_plausible
 from emu.graphs.options import OverLimitError, ReadOptions
 from emu.graphs.reading import Fit, Reading
 from emu.graphs.weights import WeightError
-from emu.support.phrases import counted
+from emu.support.text.formatting import counted
 
 _MEANINGS = {
     "edgelist": "an edge list",

@@ -16,8 +16,8 @@ import attrs
 
 from emu.engine.errors import InputError
 from emu.graphs.options import OverLimitError
-from emu.support.claims import note_input
-from emu.support.spelling import unknown
+from emu.support.files.overwrite_guard import note_input
+from emu.support.text.suggestions import unknown
 
 _BLOCK = 1 << 20
 

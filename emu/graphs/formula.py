@@ -9,7 +9,7 @@ from typing import Any
 import attrs
 
 from emu.engine.errors import InputError
-from emu.support.spelling import unknown
+from emu.support.text.suggestions import unknown
 
 _OPERATORS: dict[type, Callable[..., float]] = {
     ast.Add: operator.add,

@@ -4,8 +4,8 @@ import re
 from collections.abc import Hashable, Iterable
 from typing import TypeVar
 
-from emu.support.ordering import natural_order
-from emu.support.spelling import unknown
+from emu.support.text.ordering import natural_order
+from emu.support.text.suggestions import unknown
 
 Label = TypeVar("Label", bound=Hashable)
 

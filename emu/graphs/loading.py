@@ -15,7 +15,7 @@ from emu.graphs.generators import GENERATORS
 from emu.graphs.options import ReadOptions
 from emu.graphs.specs import generate, is_spec
 from emu.graphs.unpacking import read_bytes
-from emu.support.spelling import unknown
+from emu.support.text.suggestions import unknown
 
 GraphSource: TypeAlias = Graph | str | os.PathLike[str]
 

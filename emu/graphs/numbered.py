@@ -4,7 +4,7 @@ import reprlib
 
 from emu.engine.errors import InputError
 from emu.graphs.builder import GraphBuilder
-from emu.support.phrases import counted
+from emu.support.text.formatting import counted
 
 _MOST_DIGITS = 100
 

@@ -14,8 +14,8 @@ from emu.graphs.builder import Graph, LoadedGraph
 from emu.graphs.from_networkx import from_networkx
 from emu.graphs.generators import GENERATORS, Generator
 from emu.graphs.options import ReadOptions
-from emu.support.ordering import natural_order
-from emu.support.spelling import unknown
+from emu.support.text.ordering import natural_order
+from emu.support.text.suggestions import unknown
 
 _WHOLE = re.compile(r"[0-9]{1,100}")
 _RANGE = re.compile(r"(-?[0-9]{1,100})(?:\.\.(-?[0-9]{1,100}))?")

@@ -16,8 +16,8 @@ from emu.graphs.doubts import about
 from emu.graphs.formats import FORMATS, read_document
 from emu.graphs.options import OverLimitError, ReadOptions
 from emu.graphs.text import decode
-from emu.support.ordering import natural_order
-from emu.support.spelling import unknown
+from emu.support.text.ordering import natural_order
+from emu.support.text.suggestions import unknown
 
 _MOST_LAYERS = 3  # Some servers compress a .gz once more; a gzip file can also contain itself.
 _TAR = CONTAINERS["tar"]

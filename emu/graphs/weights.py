@@ -9,8 +9,8 @@ from typing import Any
 
 from emu.engine.errors import InputError
 from emu.graphs.options import ReadOptions
-from emu.support.shell import command_line
-from emu.support.spelling import unknown
+from emu.support.text.shell import command_line
+from emu.support.text.suggestions import unknown
 
 Weight = int | float
 

@@ -8,9 +8,9 @@ from typing import TypeAlias
 
 from emu.engine.errors import InputError
 from emu.jobs.declaration import Protocol, ProtocolFunction, is_declared
-from emu.support.packages import folder_of, load_entry, registered
-from emu.support.spelling import unknown
-from emu.support.usercode import load_module, split_reference
+from emu.support.loading.packages import folder_of, load_entry, registered
+from emu.support.loading.usercode import load_module, split_reference
+from emu.support.text.suggestions import unknown
 
 ProtocolSource: TypeAlias = ProtocolFunction | str | os.PathLike[str]
 

@@ -8,10 +8,10 @@ import attrs
 
 from emu.engine.errors import InputError
 from emu.engine.models import Model
-from emu.jobs.appetite import Appetite, Estimate
+from emu.jobs.resource_estimate import Estimate, ResourceEstimate
 from emu.problems import Problem
 from emu.problems.needs import as_needs
-from emu.support.spelling import unknown
+from emu.support.text.suggestions import unknown
 
 ProtocolFunction: TypeAlias = Callable[..., Coroutine[Any, Any, Any]]
 F = TypeVar("F", bound=ProtocolFunction)
@@ -35,7 +35,7 @@ class Declaration:
     needs: tuple[str, ...] = ()
     asynchronous: bool = False
     uses: tuple[str, ...] = ()
-    appetite: Appetite = attrs.field(factory=Appetite)
+    resources: ResourceEstimate = attrs.field(factory=ResourceEstimate)
 
 
 @overload
@@ -85,7 +85,7 @@ def protocol(
         as_needs(needs),
         bool(asynchronous),
         uses,
-        Appetite(memory, seconds, instead),
+        ResourceEstimate(memory, seconds, instead),
     )
 
     def declare(function: F) -> F:

@@ -20,7 +20,7 @@ from emu.engine.network import Network
 from emu.engine.wire import Wire
 from emu.graphs import find_label
 from emu.jobs.scenario import FAULT_KINDS, fault_entries, split_traitor
-from emu.support.spelling import unknown
+from emu.support.text.suggestions import unknown
 
 _WHEN = r"@\s*(?P<first>\d{1,18})(?P<span>\.\.(?P<last>\d{1,18})?)?(#(?P<nth>[1-9]\d{0,17}))?\s*"
 _TIMED = re.compile(rf"(?P<what>.+){_WHEN}")

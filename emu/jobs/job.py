@@ -11,7 +11,6 @@ from emu.engine.errors import InputError
 from emu.engine.models import Model, default_bandwidth, default_max_rounds
 from emu.engine.network import Network
 from emu.graphs import LoadedGraph, ReadOptions, load_graph
-from emu.jobs.appetite import Measures
 from emu.jobs.catalog import find_protocol
 from emu.jobs.declaration import Protocol
 from emu.jobs.fault_plan import liar_files, read_faults
@@ -19,13 +18,14 @@ from emu.jobs.inputs import add_missing, gather_inputs
 from emu.jobs.naming import check_naming, name_nodes
 from emu.jobs.parameters import bind
 from emu.jobs.programs import liar_params
+from emu.jobs.resource_estimate import Measures
 from emu.jobs.scenario import Scenario
 from emu.jobs.timing import read_delays, slowed, with_synchronizer
 from emu.problems import Problem, find_problem
 from emu.problems.base import Label
 from emu.problems.needs import Inputs, as_needs, meet
-from emu.support.ordering import natural_order
-from emu.support.spelling import unknown
+from emu.support.text.ordering import natural_order
+from emu.support.text.suggestions import unknown
 
 _SET_BY_A_PROBLEM = ("model", "ids", "hide", "delay")
 
@@ -67,8 +67,8 @@ class Job:
         synchronized = protocol.synchronizer is not None
         setting = {"model": model, "ids": scenario.ids or "sorted", "synchronized": +synchronized}
         measures = Measures(graph.graph, {**params, **setting})
-        appetite = protocol.declaration.appetite
-        warnings = appetite.weigh(protocol.name, measures, force=bool(scenario.force))
+        resources = protocol.declaration.resources
+        warnings = resources.check(protocol.name, measures, force=bool(scenario.force))
         labels = natural_order(graph.graph)
         inputs = gather_inputs(graph.graph, labels, scenario.inputs)
         if problem and problem.inputs:

@@ -15,8 +15,8 @@ from emu.jobs.declaration import Protocol
 from emu.jobs.inputs import by_label
 from emu.jobs.scenario import Scenario
 from emu.problems.base import Label
-from emu.support.ordering import natural_order
-from emu.support.spelling import unknown
+from emu.support.text.ordering import natural_order
+from emu.support.text.suggestions import unknown
 
 
 def check_naming(scenario: Scenario, protocol: Protocol, model: Model) -> None:

@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 from emu.engine.errors import InputError
 from emu.jobs.declaration import Protocol
-from emu.support.spelling import unknown
+from emu.support.text.suggestions import unknown
 
 _WORDS = {"true": True, "false": False, "none": None}
 _KINDS: dict[object, str] = {
@@ -22,7 +22,7 @@ _KINDS: dict[object, str] = {
 }
 
 
-class Typed(str):
+class CommandLineText(str):
     """Text from a command line, whose type the parameter will decide."""
 
     __slots__ = ()
@@ -41,7 +41,7 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, object]:
         name, equals, value = assignment.partition("=")
         if not equals:
             raise InputError(f"--set takes NAME=VALUE, such as k=3, not {assignment!r}.")
-        values[name.strip().replace("-", "_")] = Typed(value.strip())
+        values[name.strip().replace("-", "_")] = CommandLineText(value.strip())
     return values
 
 
@@ -86,7 +86,7 @@ def _allowed(parameter: inspect.Parameter | None) -> list[Any]:
 
 
 def _checked(name: str, value: object, allowed: list[Any]) -> object:
-    readings = [value.guess(), str(value)] if isinstance(value, Typed) else [value]
+    readings = [value.guess(), str(value)] if isinstance(value, CommandLineText) else [value]
     if not allowed:
         return readings[0]
     for reading in readings:

@@ -4,11 +4,11 @@ import copy
 from collections.abc import Awaitable, Callable, Mapping
 from typing import Any
 
-from emu.engine.guest import synchronized
 from emu.engine.network import Network
-from emu.engine.node import Node
-from emu.engine.program import Program
-from emu.engine.twins import two_faced
+from emu.engine.nodes.byzantine import two_faced
+from emu.engine.nodes.node import Node
+from emu.engine.nodes.program import Program
+from emu.engine.nodes.synchronizer import synchronized
 from emu.jobs.declaration import Protocol
 
 

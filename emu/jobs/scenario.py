@@ -12,8 +12,8 @@ from emu.graphs import GraphSource
 from emu.jobs.catalog import ProtocolSource
 from emu.problems import Problem
 from emu.problems.needs import as_needs
-from emu.support.spelling import unknown
-from emu.support.usercode import split_reference
+from emu.support.loading.usercode import split_reference
+from emu.support.text.suggestions import unknown
 
 ID_ORDERS = ("sorted", "shuffled", "sparse", "labels", "none")
 FAULT_KINDS = ("loss", "crash", "cut", "cut_one_way", "replace", "byzantine")

@@ -12,11 +12,11 @@ import attrs
 from emu.engine.errors import InputError
 from emu.graphs import ReadOptions, read_text
 from emu.jobs.catalog import protocol_names, scenario_files, sweep_files
-from emu.jobs.parameters import Typed
+from emu.jobs.parameters import CommandLineText
 from emu.jobs.scenario import FAULT_KINDS, Scenario, with_faults_gathered
-from emu.support.shell import command_line
-from emu.support.spelling import unknown
-from emu.support.usercode import split_reference
+from emu.support.loading.usercode import split_reference
+from emu.support.text.shell import command_line
+from emu.support.text.suggestions import unknown
 
 VERSION = 1
 
@@ -55,7 +55,7 @@ def read_scenario(path: Path) -> Scenario:
     document = read_toml(path)
     if any(_varies(key.strip().casefold(), value) for key, value in document.items()):
         raise _is_a_sweep(str(path))
-    with naming(path):
+    with errors_prefixed_with(path):
         return scenario_from(document, path.parent)
 
 
@@ -88,7 +88,7 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 @contextlib.contextmanager
-def naming(path: Path) -> Iterator[None]:
+def errors_prefixed_with(path: Path) -> Iterator[None]:
     """Say which file an input error is about."""
     try:
         yield
@@ -106,7 +106,7 @@ def scenario_from(document: Mapping[str, Any], folder: Path) -> Scenario:
         if key in _TEXTS and not isinstance(value, str):
             raise InputError(f"{key} has to be text in quotes, not {value!r}.")
         if key in _NUMBERS and isinstance(value, str):
-            fields[key] = Typed(value).guess()
+            fields[key] = CommandLineText(value).guess()
         if key in _TABLES and not isinstance(value, dict):
             raise InputError(f"{key} has to be a table, with its keys below a line [{key}].")
     fields["reading"] = known_keys(fields.get("reading", {}), attrs.fields_dict(ReadOptions))

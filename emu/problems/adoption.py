@@ -15,7 +15,7 @@ import networkx as nx
 from emu.engine.errors import EmuError, InputError, Place
 from emu.problems.base import Answer, Label, Problem, Verdict
 from emu.problems.needs import as_needs
-from emu.support.phrases import brief, counted
+from emu.support.text.formatting import brief, counted
 
 
 def adopted(problem: object, source: str) -> Problem:

@@ -9,8 +9,8 @@ from typing import Any
 import networkx as nx
 
 from emu.problems.base import Answer, Label, Verdict
-from emu.support.ordering import natural_order
-from emu.support.phrases import brief, counted
+from emu.support.text.formatting import brief, counted
+from emu.support.text.ordering import natural_order
 
 
 def draw_values(graph: nx.Graph[Any], rng: random.Random) -> dict[Label, dict[str, int]]:

@@ -7,7 +7,7 @@ from typing import Any
 import networkx as nx
 
 from emu.problems.base import Answer, Label, Problem, Verdict
-from emu.support.phrases import brief, counted
+from emu.support.text.formatting import brief, counted
 
 
 def check(answer: Answer) -> Verdict:

@@ -2,7 +2,7 @@
 
 from emu.problems.base import Answer, Problem, Verdict
 from emu.problems.rooted import ClaimedTree, relabel
-from emu.support.phrases import brief
+from emu.support.text.formatting import brief
 
 
 def check(answer: Answer) -> Verdict:

@@ -7,8 +7,8 @@ from typing import Any
 import attrs
 
 from emu.problems.base import Answer, Label, Problem, Verdict
-from emu.support.ordering import natural_order
-from emu.support.phrases import brief
+from emu.support.text.formatting import brief
+from emu.support.text.ordering import natural_order
 
 
 @attrs.frozen

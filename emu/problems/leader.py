@@ -8,8 +8,8 @@ from typing import Any, TypeAlias
 import networkx as nx
 
 from emu.problems.base import Answer, Label, Problem, Verdict
-from emu.support.ordering import natural_order
-from emu.support.phrases import counted
+from emu.support.text.formatting import counted
+from emu.support.text.ordering import natural_order
 
 _Fault: TypeAlias = tuple[str, list[Label]]
 """What is wrong, and its witness."""

@@ -9,8 +9,8 @@ from pathlib import Path
 from emu.engine.errors import InputError, ProtocolError
 from emu.problems.adoption import adopted
 from emu.problems.base import Problem
-from emu.support.spelling import unknown
-from emu.support.usercode import load_module, split_reference
+from emu.support.loading.usercode import load_module, split_reference
+from emu.support.text.suggestions import unknown
 
 _GROUP = "emu.problems"
 

@@ -4,7 +4,7 @@ import functools
 from collections.abc import Sequence
 
 from emu.problems.base import Answer, Label, Problem, Verdict
-from emu.support.phrases import counted
+from emu.support.text.formatting import counted
 
 
 def check(answer: Answer) -> Verdict:

@@ -3,7 +3,7 @@
 import functools
 
 from emu.problems.base import Answer, Problem, Verdict
-from emu.support.phrases import brief
+from emu.support.text.formatting import brief
 
 
 def check(answer: Answer) -> Verdict:

@@ -9,7 +9,7 @@ import networkx as nx
 
 from emu.problems.base import Answer, Edge, Label, Problem, Verdict
 from emu.problems.edge_lists import not_an_edge, relabel_neighbors
-from emu.support.phrases import counted
+from emu.support.text.formatting import counted
 
 
 def check(answer: Answer) -> Verdict:

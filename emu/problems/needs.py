@@ -10,8 +10,8 @@ import networkx as nx
 from emu.engine.errors import InputError
 from emu.graphs.diameter import diameter
 from emu.problems.base import Label
-from emu.support.ordering import natural_order
-from emu.support.spelling import unknown
+from emu.support.text.ordering import natural_order
+from emu.support.text.suggestions import unknown
 
 Inputs: TypeAlias = dict[Label, dict[str, Any]]
 """Each node's inputs. A need checks them, and fills in those that were not given."""

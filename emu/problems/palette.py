@@ -4,7 +4,7 @@ import functools
 import numbers
 
 from emu.problems.base import Answer, Verdict
-from emu.support.phrases import brief
+from emu.support.text.formatting import brief
 
 
 def check_palette(answer: Answer, highest: int, reason: str = "") -> Verdict:

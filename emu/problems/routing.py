@@ -7,7 +7,7 @@ from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
 from emu.problems.base import Answer, Label, Problem, Verdict
-from emu.support.phrases import counted
+from emu.support.text.formatting import counted
 
 _ROLES = {
     (True, True): "sends and receives",

@@ -8,7 +8,7 @@ import networkx as nx
 
 from emu.problems.base import Answer, Label, Problem, Verdict
 from emu.problems.rooted import ClaimedTree, relabel
-from emu.support.phrases import brief
+from emu.support.text.formatting import brief
 
 _ROUNDING = Fraction(1, 10**11)
 _MACHINE_INTS = 2**64

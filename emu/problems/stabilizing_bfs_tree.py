@@ -10,7 +10,7 @@ import networkx as nx
 
 from emu.problems import bfs_tree
 from emu.problems.base import Label
-from emu.support.ordering import natural_order
+from emu.support.text.ordering import natural_order
 
 
 def draw_states(graph: nx.Graph[Any], rng: random.Random) -> dict[Label, dict[str, int | None]]:

@@ -14,7 +14,7 @@ from typing import Any
 import attrs
 
 from emu.engine.errors import InputError
-from emu.support.phrases import counted
+from emu.support.text.formatting import counted
 from emu.sweep.columns import Row, Status
 from emu.sweep.crew import Crew, Submit
 from emu.sweep.sources import read_source, relocated

@@ -9,10 +9,11 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from typing import TypeAlias, TypeVar
 
-from emu.support import memory, system
-from emu.support.child import Child
-from emu.support.limits import NO_LIMITS, Cause, Died, Limits
-from emu.support.service import Service
+from emu.support import system
+from emu.support.isolation import memory
+from emu.support.isolation.child import Child
+from emu.support.isolation.limits import NO_LIMITS, Cause, Died, Limits
+from emu.support.isolation.worker import Service
 from emu.sweep.columns import Row, Status
 from emu.sweep.tasks import OUT_OF_MEMORY, Task, ended
 

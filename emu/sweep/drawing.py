@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from emu.support.files import replacing
+from emu.support.files.atomic import replacing
 from emu.sweep.plot import Plot
 from emu.sweep.series import Series
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import attrs
 
 from emu.engine.errors import EmuError, InputError
-from emu.support.phrases import counted
+from emu.support.text.formatting import counted
 from emu.sweep import journal, table
 from emu.sweep.columns import Row, Status
 from emu.sweep.crew import Submit

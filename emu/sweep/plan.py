@@ -10,10 +10,10 @@ import attrs
 
 from emu.engine.errors import InputError
 from emu.jobs.scenario import FAULT_KINDS, Scenario, with_faults_gathered
-from emu.jobs.scenario_file import known_keys, naming
-from emu.support.jsonable import jsonable
-from emu.support.limits import Died
-from emu.support.usercode import split_reference
+from emu.jobs.scenario_file import errors_prefixed_with, known_keys
+from emu.support.isolation.limits import Died
+from emu.support.loading.usercode import split_reference
+from emu.support.text.jsonable import jsonable
 from emu.sweep.columns import Row, quantities
 from emu.sweep.crew import Crew
 from emu.sweep.grid import Entry
@@ -44,7 +44,7 @@ class Cell:
 
 def plan(sweep: Sweep, crew: Crew) -> list[Cell]:
     """The cells in the file's order. One that the file names twice is there once."""
-    with naming(sweep.path):
+    with errors_prefixed_with(sweep.path):
         choices = _vet([entry.scenario for entry in sweep.entries], crew)
         wants_diameter = any(plot.needs_diameter for plot in sweep.plots)
         source_of = functools.cache(Source.of)

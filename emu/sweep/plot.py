@@ -13,7 +13,7 @@ from emu.engine.errors import InputError
 from emu.engine.models import Model
 from emu.graphs.formula import Formula
 from emu.jobs.scenario_file import known_keys
-from emu.support.spelling import unknown
+from emu.support.text.suggestions import unknown
 from emu.sweep.columns import Row, is_number, quantities
 
 _SCALES = ("x", "y", "xy", "none")

@@ -11,9 +11,9 @@ import attrs
 
 from emu.engine.errors import InputError
 from emu.jobs.scenario import Scenario
-from emu.support.claims import note_input
-from emu.support.packages import home_of, package_of, registered
-from emu.support.usercode import split_reference
+from emu.support.files.overwrite_guard import note_input
+from emu.support.loading.packages import home_of, package_of, registered
+from emu.support.loading.usercode import split_reference
 
 
 @attrs.frozen

@@ -8,9 +8,9 @@ import attrs
 
 from emu.engine.errors import InputError
 from emu.jobs.catalog import protocol_names, scenario_files, sweep_files
-from emu.jobs.scenario_file import check_version, known_keys, naming, read_toml
-from emu.support.spelling import unknown
-from emu.support.usercode import split_reference
+from emu.jobs.scenario_file import check_version, errors_prefixed_with, known_keys, read_toml
+from emu.support.loading.usercode import split_reference
+from emu.support.text.suggestions import unknown
 from emu.sweep.grid import KEYS, Entry, check_count, expand, merged
 from emu.sweep.plot import Plot, plot_from
 
@@ -42,7 +42,7 @@ def find_sweep(target: str) -> Sweep:
 
 def read_sweep(path: Path) -> Sweep:
     document = read_toml(path)
-    with naming(path):
+    with errors_prefixed_with(path):
         fields = known_keys(document, [*KEYS, "description", "version", "grid", "plot"])
         check_version(fields.pop("version", VERSION), VERSION)
         description = str(fields.pop("description", ""))

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from emu.engine.errors import InputError
-from emu.support.files import replacing
-from emu.support.spreadsheet import csv_bytes
+from emu.support.files.atomic import replacing
+from emu.support.text.spreadsheet import csv_bytes
 from emu.sweep.columns import Row, columns
 
 FILE = "results.csv"

@@ -8,7 +8,7 @@ import attrs
 
 from emu.engine.errors import InputError, ProtocolError
 from emu.engine.models import UNLIMITED
-from emu.engine.node import Node
+from emu.engine.nodes.node import Node
 from emu.graphs import ReadOptions, load_graph
 from emu.graphs.diameter import diameter
 from emu.graphs.options import OverLimitError
@@ -20,8 +20,8 @@ from emu.jobs.scenario import Scenario
 from emu.problems import find_problem
 from emu.result import Result
 from emu.runner import execute
-from emu.support.jsonable import jsonable
-from emu.support.memory import is_lack_of_memory
+from emu.support.isolation.memory import is_lack_of_memory
+from emu.support.text.jsonable import jsonable
 from emu.sweep.columns import COSTS, Row, Status
 from emu.sweep.sources import Source, references
 

@@ -20,7 +20,7 @@ from emu.jobs.catalog import (
     protocol_names,
 )
 from emu.jobs.declaration import Protocol
-from emu.support.usercode import split_reference
+from emu.support.loading.usercode import split_reference
 
 
 class CodeUnavailable(EmuError):

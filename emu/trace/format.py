@@ -8,7 +8,7 @@ from typing import Any
 import msgpack
 
 from emu.engine.wire import pack_unusual, unpack_extension
-from emu.support.ordering import natural_order
+from emu.support.text.ordering import natural_order
 
 VERSION = 2
 SIGNATURE = msgpack.packb("congest-emu trace")

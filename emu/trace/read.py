@@ -17,8 +17,8 @@ from emu.engine.models import UNLIMITED, Model
 from emu.engine.naming import Naming
 from emu.engine.network import Network
 from emu.graphs import find_label
-from emu.support.claims import note_input
-from emu.support.files import LooseReader
+from emu.support.files.atomic import LooseReader
+from emu.support.files.overwrite_guard import note_input
 from emu.trace import format as fmt
 from emu.trace.code import Fingerprint
 from emu.trace.flights import Airspace

@@ -10,8 +10,8 @@ import attrs
 
 from emu.engine.errors import BandwidthError, InputError, ProtocolError
 from emu.engine.mail import Parcel
+from emu.engine.nodes.backend import MAIN_STAGE
 from emu.engine.observer import Observer, Round
-from emu.engine.port import MAIN_STAGE
 from emu.jobs.job import Job
 from emu.result import Result
 from emu.trace.code import fingerprint
@@ -70,7 +70,7 @@ class Recorder(Observer):
             if actor.decision and actor.decision is not self._decisions[actor.id]:
                 self._decisions[actor.id] = actor.decision
                 decided[actor.id] = self._packer.pack_any(actor.decision[0])
-            if actor.fault:
+            if actor.error:
                 self._refused |= {actor.id: actor.refused} if actor.refused else {}
                 if actor.finished and actor.id in actor.network.faults.traitors:
                     crashed.append(actor.id)

@@ -9,17 +9,17 @@ from collections.abc import Iterator, Mapping, Sequence
 from types import FrameType, MappingProxyType
 from typing import Any, Self
 
+from emu.engine.diagnostics.exceptions import catching_missing_awaits
+from emu.engine.diagnostics.source_lines import protocol_frames
 from emu.engine.mail import Parcel
-from emu.engine.mistakes import catching_missing_awaits
 from emu.engine.network import Network
-from emu.engine.node import Node
-from emu.engine.places import protocol_frames
-from emu.engine.program import Program
-from emu.engine.stepping import Stepper
+from emu.engine.nodes.node import Node
+from emu.engine.nodes.program import Program
+from emu.engine.nodes.stepping import Stepper
 from emu.engine.wire import Wire
 from emu.jobs.declaration import Protocol
 from emu.jobs.programs import programs
-from emu.support.phrases import brief
+from emu.support.text.formatting import brief
 from emu.trace.code import CodeUnavailable
 from emu.trace.format import Packer
 from emu.trace.named import as_it_arrived
@@ -114,8 +114,8 @@ class Replay:
     def _difference(self, step: Step) -> str | None:
         pack, sent, faults = self._packer.pack, self._port.take_outbox(), self._port.network.faults
         may_fail = step.round == self._failed_round or self._port.id in faults.traitors
-        if self._port.fault and (step.returned or not may_fail):
-            problem = getattr(self._port.fault, "problem", self._port.fault)
+        if self._port.error and (step.returned or not may_fail):
+            problem = getattr(self._port.error, "problem", self._port.error)
             return f"it fails, which it did not in the run: {problem}"
         if pack(_mail(sent)) != pack(_mail(step.outbox)):  # as bytes, 1 is not 1.0, and nan is nan
             return f"it sends {_describe(sent)}; in the run it sent {_describe(step.outbox)}"

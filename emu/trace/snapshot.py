@@ -10,9 +10,9 @@ from typing import Any
 
 import attrs
 
-from emu.engine.guest import Guest
 from emu.engine.mail import BoardInbox
-from emu.engine.node import Node
+from emu.engine.nodes.node import Node
+from emu.engine.nodes.synchronizer import Guest
 from emu.trace.format import without_address
 
 _LONGEST = 240

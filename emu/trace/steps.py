@@ -7,7 +7,7 @@ from typing import Any
 
 import attrs
 
-from emu.engine.port import MAIN_STAGE
+from emu.engine.nodes.backend import MAIN_STAGE
 from emu.trace.mail import inboxes, outbox
 from emu.trace.records import Flight, RecordedRound, Step
 

@@ -14,7 +14,7 @@ from emu.jobs.catalog import ProtocolSource
 from emu.jobs.declaration import ProtocolFunction
 from emu.result import Result
 from emu.runner import Options, TraceFile
-from emu.support.notebook import as_html
+from emu.support.text.notebook import as_html
 from emu.trace.read import Trace
 
 if TYPE_CHECKING:

@@ -11,8 +11,8 @@ from xml.etree.ElementTree import Element
 from emu.engine.errors import InputError
 from emu.problems import Verdict
 from emu.result import Result
-from emu.support.files import check_writable
-from emu.support.ordering import natural_order
+from emu.support.files.atomic import check_writable
+from emu.support.text.ordering import natural_order
 from emu.viewer.layout import lay_out
 from emu.viewer.palette import (
     ALARM,

@@ -10,7 +10,7 @@ import attrs
 import networkx as nx
 import numpy as np
 
-from emu.support.ordering import natural_order
+from emu.support.text.ordering import natural_order
 from emu.viewer.stress import Points, arrange, spread
 
 _ASPECT, _STRETCH = 1.4, 1.35

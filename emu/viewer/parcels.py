@@ -8,9 +8,9 @@ from typing import Any
 import attrs
 
 from emu.engine.faults import Link, links_of
-from emu.engine.guest import SYNCHRONIZER_STAGE
 from emu.engine.mail import Parcel
 from emu.engine.network import Network
+from emu.engine.nodes.synchronizer import SYNCHRONIZER_STAGE
 from emu.trace.named import Named
 from emu.trace.records import Flight, RecordedRound
 from emu.trace.snapshot import describe

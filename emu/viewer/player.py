@@ -17,7 +17,7 @@ import attrs
 
 from emu.engine.errors import InputError
 from emu.jobs.declaration import Protocol
-from emu.support.files import check_writable, write_text
+from emu.support.files.atomic import check_writable, write_text
 from emu.trace.code import CodeUnavailable
 from emu.trace.read import Trace
 from emu.viewer.excerpt import Wishes, choose_excerpt

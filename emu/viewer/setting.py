@@ -2,7 +2,7 @@
 
 from emu.engine.faults import Faults
 from emu.engine.models import Model
-from emu.support.phrases import counted
+from emu.support.text.formatting import counted
 from emu.trace.read import Trace
 from emu.viewer.palette import as_text
 

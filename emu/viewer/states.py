@@ -6,8 +6,8 @@ from typing import Any, TypeAlias
 
 import attrs
 
-from emu.engine.port import MAIN_STAGE
-from emu.support.ordering import natural_order
+from emu.engine.nodes.backend import MAIN_STAGE
+from emu.support.text.ordering import natural_order
 from emu.trace.read import Trace
 from emu.trace.records import RecordedRound
 from emu.viewer.palette import Look, Palette, as_text, looks_for

@@ -14,7 +14,7 @@ import networkx as nx
 from emu.engine.models import Model
 from emu.engine.network import Network
 from emu.jobs.declaration import Protocol
-from emu.support.ordering import natural_order
+from emu.support.text.ordering import natural_order
 from emu.trace.code import CodeUnavailable
 from emu.trace.read import Trace
 from emu.trace.records import Ending, RecordedRound

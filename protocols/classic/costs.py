@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TypeAlias
 
-from protocols.primitives.appetite import MARKERS_A_SECOND, Measures
+from protocols.primitives.time_model import MARKERS_A_SECOND, Measures
 
 Estimate: TypeAlias = Callable[[Measures], float]
 

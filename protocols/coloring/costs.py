@@ -2,7 +2,7 @@
 
 from emu import id_bits
 from protocols.mis.costs import block_values
-from protocols.primitives.appetite import Measures, seconds_for_sums
+from protocols.primitives.time_model import Measures, seconds_for_sums
 
 
 def det_coloring(measures: Measures) -> float:

@@ -2,8 +2,8 @@
 
 from emu import id_bits
 from protocols.derandomize.search import width_for
-from protocols.primitives.appetite import Measures, seconds_for_sums
 from protocols.primitives.routing.delivery import SMALL
+from protocols.primitives.time_model import Measures, seconds_for_sums
 
 
 def det_mis(measures: Measures) -> float:

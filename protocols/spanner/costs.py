@@ -2,7 +2,7 @@
 
 from emu import Model, id_bits
 from protocols.derandomize.search import width_for
-from protocols.primitives.appetite import Measures, seconds_for_sums
+from protocols.primitives.time_model import Measures, seconds_for_sums
 from protocols.spanner.search import SMALL
 from protocols.spanner.shortlist import starts_with_shortlist
 

@@ -6,7 +6,7 @@ import psutil
 import pytest
 
 from emu.engine.errors import Place
-from emu.support.limits import culprit
+from emu.support.isolation.limits import culprit
 
 IN_A_NODE = "import os, sys, time\nasync def solve(node):\n    {}\n"
 

@@ -199,7 +199,7 @@ def test_mail_that_breeds_is_stopped_before_it_fills_the_memory(monkeypatch):
             node.broadcast(0)
             await node.receive()
 
-    monkeypatch.setattr("emu.engine.ticks._FEW_UNDER_WAY", 1000)
+    monkeypatch.setattr("emu.engine.timing.ticks._FEW_UNDER_WAY", 1000)
     with pytest.raises(emu.RoundLimitError, match="under way at once"):
         emu.run(echo_to_all, "complete:n=5")
 

@@ -5,7 +5,7 @@ import pytest
 
 from emu.engine.errors import InputError
 from emu.graphs import load_graph
-from emu.support.ordering import natural_order
+from emu.support.text.ordering import natural_order
 from tests.graphs.writers import outline
 
 

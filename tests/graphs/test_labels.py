@@ -4,7 +4,7 @@ import pytest
 
 from emu.engine.errors import InputError
 from emu.graphs import find_label
-from emu.support.ordering import natural_order
+from emu.support.text.ordering import natural_order
 
 IN_ORDER = [-3, 2, 2.5, 10, "007", "7", "n2", "n10", "n" + "9" * 5000, (1, 2), (1, 10), (1, "a")]
 

@@ -4,7 +4,7 @@ import json
 
 import networkx as nx
 
-from emu.support.ordering import natural_order
+from emu.support.text.ordering import natural_order
 
 SAMPLE = nx.empty_graph(range(1, 7))
 SAMPLE.add_weighted_edges_from([(1, 2, 3), (2, 3, 1.5), (1, 3, 0), (3, 5, -4), (5, 6, 20)])

@@ -5,7 +5,7 @@ import pytest
 import emu
 from emu.jobs.job import Job
 from emu.jobs.scenario import Scenario
-from emu.support import memory
+from emu.support.isolation import memory
 
 
 @pytest.fixture(autouse=True)

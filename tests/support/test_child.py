@@ -12,8 +12,8 @@ import pytest
 
 from emu import InputError
 from emu.support import system
-from emu.support.child import Child
-from emu.support.limits import Cause, Limits
+from emu.support.isolation.child import Child
+from emu.support.isolation.limits import Cause, Limits
 from tests.helpers import is_alive, soon
 
 
@@ -107,7 +107,7 @@ def test_a_killed_parent_takes_a_busy_child_and_its_children_along(write, tmp_pa
     work = "import subprocess; subprocess.Popen(['sleep', '60']); open('busy', 'w'); 9**9**9"
     program = f"""
         import functools
-        from emu.support.child import Child
+        from emu.support.isolation.child import Child
         Child(copy=True).ask(functools.partial(exec, {work!r}))
     """
     with subprocess.Popen([sys.executable, write("parent.py", program)], cwd=tmp_path) as parent:

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from emu import InputError
-from emu.support.claims import guarded, note_input
-from emu.support.files import create_files, replacing, write_files, write_text
+from emu.support.files.atomic import create_files, replacing, write_files, write_text
+from emu.support.files.overwrite_guard import guarded, note_input
 
 
 @pytest.fixture

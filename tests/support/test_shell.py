@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from emu.support import system
-from emu.support.shell import command_line
+from emu.support.text.shell import command_line
 
 
 @pytest.mark.parametrize(

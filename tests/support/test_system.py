@@ -13,4 +13,4 @@ def test_one_module_knows_how_systems_differ():
     root = Path(emu.__file__).parent
     files = root.rglob("*.py")
     asking = {file for file in files if ASKS_THE_SYSTEM.search(file.read_text(encoding="utf-8"))}
-    assert asking == {root / "support/system.py", root / "support/shell.py"}
+    assert asking == {root / "support/system.py", root / "support/text/shell.py"}

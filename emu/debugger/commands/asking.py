@@ -12,7 +12,7 @@ from emu.debugger.whatif.comparison import comparison
 from emu.debugger.whatif.suppositions import suppose
 from emu.engine.errors import InputError
 from emu.inspection.recorded import Recorded
-from emu.support.shell import command_line
+from emu.support.text.shell import command_line
 
 
 class Asking(Commands):

@@ -7,7 +7,7 @@ from emu.debugger.commands.base import Commands, as_expression, as_number
 from emu.debugger.expressions import Expression
 from emu.debugger.text import plain
 from emu.engine.errors import InputError
-from emu.support.spelling import unknown
+from emu.support.text.suggestions import unknown
 
 
 class Breaking(Commands):

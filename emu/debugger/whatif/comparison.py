@@ -12,7 +12,7 @@ from rich.text import Text
 
 from emu.debugger.text import FAULT, MARGIN, QUIET, flowed, listed, plain, section
 from emu.engine.errors import DeadlockError
-from emu.support.phrases import brief, counted
+from emu.support.text.formatting import brief, counted
 from emu.trace.format import Packer
 from emu.trace.read import Trace
 from emu.trace.records import RecordedRound

@@ -17,7 +17,7 @@ from emu.jobs.job import Job
 from emu.jobs.scenario import Scenario, fault_entries, split_traitor
 from emu.problems import Problem, find_problem
 from emu.problems.lookup import known_problems
-from emu.support.ordering import natural_order
+from emu.support.text.ordering import natural_order
 from emu.trace.code import CodeUnavailable
 from emu.trace.format import Packer
 from emu.trace.read import Trace

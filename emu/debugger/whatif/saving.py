@@ -22,8 +22,8 @@ from emu.jobs.scenario_file import read_scenario
 from emu.jobs.scenario_writer import scenario_toml
 from emu.problems import Problem
 from emu.problems.lookup import known_problems
-from emu.support.files import write_files
-from emu.support.jsonable import jsonable
+from emu.support.files.atomic import write_files
+from emu.support.text.jsonable import jsonable
 from emu.trace.read import Trace
 
 

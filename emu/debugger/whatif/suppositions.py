@@ -13,7 +13,7 @@ from emu.engine.errors import InputError, ProtocolError
 from emu.engine.wire import Wire
 from emu.jobs.fault_plan import link_named
 from emu.jobs.scenario import fault_entries
-from emu.support.spelling import unknown
+from emu.support.text.suggestions import unknown
 
 KINDS = ("drop", "replace", "crash")
 

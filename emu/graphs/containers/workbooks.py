@@ -15,8 +15,8 @@ from emu.graphs.containers import archives
 from emu.graphs.containers.member import Member
 from emu.graphs.options import OverLimitError, ReadOptions
 from emu.support import system
-from emu.support.child import Child
-from emu.support.limits import Cause, Died, Limits
+from emu.support.isolation.child import Child
+from emu.support.isolation.limits import Cause, Died, Limits
 
 _LEAST_MEMORY = 100_000_000
 _CPU_SECONDS = 120

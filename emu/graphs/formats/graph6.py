@@ -10,7 +10,7 @@ import networkx as nx
 from emu.engine.errors import InputError
 from emu.graphs.builder import GraphBuilder
 from emu.graphs.document import Document
-from emu.support.phrases import counted
+from emu.support.text.formatting import counted
 
 _HEADER = re.compile(r">>(graph|sparse|digraph)6<<")
 # The node count takes one character, or three after a "~", or six after two.

@@ -12,7 +12,7 @@ from emu.graphs.builder import GraphBuilder
 from emu.graphs.document import COMMENT_MARKS, Document
 from emu.graphs.formats.signatures import number_pairs
 from emu.graphs.numbered import add_declared_nodes, whole
-from emu.support.phrases import counted
+from emu.support.text.formatting import counted
 
 SUFFIXES = (".graph", ".metis", ".chaco")
 

@@ -11,7 +11,7 @@ from emu.graphs.builder import GraphBuilder
 from emu.graphs.document import Document
 from emu.graphs.numbered import add_declared_nodes, whole
 from emu.graphs.weights import Weight, is_number, means_a_number, parse_weight
-from emu.support.spelling import unknown
+from emu.support.text.suggestions import unknown
 
 _FIELD = re.compile(r'"(.*?)"(?!\S)|"(.*)|(\S+)')
 _SHAPES = frozenset(["ellipse", "box", "diamond", "triangle", "cross", "empty", "house"])

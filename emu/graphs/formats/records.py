@@ -11,7 +11,7 @@ from emu.graphs.builder import GraphBuilder
 from emu.graphs.document import Document
 from emu.graphs.labels import parse_label
 from emu.graphs.weights import Weight, plain_weight, simplest, unused_weights, weight_key
-from emu.support.phrases import counted
+from emu.support.text.formatting import counted
 
 
 @attrs.define

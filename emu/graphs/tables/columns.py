@@ -8,7 +8,7 @@ import attrs
 from emu.engine.errors import InputError
 from emu.graphs.options import ReadOptions
 from emu.graphs.weights import WEIGHT_NAMES, is_number, means_a_number
-from emu.support.spelling import unknown
+from emu.support.text.suggestions import unknown
 
 _MOST_TITLE_ROWS = 10
 _MOST_COLUMNS = 200

@@ -22,7 +22,7 @@ from emu.graphs.tables.columns import may_name_the_ends, names_the_ends
 from emu.graphs.tables.layout import Layout
 from emu.graphs.tables.table import OPENING_ROWS, Row, Table
 from emu.graphs.weights import advise, is_number, names_a_key
-from emu.support.phrases import counted
+from emu.support.text.formatting import counted
 
 _ROWS_WEIGHED = 50_000
 _MOST_UNNAMED_NUMBERS = 10

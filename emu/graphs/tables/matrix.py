@@ -23,7 +23,7 @@ from emu.graphs.tables.counted import counts_in
 from emu.graphs.tables.matrix_cells import Cells, is_a_value, means_infinity, value_of
 from emu.graphs.tables.table import Row, Table
 from emu.graphs.weights import is_number
-from emu.support.phrases import counted
+from emu.support.text.formatting import counted
 
 _MOST_ABOVE = 5
 _MOST_BELOW = 2

@@ -159,6 +159,6 @@ def test_the_wrong_kind_of_graph_is_refused(name, graph, words):
     ],
 )
 def test_a_long_run_is_foreseen_and_a_short_one_is_not(name, slow, quick):
-    seconds = find_protocol(name).declaration.appetite.seconds
+    seconds = find_protocol(name).declaration.resources.seconds
     ring = {"n": 20_000, "m": 20_000, "diameter": 10_000, "synchronized": False}
     assert seconds(ring | slow) > 120 > seconds(ring | quick)

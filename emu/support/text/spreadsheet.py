@@ -6,7 +6,7 @@ import json
 import re
 from collections.abc import Iterable
 
-from emu.support.jsonable import jsonable
+from emu.support.text.jsonable import jsonable
 
 _FORMULA = re.compile(r"\s*[-=+@]|[\t\r]")
 

@@ -8,8 +8,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TypeAlias
 
-from emu.engine import stalls
 from emu.engine.actor import AsynchronousActor
+from emu.engine.diagnostics import non_termination
 from emu.engine.emulation import Emulation
 from emu.engine.faults import Damage
 from emu.engine.mail import Letter
@@ -90,7 +90,7 @@ class InTicks(Emulation[AsynchronousActor]):
                     return
                 self._close_wave(calendar, ran, wave)
                 if calendar.under_way > most_under_way:
-                    raise stalls.avalanche(ran, calendar.under_way)
+                    raise non_termination.avalanche(ran, calendar.under_way)
         self._end_in_silence()
 
     def _waves(self, trays: Trays) -> Iterator[dict[int, Letter]]:
@@ -109,7 +109,7 @@ class InTicks(Emulation[AsynchronousActor]):
             if self._network.synchronized:  # guests keep to the limit; a round may cross the graph
                 limit = 4 * self._network.n * (limit + 2)
             if time(tick) > limit:
-                raise stalls.overtime(due, limit)
+                raise non_termination.overtime(due, limit)
             self.ledger.charge_rounds(time(tick) - time(self.now))
             self.now = tick
 

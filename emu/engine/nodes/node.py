@@ -11,7 +11,7 @@ import attrs
 
 from emu.engine.mail import NO_MAIL, Inbox, Letter, only_from
 from emu.engine.models import Model
-from emu.engine.port import MAIN_STAGE, Halt, Port
+from emu.engine.nodes.backend import MAIN_STAGE, Halt, NodeBackend
 
 
 @attrs.frozen(eq=False, repr=False)
@@ -29,11 +29,11 @@ class Node:
     model: Model
     bandwidth: int
     """The most bits that one message may have."""
-    _port: Port
+    _port: NodeBackend
     _in_clique: bool
 
     @classmethod
-    def _behind(cls, port: Port) -> Self:
+    def _behind(cls, port: NodeBackend) -> Self:
         network = port.network
         weights = network.weights[port.id]
         return cls(
@@ -102,7 +102,7 @@ class Node:
     def sync(self) -> Awaitable[Inbox]:
         """End the round, and return the next round's inbox."""
         port = self._port
-        if port.fault:
+        if port.error:
             raise Halt
         return port.end_round(1)
 
@@ -113,7 +113,7 @@ class Node:
         has to be mutual, or what is heard depends on the model.
         """
         port = self._port
-        if port.fault:
+        if port.error:
             raise Halt
         partners = self.neighbors if among is None else self._some_neighbors(among)
         to_all = self.model is _BROADCAST_CLIQUE and (among is None or partners)
@@ -125,7 +125,7 @@ class Node:
     def wait(self, rounds: int | None = None) -> Awaitable[Inbox]:
         """Sleep until a round brings mail, or for at most `rounds`; return the inbox."""
         port = self._port
-        if port.fault:
+        if port.error:
             raise Halt
         if rounds is None:
             return port.end_round(None)
@@ -138,7 +138,7 @@ class Node:
     def receive(self) -> Awaitable[Letter]:
         """At an asynchronous node: the next (sender, message) from its channel."""
         port = self._port
-        if port.fault:
+        if port.error:
             raise Halt
         return port.next_letter()
 

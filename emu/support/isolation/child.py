@@ -17,15 +17,17 @@ import psutil
 
 from emu.engine.errors import EmuError
 from emu.support import system
-from emu.support.limits import NO_LIMITS, Cause, Died, Limits
-from emu.support.processes import Fork
-from emu.support.service import serve, wipe
-from emu.support.usercode import path_without_siblings
+from emu.support.isolation.limits import NO_LIMITS, Cause, Died, Limits
+from emu.support.isolation.processes import Fork
+from emu.support.isolation.worker import serve, wipe
+from emu.support.loading.usercode import path_without_siblings
 
 Reply = TypeVar("Reply")
 _Process: TypeAlias = "Fork | subprocess.Popen[bytes]"
 
-_PROGRAM = "import sys; sys.path[:] = sys.argv[1:]; from emu.support.service import main; main()"
+_PROGRAM = (
+    "import sys; sys.path[:] = sys.argv[1:]; from emu.support.isolation.worker import main; main()"
+)
 _LOOK_EVERY = 0.05  # seconds
 _GRACE_SECONDS = 10.0
 

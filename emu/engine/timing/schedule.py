@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from operator import attrgetter
 
 from emu.engine.actor import Actor
-from emu.engine.delivery import Delivery
+from emu.engine.timing.delivery import Delivery
 
 
 class Schedule:
@@ -20,7 +20,7 @@ class Schedule:
         for actor in ran:
             if actor.finished:
                 continue
-            if actor.patience == 1:
+            if actor.timeout_rounds == 1:
                 awake.append(actor)
             else:
                 self._put_to_sleep(actor, now)
@@ -33,7 +33,7 @@ class Schedule:
         return then, sorted(awake, key=attrgetter("id"))
 
     def _put_to_sleep(self, actor: Actor, now: int) -> None:
-        alarm = None if actor.patience is None else now + actor.patience
+        alarm = None if actor.timeout_rounds is None else now + actor.timeout_rounds
         if (crash := actor.network.faults.crashes.get(actor.id)) is not None:
             alarm = min(alarm or crash, crash)
         self._sleepers[actor.id] = alarm

@@ -10,8 +10,8 @@ import types
 from pathlib import Path
 
 from emu.engine.errors import EmuError, InputError, Place, ProtocolError
-from emu.support.claims import note_input
-from emu.support.packages import hiding_ours, prefer_namesakes_in
+from emu.support.files.overwrite_guard import note_input
+from emu.support.loading.packages import hiding_ours, prefer_namesakes_in
 
 _added_folders: dict[Path, frozenset[str]] = {}
 """The folders that we put on `sys.path`, each with the modules that were loaded before."""

@@ -10,9 +10,9 @@ from typing import Any
 from emu.engine.errors import ProtocolError
 from emu.engine.mail import Inbox, Letter
 from emu.engine.network import Network
-from emu.engine.node import Node
-from emu.engine.port import Port
-from emu.engine.program import Program, run_program
+from emu.engine.nodes.backend import NodeBackend
+from emu.engine.nodes.node import Node
+from emu.engine.nodes.program import Program, run_program
 from emu.engine.wire import Wire
 
 
@@ -21,7 +21,7 @@ def _pause() -> Generator[None, None, None]:
     yield
 
 
-class Stepper(Port):
+class Stepper(NodeBackend):
     """A port that is driven by calls of `resume`. Replays, synchronisers and twins are."""
 
     __slots__ = ("_life", "_outermost", "_program", "alarm", "output", "returned")
@@ -44,7 +44,7 @@ class Stepper(Port):
             if self._life.send(None) is not None:
                 self.blame(ProtocolError("here a protocol can await nothing but its node."))
         except StopIteration as end:
-            self.returned, self.output = not self.fault, self.answer(end.value)
+            self.returned, self.output = not self.error, self.answer(end.value)
 
     def close(self) -> None:
         if self._life:
@@ -53,15 +53,15 @@ class Stepper(Port):
 
     def stack(self) -> list[tuple[FrameType, int]]:
         """Its frames and their lines, outermost first, also after it has ended."""
-        if self.fault and (raised := (self.fault.__cause__ or self.fault).__traceback__):
+        if self.error and (raised := (self.error.__cause__ or self.error).__traceback__):
             return list(traceback.walk_tb(raised))
         frames = list(_awaiting(self._life)) or filter(None, [self._outermost])
         return [*((frame, frame.f_lineno) for frame in frames), *self.guest_stack()]
 
-    async def end_round(self, patience: int | None) -> Inbox:
+    async def end_round(self, timeout_rounds: int | None) -> Inbox:
         if self.asynchronous:
             self.refuse_clock()
-        self.alarm = None if patience is None else self.round + patience
+        self.alarm = None if timeout_rounds is None else self.round + timeout_rounds
         await _pause()
         return self.inbox
 

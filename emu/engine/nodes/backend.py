@@ -8,11 +8,11 @@ from collections.abc import Callable, Iterable
 from types import FrameType
 from typing import Any, NoReturn
 
+from emu.engine.diagnostics.source_lines import current_place
 from emu.engine.errors import BandwidthError, EmuError, ProtocolError
 from emu.engine.mail import NO_MAIL, Inbox, Letter, Parcel
 from emu.engine.models import Model
 from emu.engine.network import Network
-from emu.engine.places import current_place
 from emu.engine.wire import Wire, message_bits
 
 MAIN_STAGE = "main"
@@ -29,11 +29,11 @@ class Halt(BaseException):
     """Ends a node's code once its run has failed or is over. `except Exception` lets it pass."""
 
 
-class Port(abc.ABC):
+class NodeBackend(abc.ABC):
     """The far side of one `Node`. A subclass says how a round ends: live, or from a record."""
 
     __slots__ = (
-        "_addressable", "_busy_links", "_unwound", "asynchronous", "captions", "decision", "fault",
+        "_addressable", "_busy_links", "_unwound", "asynchronous", "captions", "decision", "error",
         "guest_stack", "id", "inbox", "network", "notes", "outbox", "refused", "rng", "round",
         "shown", "stage", "wire",
     )  # fmt: skip
@@ -54,7 +54,7 @@ class Port(abc.ABC):
         """The frames of the protocol that this node's code is stepping, if there is one."""
         self.rng: random.Random | None = None
         self.notes: tuple[str, ...] = ()
-        self.fault: EmuError | None = None
+        self.error: EmuError | None = None
         self.refused: Parcel | None = None
         """The message that was too large."""
         self.wire = wire
@@ -63,8 +63,8 @@ class Port(abc.ABC):
         self._busy_links: set[int] | None = None
 
     @abc.abstractmethod
-    async def end_round(self, patience: int | None) -> Inbox:
-        """Sleep until mail comes or `patience` rounds pass; then set `round` and `inbox`."""
+    async def end_round(self, timeout_rounds: int | None) -> Inbox:
+        """Sleep until mail comes or `timeout_rounds` rounds pass; then set `round` and `inbox`."""
 
     @abc.abstractmethod
     async def next_letter(self) -> Letter:
@@ -85,7 +85,7 @@ class Port(abc.ABC):
         error.place = error.place or current_place()
         if self.network.faults and _FAULTY not in error.advice:
             error.advice += (_FAULTY,)
-        self.fault = self.fault or error
+        self.error = self.error or error
         return error
 
     def unwinding(self, error: BaseException) -> None:
@@ -116,7 +116,7 @@ class Port(abc.ABC):
 
     def _raise(self, error: ProtocolError) -> NoReturn:
         # A protocol that catches the error and tries again would never reach the barrier.
-        raise Halt if self.fault else self.blame(error) from None
+        raise Halt if self.error else self.blame(error) from None
 
     def link_to(self, to: Any) -> int:
         """`to` as a plain id, provided that a message for it alone is allowed."""

@@ -11,8 +11,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from emu.support.libraries import is_library
-from emu.support.packages import package_of, packages_of_protocols
+from emu.support.loading.libraries import is_library
+from emu.support.loading.packages import package_of, packages_of_protocols
 
 _EXTENSIONS = tuple(importlib.machinery.EXTENSION_SUFFIXES)
 

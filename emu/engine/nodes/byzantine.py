@@ -14,10 +14,10 @@ import attrs
 from emu.engine.faults import links_of
 from emu.engine.mail import NO_MAIL, Inbox
 from emu.engine.models import Model
-from emu.engine.node import Node
-from emu.engine.port import Port
-from emu.engine.program import Program
-from emu.engine.stepping import Stepper
+from emu.engine.nodes.backend import NodeBackend
+from emu.engine.nodes.node import Node
+from emu.engine.nodes.program import Program
+from emu.engine.nodes.stepping import Stepper
 
 
 def two_faced(program: Program, twin_input: Mapping[str, object]) -> Program:
@@ -29,13 +29,15 @@ def two_faced(program: Program, twin_input: Mapping[str, object]) -> Program:
                 if port.asynchronous:
                     twins.hear(dict([await port.next_letter()]))
                 else:
-                    twins.hear(await port.end_round(twins.patience))
+                    twins.hear(await port.end_round(twins.timeout_rounds))
 
     return traitor
 
 
 class _Twins:
-    def __init__(self, port: Port, program: Program, twin_input: Mapping[str, object]) -> None:
+    def __init__(
+        self, port: NodeBackend, program: Program, twin_input: Mapping[str, object]
+    ) -> None:
         network = port.network
         other_input = {port.id: {**network.inputs.get(port.id, {}), **twin_input}}
         other = attrs.evolve(network, inputs=ChainMap(other_input, network.inputs))  # type: ignore[arg-type]
@@ -49,10 +51,10 @@ class _Twins:
 
     @property
     def running(self) -> list[Stepper]:
-        return [face for face in self._faces if not (face.returned or face.fault)]
+        return [face for face in self._faces if not (face.returned or face.error)]
 
     @property
-    def patience(self) -> int | None:
+    def timeout_rounds(self) -> int | None:
         alarms = [face.alarm for face in self.running if face.alarm is not None]
         return min(alarms) - self._port.round if alarms else None
 

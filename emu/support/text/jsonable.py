@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Set
 from typing import Any
 
-from emu.support.ordering import natural_order
+from emu.support.text.ordering import natural_order
 
 _DEEPEST = 50
 _WIDEST = 10_000  # bits; Python refuses to write much longer ints in decimal

@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
-from emu.engine import stalls
 from emu.engine.actor import Actor
-from emu.engine.delivery import Post
+from emu.engine.diagnostics import non_termination
 from emu.engine.emulation import Emulation
 from emu.engine.faults import Damage
 from emu.engine.mail import Parcel
 from emu.engine.observer import Round
-from emu.engine.schedule import Schedule
+from emu.engine.timing.delivery import Post
+from emu.engine.timing.schedule import Schedule
 
 
 class InRounds(Emulation[Actor]):
@@ -26,7 +26,7 @@ class InRounds(Emulation[Actor]):
                 self._end_in_silence()
                 return
             if then > self._network.max_rounds:
-                raise stalls.overtime(ran, self._network.max_rounds)
+                raise non_termination.overtime(ran, self._network.max_rounds)
             self.ledger.charge_rounds(then - self.now)
             self.now, board = then, delivery.board
             for actor in ran:

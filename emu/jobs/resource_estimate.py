@@ -12,8 +12,8 @@ import networkx as nx
 
 from emu.engine.errors import InputError
 from emu.graphs.formula import Formula
-from emu.support import memory
-from emu.support.phrases import amount_of_memory, length_of_time
+from emu.support.isolation import memory
+from emu.support.text.formatting import amount_of_memory, length_of_time
 
 Estimate: TypeAlias = str | Callable[[Mapping[str, Any]], float]
 """A formula, or a function of the names that a formula may use."""
@@ -51,12 +51,12 @@ class Measures(UserDict[str, Any]):
 
 
 @attrs.frozen
-class Appetite:
+class ResourceEstimate:
     memory: Estimate | None = None
     seconds: Estimate | None = None
     instead: str | None = None
 
-    def weigh(self, who: str, measures: Measures, *, force: bool) -> list[str]:
+    def check(self, who: str, measures: Measures, *, force: bool) -> list[str]:
         """Refuse a run that cannot fit, and return the warnings for one that can."""
         needed, seconds = _value(self.memory, who, measures), _value(self.seconds, who, measures)
         way_out = f" Try {self.instead} instead." if self.instead else ""

@@ -9,7 +9,7 @@ GIGABYTE = 10**9
 
 @pytest.fixture(autouse=True)
 def small_machine(monkeypatch):
-    monkeypatch.setattr("emu.support.memory.room", lambda: 4 * GIGABYTE)
+    monkeypatch.setattr("emu.support.isolation.memory.room", lambda: 4 * GIGABYTE)
 
 
 def declaring(**appetite):

@@ -5,16 +5,16 @@ from collections.abc import Awaitable, Callable, Mapping
 from types import MappingProxyType
 from typing import TypeAlias
 
+from emu.engine.diagnostics.non_termination import ROUNDS_ADVICE
+from emu.engine.diagnostics.source_lines import innermost_place
 from emu.engine.errors import ProtocolError, RoundLimitError
 from emu.engine.faults import links_of
 from emu.engine.mail import NO_MAIL, Parcel
-from emu.engine.node import Node
-from emu.engine.places import innermost_place
-from emu.engine.port import Halt, Port
-from emu.engine.program import Program
-from emu.engine.stalls import ROUNDS_ADVICE
-from emu.engine.stepping import Stepper
-from emu.engine.veil import address_book
+from emu.engine.nodes.backend import Halt, NodeBackend
+from emu.engine.nodes.node import Node
+from emu.engine.nodes.program import Program
+from emu.engine.nodes.stepping import Stepper
+from emu.engine.nodes.translated_node import address_book
 from emu.engine.wire import Message
 
 SYNCHRONIZER_STAGE = "synchronizer"
@@ -27,7 +27,7 @@ class Guest:
     Its output, and all that it shows, notes and decides, count as the node's.
     """
 
-    def __init__(self, host: Port, program: Program) -> None:
+    def __init__(self, host: NodeBackend, program: Program) -> None:
         self._host = host
         self._port = port = Stepper(host.network, host.id, host.wire, program)
         port.asynchronous, port.shown, port.captions = False, host.shown, host.captions
@@ -82,7 +82,7 @@ class Guest:
             return
         port.resume(self._round, MappingProxyType(self._numbered(inbox)))
         host.notes, port.notes = host.notes + port.notes, ()
-        if port.fault:
+        if port.error:
             self._fail()
         host.decision = (port.output,) if port.returned else port.decision
         self._unsent = {
@@ -103,10 +103,10 @@ class Guest:
     def _fail(self) -> None:
         host, port = self._host, self._port
         host.stage, host.refused = port.stage, port.refused
-        if isinstance(port.fault, ProtocolError):
-            port.fault.advice += (f"The synchroniser had brought it to round {self._round}.",)
-            host.blame(port.fault)
-        host.fault = host.fault or port.fault
+        if isinstance(port.error, ProtocolError):
+            port.error.advice += (f"The synchroniser had brought it to round {self._round}.",)
+            host.blame(port.error)
+        host.error = host.error or port.error
         raise Halt
 
 

@@ -15,7 +15,7 @@ from types import ModuleType
 from typing import Any
 
 _OURS = ("protocols", "scenarios")
-_HOME = Path(__file__).resolve().parents[2]
+_HOME = Path(__file__).resolve().parents[3]
 
 
 def registered(group: str) -> metadata.EntryPoints:

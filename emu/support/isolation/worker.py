@@ -14,9 +14,9 @@ import psutil
 
 from emu.engine.errors import EmuError, InputError, ProtocolError
 from emu.support import system
-from emu.support.limits import NO_LIMITS, Died, Limits, Warden
-from emu.support.processes import Fork
-from emu.support.slate import Slate
+from emu.support.isolation.interpreter_reset import Slate
+from emu.support.isolation.limits import NO_LIMITS, Died, Limits, Warden
+from emu.support.isolation.processes import Fork
 
 Reply = TypeVar("Reply")
 

@@ -25,12 +25,12 @@ import psutil
 
 from emu.engine.errors import Place
 from emu.support import system
-from emu.support.libraries import is_library
-from emu.support.memory import is_lack_of_memory
+from emu.support.isolation.memory import is_lack_of_memory
+from emu.support.loading.libraries import is_library
 
 _LOOK_EVERY = 0.02  # seconds
-_GENERATED_OR_OURS = ("<", f"{Path(__file__).parents[1]}{os.sep}")
-_SERVING_FILE = str(Path(__file__).with_name("service.py"))
+_GENERATED_OR_OURS = ("<", f"{Path(__file__).parents[2]}{os.sep}")
+_SERVING_FILE = str(Path(__file__).with_name("worker.py"))
 _FRAME = re.compile(r'^ +File "(.*)", line (\d+) in ', re.MULTILINE)
 _ESCAPE = re.compile(r"\\(x[0-9a-f]{2}|u[0-9a-f]{4}|U[0-9a-f]{8})")
 _exit = os._exit

@@ -12,12 +12,12 @@ from typing import Any
 
 from attrs.exceptions import FrozenInstanceError
 
+from emu.engine.diagnostics.source_lines import innermost_place
 from emu.engine.errors import ProtocolError
-from emu.engine.places import innermost_place
-from emu.engine.port import Port
+from emu.engine.nodes.backend import NodeBackend
 
 _NEVER_AWAITED = r"coroutine '(.*)' was never awaited"
-_OF_A_NODE = re.compile(r"(Veiled)?Node\.")
+_OF_A_NODE = re.compile(r"(Translated)?Node\.")
 
 
 def explain(exception: BaseException) -> ProtocolError:
@@ -83,7 +83,7 @@ def missing_await(function: str = "") -> ProtocolError:
 
 
 @contextlib.contextmanager
-def catching_missing_awaits(running_port: Callable[[], Port | None]) -> Iterator[None]:
+def catching_missing_awaits(running_port: Callable[[], NodeBackend | None]) -> Iterator[None]:
     """Turn Python's "never awaited" warning into a fault of the node that caused it."""
     with warnings.catch_warnings():
         show_other = warnings.showwarning

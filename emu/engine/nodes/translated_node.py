@@ -9,15 +9,15 @@ from typing import Any, Self
 import attrs
 
 from emu.engine.mail import Inbox, Letter
-from emu.engine.node import Node
-from emu.engine.port import Halt, Port
+from emu.engine.nodes.backend import Halt, NodeBackend
+from emu.engine.nodes.node import Node
 
 
-def node_behind(port: Port) -> Node:
-    return (VeiledNode if port.network.naming else Node)._behind(port)
+def node_behind(port: NodeBackend) -> Node:
+    return (TranslatedNode if port.network.naming else Node)._behind(port)
 
 
-def address_book(port: Port) -> dict[int, int]:
+def address_book(port: NodeBackend) -> dict[int, int]:
     """What this node's code calls the far end of each link -> the engine's number for it."""
     network = port.network
     if network.naming.ports is not None:
@@ -26,14 +26,14 @@ def address_book(port: Port) -> dict[int, int]:
 
 
 @attrs.frozen(eq=False, repr=False)
-class VeiledNode(Node):
+class TranslatedNode(Node):
     """Never in a clique, so its links are the graph's edges."""
 
     _numbers: Mapping[int, int]
     _addresses: Mapping[int, int]
 
     @classmethod
-    def _behind(cls, port: Port) -> Self:
+    def _behind(cls, port: NodeBackend) -> Self:
         network, numbers = port.network, address_book(port)
         naming, weights = network.naming, network.weights[port.id]
         node = cls(
@@ -98,7 +98,7 @@ class VeiledNode(Node):
         return self._read(super().sync())
 
     def exchange(self, message: object, among: Iterable[int] | None = None) -> Awaitable[Inbox]:
-        if self._port.fault:
+        if self._port.error:
             raise Halt
         partners = self.neighbors if among is None else self._some_neighbors(among)
         links = tuple(sorted(self._numbers[address] for address in partners))

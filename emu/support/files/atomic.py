@@ -9,7 +9,7 @@ from pathlib import Path
 
 from emu.engine.errors import InputError
 from emu.support import system
-from emu.support.claims import spare_inputs
+from emu.support.files.overwrite_guard import spare_inputs
 
 
 def check_writable(path: Path) -> None:

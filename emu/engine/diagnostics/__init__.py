@@ -1,0 +1,1 @@
+"""Explains why a protocol failed, and finds the user's line that is responsible."""

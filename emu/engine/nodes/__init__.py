@@ -1,0 +1,1 @@
+"""Runs the code of one node, and holds it to the rules of the model."""

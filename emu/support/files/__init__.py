@@ -1,0 +1,1 @@
+"""Writes files atomically, and keeps an output from overwriting an input."""

@@ -1,0 +1,1 @@
+"""Runs users' code in other processes, within limits on time and memory."""

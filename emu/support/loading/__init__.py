@@ -1,0 +1,1 @@
+"""Loads users' Python files and the entry points of installed packages."""

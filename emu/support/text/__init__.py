@@ -1,0 +1,1 @@
+"""Parses and formats text for terminals, shells, JSON, spreadsheets and notebooks."""
