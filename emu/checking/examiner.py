@@ -255,7 +255,7 @@ class _Examiner:
                     return True
             return False
 
-        clique = Model(str(terms.model)).is_clique
+        clique = Model(str(terms.model)).has_all_links
         on_graphs: list[shrink.Step] = [
             functools.partial(shrink.smaller_graphs, clique=clique),
             shrink.plainer_weights,

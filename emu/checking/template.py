@@ -131,7 +131,7 @@ class StartingPoint:
             yield "Nodes have no ids. Each calls its neighbours by its ports: 0, 1 and so on."
         if terms.ids in ("sparse", "labels"):
             yield "The ids are distinct, and below node.id_bound, but they are not 0..n-1."
-        if terms.model and find_model(terms.model).is_clique:
+        if terms.model and find_model(terms.model).has_all_links:
             yield "node.broadcast(message) goes to all nodes, and await node.sync() has their mail."
         if self.problem.weighted:
             yield "node.weights[u] is the weight of its edge to the neighbour u."

@@ -79,7 +79,7 @@ class Variants:
 
     def links(self, case: Case) -> list[list[int]]:
         """For each node, those that it can send to."""
-        if Model(str(self.profile.terms.model)).is_clique:
+        if Model(str(self.profile.terms.model)).has_all_links:
             return [[u for u in range(case.n) if u != v] for v in range(case.n)]
         graph = case.skeleton()
         return [sorted(graph[v]) for v in range(case.n)]

@@ -171,7 +171,7 @@ class Mail:
         self, u: int, message: object, bits: int, remarks: Iterable[tuple[str, str]]
     ) -> _Entry:
         network = self._network
-        stand_out = network.model.is_clique and len(self._neighbors) < network.n - 1
+        stand_out = network.model.has_all_links and len(self._neighbors) < network.n - 1
         near = stand_out and u in self._neighbors
         text = Text.assemble(plain(describe(message)), ("  neighbour" * near, QUIET), *remarks)
         return self._name(u), f"{bits:,}", text

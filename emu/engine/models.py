@@ -16,9 +16,27 @@ class Model(enum.StrEnum):
     LOCAL = "local"
 
     @property
-    def is_clique(self) -> bool:
+    def has_all_links(self) -> bool:
         """Whether every pair of nodes has a link, whatever the graph."""
-        return self.endswith("clique")
+        return self in _WITH_ALL_LINKS
+
+    @property
+    def broadcast_only(self) -> bool:
+        """Whether a node has to send the same message to all other nodes."""
+        return self is Model.BROADCAST_CLIQUE
+
+    @property
+    def bounded(self) -> bool:
+        """Whether there is a limit on the size of a message."""
+        return self is not Model.LOCAL
+
+    @property
+    def is_clique(self) -> bool:
+        """Another name for `has_all_links`."""
+        return self.has_all_links
+
+
+_WITH_ALL_LINKS = (Model.CLIQUE, Model.BROADCAST_CLIQUE)
 
 
 def id_bits(n: int) -> int:
@@ -28,7 +46,7 @@ def id_bits(n: int) -> int:
 
 def default_bandwidth(model: Model, n: int) -> int:
     """Any one machine number fits, plus a byte for each doubling of n."""
-    return UNLIMITED if model is Model.LOCAL else 8 * id_bits(n) + 64
+    return 8 * id_bits(n) + 64 if model.bounded else UNLIMITED
 
 
 def default_max_rounds(n: int) -> int:

@@ -42,16 +42,16 @@ class Network:
     n: int = attrs.field(init=False, default=attrs.Factory(_size, takes_self=True))
 
     def link_count(self, node_id: int) -> int:
-        return self.n - 1 if self.model.is_clique else len(self.weights[node_id])
+        return self.n - 1 if self.model.has_all_links else len(self.weights[node_id])
 
     def links(self, node_id: int) -> list[int]:
         """The far end of each of this node's links, in ascending order."""
-        ends = range(self.n) if self.model.is_clique else self.weights[node_id]
+        ends = range(self.n) if self.model.has_all_links else self.weights[node_id]
         return [u for u in ends if u != node_id]
 
     def addressable(self, node_id: int) -> Container[int]:
         """The ids that this node can send a message of their own to, perhaps with its own."""
-        if self.model.is_clique:
+        if self.model.has_all_links:
             return range(self.n if self.model is Model.CLIQUE else 0)
         return self.weights[node_id]
 

@@ -24,7 +24,7 @@ def check_naming(scenario: Scenario, protocol: Protocol, model: Model) -> None:
     ids, uses = scenario.ids, protocol.declaration.uses
     dense = _are_dense(ids)
     setting = "its table of ids" if isinstance(ids, Mapping) else f"--ids {ids}"
-    if model.is_clique and (scenario.hide or not dense):
+    if model.has_all_links and (scenario.hide or not dense):
         raise InputError(
             f"{protocol.name} runs in {model} here, where each node has a link to each of the "
             f"ids 0..n-1. So {'--hide n' if dense else setting} goes with congest and local only."

@@ -164,8 +164,8 @@ async def _meet(node: Node, call: str, leader: Leader | None) -> Leader:
     if leader is not None and not isinstance(leader, Leader):
         raise ProtocolError(f"leader comes from `await find_leader(node)`. It is not {leader!r}.")
     partners: Sequence[int]
-    leads_a_clique = node.model.is_clique and node.id == CLIQUE_LEADER
-    if node.model.is_clique:
+    leads_a_clique = node.model.has_all_links and node.id == CLIQUE_LEADER
+    if node.model.has_all_links:
         partners = range(1, node.n) if leads_a_clique else [CLIQUE_LEADER]
     else:
         partners = leader.links if isinstance(leader, Tree) else node.neighbors

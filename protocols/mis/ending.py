@@ -36,7 +36,7 @@ class Phases:
 
     def _ending_is_cheap(self, census: Census) -> bool:
         node = self.node
-        if not node.model.is_clique or census.edges > node.n:
+        if not node.model.has_all_links or census.edges > node.n:
             return False
         # Broadcasting takes a round for each edge of a node. No seed search is shorter than this.
         return node.model is Model.CLIQUE or census.max_degree <= 3 * id_bits(node.n)

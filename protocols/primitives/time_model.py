@@ -15,7 +15,7 @@ def seconds_for_sums(measures: Measures, sums: float) -> float:
     synchroniser sends a marker on each link in each round, even one in which all sleep.
     """
     n, m, synchronized = measures["n"], measures["m"], measures["synchronized"]
-    if measures["model"].is_clique:
+    if measures["model"].has_all_links:
         waves, markers = 0, synchronized * 3 * sums * n**2
     else:
         waves = 0 if measures["ids"] in ("shuffled", "sparse") else m * measures["diameter"]

@@ -151,7 +151,7 @@ def _echo_when_complete(tree: Tree, unheard: set[int], mail: Inbox) -> None:
 
 async def find_leader(node: Node) -> Leader:
     """The way to a leader: node 0 in the cliques, or else a tree in each component."""
-    if node.model.is_clique:
+    if node.model.has_all_links:
         return CliqueLeader(node)
     with node.stage("election", _ABOUT):
         return await elect(node)

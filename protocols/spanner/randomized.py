@@ -33,7 +33,7 @@ async def baswana_sen(node: Node, k: int = 2) -> list[int]:
 async def spread_coins(node: Node, v: Member, heads: bool, radius: int) -> set[int]:
     """The sampled clusters in and next to v. Only centres know `heads`; tails is silence."""
     sampled = {node.id} if heads else set()
-    if node.model.is_clique:
+    if node.model.has_all_links:
         if heads:
             node.broadcast(node.id)
         inbox = await node.sync()

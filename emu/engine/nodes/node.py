@@ -44,7 +44,7 @@ class Node:
             network.model,
             network.bandwidth,
             port,
-            network.model.is_clique,
+            network.model.has_all_links,
         )
 
     def __repr__(self) -> str:
