@@ -76,7 +76,9 @@ def link_named(text: str, network: Network) -> tuple[int, int]:
 
 
 def _link(sender: int, receiver: int, text: str, network: Network) -> tuple[int, int]:
-    if sender == receiver or not (network.model.has_all_links or receiver in network.weights[sender]):
+    if sender == receiver or not (
+        network.model.has_all_links or receiver in network.weights[sender]
+    ):
         raise InputError(f"there is no link in {text!r}: those nodes are not neighbours.")
     return sender, receiver
 
