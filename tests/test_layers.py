@@ -30,7 +30,7 @@ def test_the_contract_holds():
         ("emu/engine/errors.py", "import emu.engine.wire", "circle of imports"),
         ("emu/runner.py", "import protocols.classic.bfs", "no algorithm"),
         ("protocols/classic/bfs.py", "import emu.engine.nodes.backend", "what emu exports"),
-        ("emu/checking/case.py", "import emu", "own face"),
+        ("emu/checking/cases/case.py", "import emu", "own face"),
     ],
 )
 def test_a_planted_import_breaks_it(tmp_path, file, planted, contract):

@@ -7,11 +7,11 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeAlias, TypedDict, Unpack
 
-from emu.checking.assignment import Assignment
-from emu.checking.counterexample import save
-from emu.checking.examiner import examine
-from emu.checking.parcel import name_of, reference_to
-from emu.checking.report import Report, reported
+from emu.checking.reporting.counterexample import save
+from emu.checking.reporting.report import Report, reported
+from emu.checking.runner import examine
+from emu.checking.running.ship_code import name_of, reference_to
+from emu.checking.spec import CheckSpec
 from emu.engine.errors import EmuError, InputError
 from emu.graphs import GraphSource
 from emu.jobs.catalog import ProtocolSource
@@ -22,7 +22,7 @@ from emu.support.text.suggestions import unknown
 Budget: TypeAlias = str | int | None
 
 
-class Terms(TypedDict, total=False):
+class CheckOptions(TypedDict, total=False):
     """The keywords of `check`. They are the flags of `emu check`."""
 
     graphs: GraphSource | Iterable[GraphSource] | None
@@ -53,7 +53,7 @@ def check(
     problem: str | os.PathLike[str] | Problem | None = None,
     synchronizer: ProtocolSource | None = None,
     out: str | os.PathLike[str] | None = "counterexamples",
-    **terms: Unpack[Terms],
+    **terms: Unpack[CheckOptions],
 ) -> Report:
     """Try `protocol` on hundreds of graphs, and find a smallest case on which it fails.
 
@@ -65,8 +65,8 @@ def check(
     The report is true if the protocol passed. A bad call raises `InputError`.
     """
     try:
-        for key in terms.keys() - Terms.__optional_keys__:
-            raise unknown("option", key, sorted(Terms.__optional_keys__))
+        for key in terms.keys() - CheckOptions.__optional_keys__:
+            raise unknown("option", key, sorted(CheckOptions.__optional_keys__))
         given: dict[str, Any] = {key: x for key, x in terms.items() if x is not None}
         if graph is not None and given.setdefault("graphs", graph) is not graph:
             raise InputError("graph and graphs are the same thing. Give one of them.")
@@ -78,12 +78,12 @@ def check(
                 if source is not None or role == "protocol":
                     given[role] = _named(role, source, Path(temporary, role))
             return run_check(
-                Assignment(**given),
+                CheckSpec(**given),
                 None if out is None else Path(out),
                 name=str(protocol)
                 if isinstance(protocol, str | os.PathLike)
                 else name_of(protocol),
-                fleeting=list(Path(temporary).glob("*/*.py")),
+                temporary_files=list(Path(temporary).glob("*/*.py")),
             )
     except EmuError as error:
         raise error.with_traceback(None) from None  # our frames would only distract
@@ -100,18 +100,18 @@ def _named(role: str, source: object, folder: Path) -> str:
 
 
 def run_check(
-    assignment: Assignment,
+    assignment: CheckSpec,
     out: Path | None,
     *,
     name: str | None = None,
-    fleeting: Collection[Path] = (),
+    temporary_files: Collection[Path] = (),
     progress: Callable[[str], None] = lambda _status: None,
     warn: Callable[[str], None] = lambda text: warnings.warn(text, RuntimeWarning, stacklevel=4),
 ) -> Report:
     findings, saved = examine(assignment, progress), None
     if findings.case and out is not None:
         try:
-            saved = save(findings, out, fleeting)
+            saved = save(findings, out, temporary_files)
         except InputError as error:  # the verdict stands
             warn(f"{error} Choose another folder with --out.")
     return reported(name or assignment.protocol, findings, saved)

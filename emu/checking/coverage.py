@@ -5,7 +5,7 @@ from typing import Any
 
 import attrs
 
-from emu.checking.case import Case
+from emu.checking.cases.case import Case
 
 TOPICS = ("ids", "ports", "weights", "delays", "faults")
 

@@ -7,8 +7,8 @@ from typing import TypeAlias, TypeVar
 import attrs
 import networkx as nx
 
-from emu.checking.case import Case, within_bound
-from emu.checking.faults import Crash, Faults
+from emu.checking.cases.case import Case, within_bound
+from emu.checking.cases.faults import Crash, Faults
 
 Item = TypeVar("Item")
 Step: TypeAlias = Callable[[Case], Iterator[Case]]

@@ -14,18 +14,18 @@ from typing import Any, TypeAlias, TypeVar
 
 import attrs
 
-from emu.checking import trial
-from emu.checking.adversary import Adversary
-from emu.checking.assignment import Profile
-from emu.checking.case import Case
+from emu.checking.cases.adversary import Adversary
+from emu.checking.cases.case import Case
+from emu.checking.cases.faults import Faults
+from emu.checking.cases.graphs import FAMILIES, SIZES, Family, awkward_graphs, small_graphs
+from emu.checking.cases.inputs import Start
+from emu.checking.cases.variants import Variants
 from emu.checking.coverage import Coverage
-from emu.checking.faults import Faults
-from emu.checking.inputs import Start
-from emu.checking.outcome import CutShort, Outcome, Passed
-from emu.checking.pace import Pace
-from emu.checking.shapes import FAMILIES, SIZES, Family, awkward_graphs, small_graphs
-from emu.checking.staging import most_faulty
-from emu.checking.variants import Variants
+from emu.checking.running import run_case
+from emu.checking.running.outcome import CutShort, Outcome, Passed
+from emu.checking.running.round_limits import Pace
+from emu.checking.running.to_scenario import most_faulty
+from emu.checking.spec import ResolvedSpec
 from emu.engine.models import Model
 
 Reply = TypeVar("Reply")
@@ -52,13 +52,13 @@ _GLANCE = 16  # work for each node: enough to see the first messages
 _STARTS = 200
 
 
-class Bench(typing.Protocol):
+class CaseRunner(typing.Protocol):
     """Where the cases are run."""
 
     coverage: Coverage
     pace: Pace
 
-    def sit(self, case: Case) -> Outcome:
+    def run_case(self, case: Case) -> Outcome:
         """Run it, and count it. A failure ends the check."""
 
     def ask(self, work: Callable[[], Reply]) -> Reply:
@@ -67,13 +67,13 @@ class Bench(typing.Protocol):
 
 @attrs.define
 class Suite:
-    profile: Profile
-    bench: Bench
+    profile: ResolvedSpec
+    bench: CaseRunner
     _variants: Variants = attrs.field(
         init=False, default=attrs.Factory(lambda self: Variants(self.profile), takes_self=True)
     )
     _plans_listed: int = attrs.field(init=False, default=0)
-    _besieged: list[Mapping[str, Any]] = attrs.field(init=False, factory=list)
+    _params_with_many_lies: list[Mapping[str, Any]] = attrs.field(init=False, factory=list)
     """The choices of parameters that have had their many lies."""
 
     def run(self, given: Sequence[Case]) -> None:
@@ -90,7 +90,7 @@ class Suite:
                 continue
             if any(shape is each for each in tied):
                 case = self._variants.of(shape, 0, settings, usual=True)
-                self._sit(attrs.evolve(case, seed=TIED_SEED))
+                self._run_case(attrs.evolve(case, seed=TIED_SEED))
             for params in settings if terms.has_faults else ():
                 self._with_faults(shape, params, share / len(settings))
         self._audit(fitting)
@@ -101,7 +101,9 @@ class Suite:
         """The graphs that a solution has to handle, each with the parameters for which it has."""
         settings, fitting = self.profile.settings, []
         cases = [attrs.evolve(shape, params=params) for shape in shapes for params in settings]
-        objections = iter(self.bench.ask(functools.partial(trial.objections, self.profile, cases)))
+        objections = iter(
+            self.bench.ask(functools.partial(run_case.objections, self.profile, cases))
+        )
         for shape in shapes:
             against = list(itertools.islice(objections, len(settings)))
             if fits := [params for params, why in zip(settings, against, strict=True) if not why]:
@@ -110,18 +112,18 @@ class Suite:
                 self.bench.coverage.skip(str(against[0]), self._variants.fewest_runs(shape))
         return fitting
 
-    def _sit(self, case: Case) -> Outcome:
+    def _run_case(self, case: Case) -> Outcome:
         if case.n > _LARGEST_SMALL and not case.allowance:
             seconds, may_stall = self.profile.terms.time_limit, case.n > _LARGEST_MIDDLING
             allowance = self.bench.pace.allowance(case, math.inf, seconds, may_stall=may_stall)
             case = attrs.evolve(case, allowance=allowance)
-        return self.bench.sit(case)
+        return self.bench.run_case(case)
 
     def _series(self, cases: Iterable[Case], fewest: int, work: float) -> list[Passed] | None:
         """At least the `fewest`, and more while the work lasts. None if one is cut short."""
         passed = []
         for run, case in enumerate(cases, 1):
-            outcome = self._sit(case)
+            outcome = self._run_case(case)
             if isinstance(outcome, CutShort):
                 self.bench.coverage.untried[case.family, case.n] += max(0, fewest - run)
                 return None
@@ -161,8 +163,12 @@ class Suite:
         if adversary.crashes or adversary.traitors:
             cases = itertools.starmap(drawn, enumerate(starts[:count]))
             self._series(cases, terms.seeds, _WORK_ON_FAULTS * share)
-        if adversary.traitors and shape.n >= _LEAST_BESIEGED and params not in self._besieged:
-            self._besieged.append(params)
+        if (
+            adversary.traitors
+            and shape.n >= _LEAST_BESIEGED
+            and params not in self._params_with_many_lies
+        ):
+            self._params_with_many_lies.append(params)
             self._many_lies(first.tagged(faults="lying traitors"), adversary, distinct)
 
     def _many_lies(self, case: Case, adversary: Adversary, starts: Sequence[Start]) -> None:
@@ -181,7 +187,7 @@ class Suite:
     def _starts(self, case: Case, count: int) -> list[Start]:
         count = count if case.n <= _LARGEST_MIDDLING else self.profile.terms.seeds
         seeds = [self._variants.fresh_seed() for _ in range(count)]
-        return self.bench.ask(functools.partial(trial.starts, self.profile, case, seeds))
+        return self.bench.ask(functools.partial(run_case.starts, self.profile, case, seeds))
 
     def _every_plan(
         self, case: Case, plans: Iterable[Faults], starts: Sequence[Start], work: float
@@ -194,7 +200,7 @@ class Suite:
             return
         self._plans_listed += len(listed) * len(starts)
         for faults, start in itertools.product(listed, starts):
-            self._sit(attrs.evolve(case, seed=start.seed, faults=faults))
+            self._run_case(attrs.evolve(case, seed=start.seed, faults=faults))
 
     def _adversary(self, case: Case, watched: Iterable[Passed]) -> Adversary:
         terms, said = self.profile.terms, defaultdict[int, set[str]](set)
@@ -224,7 +230,7 @@ class Suite:
         chosen = [*small[:3], *small[3:][-last:]] or [x for x in fitting[:1] if x[0].n <= 100]
         for run, (shape, settings) in enumerate(chosen, 1):
             case = self._variants.of(shape, run, settings, usual=True)
-            self._sit(attrs.evolve(case, audited=True))
+            self._run_case(attrs.evolve(case, audited=True))
 
     def _large_graphs(self) -> None:
         """Each family climbs in size until its share of the work is done."""
@@ -258,7 +264,7 @@ class Suite:
                 case = self._attacked(case, self._adversary(case, watched))
             seconds = min(terms.time_limit, purse.seconds)
             allowance = self.bench.pace.allowance(case, work, seconds, may_stall=True)
-            outcome = self.bench.sit(attrs.evolve(case, allowance=allowance))
+            outcome = self.bench.run_case(attrs.evolve(case, allowance=allowance))
             watched += [outcome] if isinstance(outcome, Passed) else []
             if isinstance(outcome, CutShort):
                 purse.cut_short.add((name, run))

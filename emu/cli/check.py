@@ -11,8 +11,8 @@ import attrs
 import click
 
 from emu.checking.api import run_check
-from emu.checking.assignment import Assignment
-from emu.checking.report import Report
+from emu.checking.reporting.report import Report
+from emu.checking.spec import CheckSpec
 from emu.cli.check_marks import mark, submissions
 from emu.cli.check_report import print_report
 from emu.cli.main import PROTOCOL_AT_FAULT
@@ -24,7 +24,7 @@ from emu.jobs.scenario import ID_ORDERS
 from emu.problems.needs import NEEDS
 from emu.support.text.terminal import note, print_json
 
-_DEFAULTS = {key: x for key, x in attrs.asdict(Assignment("")).items() if x not in (None, (), {})}
+_DEFAULTS = {key: x for key, x in attrs.asdict(CheckSpec("")).items() if x not in (None, (), {})}
 
 
 @contextlib.contextmanager
@@ -103,7 +103,7 @@ def command(
     """
     warn = functools.partial(note, style="yellow")
     with _with_an_object_for_errors(targets[0], as_json=as_json):
-        assignment = Assignment(targets[0], params=parse_assignments(fixed), **terms)
+        assignment = CheckSpec(targets[0], params=parse_assignments(fixed), **terms)
         if (files := submissions(targets, assignment, wanted=marks is not None)) is not None:
             sys.exit(mark(files, assignment, out, marks, as_json=as_json))
         with status_line() as update:

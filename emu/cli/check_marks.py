@@ -9,9 +9,9 @@ import attrs
 from rich.text import Text
 
 from emu.checking.api import run_check
-from emu.checking.assignment import Assignment
-from emu.checking.examiner import check_terms
-from emu.checking.report import Report, in_parts
+from emu.checking.reporting.report import Report, in_parts
+from emu.checking.runner import check_terms
+from emu.checking.spec import CheckSpec
 from emu.cli.check_report import STYLES
 from emu.cli.main import INPUT_AT_FAULT, PROTOCOL_AT_FAULT
 from emu.cli.progress import status_line
@@ -28,9 +28,7 @@ from emu.support.text.terminal import console, note, print_json, printable
 _COLUMNS = ("submission", "passed", "kind", "message", "runs", "cut_short", "command")
 
 
-def submissions(
-    targets: Sequence[str], assignment: Assignment, *, wanted: bool
-) -> list[str] | None:
+def submissions(targets: Sequence[str], assignment: CheckSpec, *, wanted: bool) -> list[str] | None:
     """The files to mark. None if the call is about one protocol, and no marks are `wanted`."""
     files = [file for target in targets for file in _files(target)]
     if files == [targets[0]] and not wanted:
@@ -61,7 +59,7 @@ def _path(source: str) -> Path | None:
 
 
 def mark(
-    files: Sequence[str], assignment: Assignment, out: Path, marks: Path | None, *, as_json: bool
+    files: Sequence[str], assignment: CheckSpec, out: Path, marks: Path | None, *, as_json: bool
 ) -> int:
     """Check each, and return the exit status. One that gets no verdict stops no other."""
     if marks:
@@ -93,7 +91,7 @@ def mark(
     return INPUT_AT_FAULT if errors else PROTOCOL_AT_FAULT * (passed < len(reports))
 
 
-def _checked(assignment: Assignment, file: str, out: Path, place: str) -> Report:
+def _checked(assignment: CheckSpec, file: str, out: Path, place: str) -> Report:
     try:
         with status_line() as update:
             return run_check(

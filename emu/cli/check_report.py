@@ -2,7 +2,7 @@
 
 from rich.text import Text
 
-from emu.checking.report import Report, in_parts
+from emu.checking.reporting.report import Report, in_parts
 from emu.support.text.terminal import console, facts, show
 
 STYLES = {"passed": "bold green", "FAILED": "bold red", "ERROR": "bold yellow"}

@@ -6,8 +6,8 @@ from typing import Any
 
 import click
 
-from emu.checking.assignment import Assignment
-from emu.checking.template import StartingPoint
+from emu.checking.spec import CheckSpec
+from emu.cli.new_template import StartingPoint
 from emu.engine.errors import InputError
 from emu.engine.models import Model
 from emu.jobs.scenario import ID_ORDERS
@@ -30,7 +30,7 @@ def command(file: Path, source: str | None, **settings: Any) -> None:
     if not source:
         raise InputError(f"say what it is to solve, with --problem: {', '.join(known_problems())}.")
     problem = find_problem(source)
-    start = StartingPoint(problem, Assignment(str(file), source, **settings))
+    start = StartingPoint(problem, CheckSpec(str(file), source, **settings))
     lines = [
         f"wrote {file}, which runs, but does not solve {problem.name} yet.",
         textwrap.fill(problem.statement, 79),

@@ -7,18 +7,19 @@ import networkx as nx
 import pytest
 
 import emu
-from emu.checking import ports, shrink
-from emu.checking.assignment import Assignment, Profile
-from emu.checking.case import Case, sparse_bound
-from emu.checking.chance import Tally
+from emu.checking import shrink
+from emu.checking.cases import ports
+from emu.checking.cases.case import Case, sparse_bound
+from emu.checking.cases.graphs import FAMILIES, SIZES, small_graphs
+from emu.checking.cases.id_orders import ORDERS, sparse_ids
+from emu.checking.cases.variants import Variants
+from emu.checking.cases.weights import WEIGHTS
 from emu.checking.coverage import Coverage
-from emu.checking.orders import ORDERS, sparse_ids
-from emu.checking.outcome import CutShort, Passed
-from emu.checking.pace import Pace
-from emu.checking.shapes import FAMILIES, SIZES, small_graphs
+from emu.checking.running.monte_carlo import Tally
+from emu.checking.running.outcome import CutShort, Passed
+from emu.checking.running.round_limits import Pace
+from emu.checking.spec import CheckSpec, ResolvedSpec
 from emu.checking.suite import TIED_SEED, Suite
-from emu.checking.variants import Variants
-from emu.checking.weights import WEIGHTS
 
 
 def ring(n, **more):
@@ -47,7 +48,7 @@ def test_ids_rise_and_fall_along_a_ring_with_a_direction():
     async def points_down(node):
         return node.input["parent"] < node.id
 
-    variants = Variants(Profile(Assignment("", model="congest"), "leader"))
+    variants = Variants(ResolvedSpec(CheckSpec("", model="congest"), "leader"))
     graphs = [variants.of(ring(30), run, [{}]).graph() for run in range(len(ORDERS))]
     down = [sum(emu.run(points_down, g, needs=["parent"]).outputs.values()) for g in graphs]
     assert (min(down), max(down)) == (2, 29)
@@ -117,7 +118,7 @@ class Treadmill:
     def ask(self, work):
         return work()
 
-    def sit(self, case):
+    def run_case(self, case):
         work = case.n * (case.n if case.tags["ids"] == "rising" else 20)
         if case.allowance and work > case.allowance.work:
             return CutShort(work=case.allowance.work)
@@ -126,8 +127,8 @@ class Treadmill:
 
 
 def test_a_slow_order_of_ids_does_not_keep_the_others_from_the_largest_graphs():
-    terms = Assignment("", model="congest", nodes=1, seeds=1)
-    Suite(Profile(terms, "mst", "mst", ["ring"], weighted=True), bench := Treadmill()).run([])
+    terms = CheckSpec("", model="congest", nodes=1, seeds=1)
+    Suite(ResolvedSpec(terms, "mst", "mst", ["ring"], weighted=True), bench := Treadmill()).run([])
     largest = [case for case in bench.passed if case.n == SIZES[-1]]
     assert {case.tags["ids"] for case in largest} == ORDERS.keys() - {"rising"}
     assert max(max(case.edges.values()) for case in largest) > 10**9

@@ -15,7 +15,7 @@ import click
 from click.testing import CliRunner
 
 import emu
-from emu.checking.api import Terms
+from emu.checking.api import CheckOptions
 from emu.cli.main import cli
 from emu.graphs import GENERATORS
 from emu.graphs.formats import FORMATS
@@ -25,7 +25,9 @@ from emu.runner import Options
 MODULES = ["emu", "protocols.derandomize", "protocols.primitives.routing"]
 HANDED_OUT = ["emu.trace.records:Step", "emu.trace.records:RecordedRound"]
 HANDED_OUT += ["emu.trace.records:Ending", "emu.trace.records:Failure", "emu.viewer.player:Player"]
-HANDED_OUT += [f"emu.checking.report:{x}" for x in ("Report", "ReportedFailure", "Counterexample")]
+HANDED_OUT += [
+    f"emu.checking.reporting.report:{x}" for x in ("Report", "ReportedFailure", "Counterexample")
+]
 # Their constructors are not on offer.
 MADE_BY_US = {"Node", "Guest", "Trace", "Player", "Coin", "Estimate", "Heads"}
 MADE_BY_US |= {"Report", "ReportedFailure", "Counterexample"}
@@ -74,7 +76,7 @@ def python_names():
     for module, name in (reference.split(":") for reference in HANDED_OUT):
         yield from described(name, getattr(import_module(module), name))
     yield from ((f"emu.run({name}=)", None) for name in Options.__optional_keys__)
-    yield from ((f"emu.check({name}=)", None) for name in Terms.__optional_keys__)
+    yield from ((f"emu.check({name}=)", None) for name in CheckOptions.__optional_keys__)
 
 
 def registered_names():

@@ -8,13 +8,13 @@ from typing import Any
 import attrs
 import networkx as nx
 
-from emu.checking import ports
-from emu.checking.assignment import Profile
-from emu.checking.case import Case
-from emu.checking.faults import Faults
-from emu.checking.orders import ORDERS, sparse_ids
-from emu.checking.shapes import EVERY_NUMBERING
-from emu.checking.weights import HEAVY, WEIGHTS
+from emu.checking.cases import ports
+from emu.checking.cases.case import Case
+from emu.checking.cases.faults import Faults
+from emu.checking.cases.graphs import EVERY_NUMBERING
+from emu.checking.cases.id_orders import ORDERS, sparse_ids
+from emu.checking.cases.weights import HEAVY, WEIGHTS
+from emu.checking.spec import ResolvedSpec
 from emu.engine.models import Model
 
 _SCHEDULES = ("seeded", "one slow link", "even", "one slow node")
@@ -23,7 +23,7 @@ _LEAST_HEAVY = 100  # from here on, the limit on a message has room for such a w
 
 @attrs.frozen
 class Variants:
-    profile: Profile
+    profile: ResolvedSpec
     _seeds: "itertools.count[int]" = attrs.field(init=False, factory=itertools.count)
 
     def fresh_seed(self) -> int:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import attrs
 
-from emu.checking.outcome import CutShort, Failure, Outcome, Passed
+from emu.checking.running.outcome import CutShort, Failure, Outcome, Passed
 
 _UNLIKELY = 1e-9  # a check looks at its tallies many thousand times
 

@@ -5,9 +5,9 @@ from collections import defaultdict
 
 import attrs
 
-from emu.checking.case import Allowance, Case
-from emu.checking.outcome import CutShort, Passed
-from emu.checking.staging import usual_patience
+from emu.checking.cases.case import Allowance, Case
+from emu.checking.running.outcome import CutShort, Passed
+from emu.checking.running.to_scenario import usual_patience
 
 _SMALL = 4
 _SECOND_CHANCES = 2

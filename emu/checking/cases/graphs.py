@@ -13,8 +13,8 @@ from typing import Any
 import attrs
 import networkx as nx
 
-from emu.checking.assignment import Graphs
-from emu.checking.case import Case, Given
+from emu.checking.cases.case import Case, Given
+from emu.checking.spec import Graphs
 from emu.graphs import GraphSource, is_spec, load_graph
 from emu.problems.base import Label
 from emu.support.text.ordering import natural_order

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import attrs
 
-from emu.checking.faults import Crash, Faults, Tampering
+from emu.checking.cases.faults import Crash, Faults, Tampering
 from emu.support.text.formatting import counted
 
 _MOST_LIES = 2000
@@ -33,7 +33,7 @@ class Adversary:
         if self.crashes:
             yield f"every choice of {_up_to(self.crashes, 'crash')}", self._every_crash()
         if self.traitors:
-            yield f"every choice of {_up_to(self.traitors, 'traitor')}", self._every_treason()
+            yield f"every choice of {_up_to(self.traitors, 'traitor')}", self._all_traitor_plans()
         if self.picks_losses:
             links = [(v, u) for v, others in enumerate(self.links) for u in others]
             lost = (Tampering(v, u, round) for round in self.said for v, u in links)
@@ -87,7 +87,7 @@ class Adversary:
         for doomed in self._groups(self.crashes):
             yield from map(Faults, together(doomed))
 
-    def _every_treason(self) -> Iterator[Faults]:
+    def _all_traitor_plans(self) -> Iterator[Faults]:
         """Two-faced, silent, or telling one camp one thing throughout and the rest another."""
         for traitors in self._groups(self.traitors):
             yield Faults(traitors=traitors)
@@ -131,7 +131,7 @@ class Adversary:
                 Tampering(v, u, round, _garbled(rng.choice(said), rng))
                 for round, said in self.said.items()
                 if said
-                for v, u in self._mouths(traitors)
+                for v, u in self._outgoing_links(traitors)
             )
         return "lying traitors", self._any_lies(traitors, rng)
 
@@ -139,24 +139,24 @@ class Adversary:
         return tuple(
             Tampering(v, u, round, rng.choice([*said, *said, None]))
             for round, said in self.said.items()
-            for v, u in self._mouths(traitors)
+            for v, u in self._outgoing_links(traitors)
         )
 
     def _can_forge(self, traitors: Sequence[int]) -> bool:
-        return self.forges and len(self.said) * len(self._mouths(traitors)) <= _MOST_LIES
+        return self.forges and len(self.said) * len(self._outgoing_links(traitors)) <= _MOST_LIES
 
-    def _mouths(self, traitors: Sequence[int]) -> list[tuple[int, int]]:
+    def _outgoing_links(self, traitors: Sequence[int]) -> list[tuple[int, int]]:
         return [(v, u) for v in traitors for u in self.links[v] if u not in traitors]
 
     def _silence(self, traitors: Sequence[int]) -> tuple[Tampering, ...]:
-        return tuple(Tampering(v, u, None) for v, u in self._mouths(traitors))
+        return tuple(Tampering(v, u, None) for v, u in self._outgoing_links(traitors))
 
     def _split(self, traitors: Sequence[int], camp: Sequence[int]) -> tuple[Tampering, ...]:
         return tuple(
             Tampering(v, u, round, said[0 if u in camp else -1])
             for round, said in self.said.items()
             if said
-            for v, u in self._mouths(traitors)
+            for v, u in self._outgoing_links(traitors)
         )
 
 

@@ -12,9 +12,9 @@ from typing import Any
 import attrs
 import networkx as nx
 
-from emu.checking.examiner import Findings
-from emu.checking.outcome import Failure, Kind
-from emu.checking.staging import scenario_of
+from emu.checking.runner import Findings
+from emu.checking.running.outcome import Failure, Kind
+from emu.checking.running.to_scenario import scenario_of
 from emu.jobs.scenario import Scenario
 from emu.jobs.scenario_writer import scenario_toml
 from emu.support.files.atomic import create_files
@@ -29,10 +29,10 @@ class Saved:
     command: str
 
 
-def save(findings: Findings, folder: Path, fleeting: Collection[Path] = ()) -> Saved:
+def save(findings: Findings, folder: Path, temporary_files: Collection[Path] = ()) -> Saved:
     """As NAME-1.toml, or under the first number that harms no file.
 
-    Beside it go the graph, unless a spec or a file gives it, and the `fleeting` files of code.
+    Beside it go the graph, unless a spec or a file gives it, and the `temporary_files`.
     """
     profile, case, failure = findings.profile, findings.case, findings.failure
     assert profile
@@ -50,7 +50,7 @@ def save(findings: Findings, folder: Path, fleeting: Collection[Path] = ()) -> S
         scenario = attrs.evolve(scenario, graph=case.given.source)
     for number in itertools.count(1):
         path = folder / f"{name}-{number}.toml"
-        files = _files(scenario, path, fleeting)
+        files = _files(scenario, path, temporary_files)
         if create_files({file: data for file, data in files.items() if not _holds(file, data)}):
             break
     flags = [f"--set={name}=none" for name in unset]
@@ -58,11 +58,11 @@ def save(findings: Findings, folder: Path, fleeting: Collection[Path] = ()) -> S
     return Saved(path, command_line([*_command(failure, path, node), *flags]))
 
 
-def _files(scenario: Scenario, path: Path, fleeting: Collection[Path]) -> dict[Path, bytes]:
+def _files(scenario: Scenario, path: Path, temporary_files: Collection[Path]) -> dict[Path, bytes]:
     files = {}
 
     def kept(role: str, code: Path) -> Path:
-        if code not in fleeting:
+        if code not in temporary_files:
             return code
         files[copy := path.with_name(f"{path.stem}-{role}.py")] = code.read_bytes()
         return copy

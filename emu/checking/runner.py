@@ -9,19 +9,20 @@ from typing import TypeVar
 
 import attrs
 
-from emu.checking import shrink, trial
-from emu.checking.assignment import Assignment, Profile
-from emu.checking.briefing import describe, graphs_to_try
-from emu.checking.case import Case
-from emu.checking.chance import Tally, retrial
-from emu.checking.child import Child
+from emu.checking import shrink
+from emu.checking.cases.case import Case
+from emu.checking.cases.graphs import given_graphs
+from emu.checking.cases.inputs import Drawn
+from emu.checking.cases.weights import HEAVY
 from emu.checking.coverage import Coverage
-from emu.checking.inputs import Drawn
-from emu.checking.outcome import CutShort, Failure, Kind, Outcome, Passed, Skipped, Unlucky
-from emu.checking.pace import Pace
-from emu.checking.shapes import given_graphs
+from emu.checking.running import run_case
+from emu.checking.running.child import Child
+from emu.checking.running.load import describe, graphs_to_try
+from emu.checking.running.monte_carlo import Tally, retrial
+from emu.checking.running.outcome import CutShort, Failure, Kind, Outcome, Passed, Skipped, Unlucky
+from emu.checking.running.round_limits import Pace
+from emu.checking.spec import CheckSpec, ResolvedSpec
 from emu.checking.suite import TIED_SEED, Suite
-from emu.checking.weights import HEAVY
 from emu.engine.errors import InputError
 from emu.engine.models import Model
 from emu.problems.needs import UnmetNeed, meet
@@ -43,7 +44,7 @@ _TIES = (
 
 @attrs.frozen
 class Findings:
-    profile: Profile | None = None
+    profile: ResolvedSpec | None = None
     """None if the protocol does not load."""
     coverage: Coverage = attrs.field(factory=Coverage)
     on_given_graphs: bool = False
@@ -54,7 +55,7 @@ class Findings:
     """That case's inputs."""
 
 
-def examine(assignment: Assignment, progress: Callable[[str], None]) -> Findings:
+def examine(assignment: CheckSpec, progress: Callable[[str], None]) -> Findings:
     child = Child(assignment.time_limit)
     try:
         brief = child.ask(functools.partial(describe, assignment))
@@ -69,7 +70,7 @@ def examine(assignment: Assignment, progress: Callable[[str], None]) -> Findings
         child.stop()
 
 
-def check_terms(assignment: Assignment) -> None:
+def check_terms(assignment: CheckSpec) -> None:
     """Raise now what would stop the check of every solution."""
     child = Child(_PROBLEMS_SECONDS)
     try:
@@ -84,7 +85,7 @@ def _of_the_problem(reply: Reply | Failure) -> Reply:
     return reply
 
 
-def _refusal(profile: Profile, needs: Sequence[str], given: Sequence[Case]) -> Failure | None:
+def _refusal(profile: ResolvedSpec, needs: Sequence[str], given: Sequence[Case]) -> Failure | None:
     """A need skips graphs or adds an input, so a solution cannot grant itself one."""
 
     def is_harmless(need: str) -> bool:
@@ -106,7 +107,7 @@ def _refusal(profile: Profile, needs: Sequence[str], given: Sequence[Case]) -> F
     )
 
 
-def _of_the_solution(failure: Failure, terms: Assignment) -> Failure:
+def _of_the_solution(failure: Failure, terms: CheckSpec) -> Failure:
     """It is no failure of the student's if the process was stopped in the teacher's file."""
     file, own = split_reference(terms.problem or ""), split_reference(terms.protocol)
     teachers = file and file[0].resolve() != (own and own[0].resolve()) and str(file[0].resolve())
@@ -122,7 +123,7 @@ class _Failed(Exception):
 
 @attrs.define
 class _Examiner:
-    profile: Profile
+    profile: ResolvedSpec
     child: Child
     progress: Callable[[str], None]
     coverage: Coverage = attrs.field(factory=Coverage)
@@ -147,7 +148,7 @@ class _Examiner:
     def ask(self, work: Callable[[], Reply]) -> Reply:
         return _of_the_problem(self.child.ask(work, cpu_seconds=_PROBLEMS_SECONDS))
 
-    def sit(self, case: Case) -> Outcome:
+    def run_case(self, case: Case) -> Outcome:
         coverage, time_limit = self.coverage, self.profile.terms.time_limit
         part = "the audit" if case.audited else f"{case.family}, {case.n:,} nodes"
         self.progress(f"run {coverage.runs + 1:,}: {part}")
@@ -177,7 +178,7 @@ class _Examiner:
         allowance, time_limit = case.allowance, self.profile.terms.time_limit
         # A run that goes on from round to round is cut short before this is up.
         seconds = time_limit + (allowance.seconds if allowance else 0)
-        work = functools.partial(trial.attempt, self.profile, case)
+        work = functools.partial(run_case.attempt, self.profile, case)
         outcome = self.child.ask(work, _AUDIT_SECONDS if case.audited else 0, seconds)
         if not isinstance(outcome, Failure):
             return outcome
@@ -189,7 +190,7 @@ class _Examiner:
         return _of_the_solution(outcome, self.profile.terms)
 
     def _drawn(self, case: Case) -> Drawn:
-        return self.ask(functools.partial(trial.draw, self.profile, case))
+        return self.ask(functools.partial(run_case.draw, self.profile, case))
 
     def _judge(self, case: Case, failure: Failure) -> Outcome:
         """End the check, unless the failure is bad luck, or does not happen on its own."""

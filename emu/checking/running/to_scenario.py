@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from emu.checking import ports
-from emu.checking.assignment import Profile
-from emu.checking.case import Case
-from emu.checking.inputs import Drawn
+from emu.checking.cases import ports
+from emu.checking.cases.case import Case
+from emu.checking.cases.inputs import Drawn
+from emu.checking.spec import ResolvedSpec
 from emu.engine.models import id_bits
 from emu.graphs.formula import Formula
 from emu.jobs.scenario import Scenario
@@ -24,7 +24,7 @@ def most_faulty(formula: Formula | None, case: Case) -> int:
     return max(0, min(-Formula(f"-({formula.text})").at(case.measures()), case.n - 1))
 
 
-def scenario_of(profile: Profile, case: Case, drawn: Drawn) -> Scenario:
+def scenario_of(profile: ResolvedSpec, case: Case, drawn: Drawn) -> Scenario:
     terms, graph = profile.terms, case.graph()
     measures = case.measures(graph)
 
@@ -62,7 +62,7 @@ def scenario_of(profile: Profile, case: Case, drawn: Drawn) -> Scenario:
     )
 
 
-def _ids(profile: Profile, case: Case) -> Any:
+def _ids(profile: ResolvedSpec, case: Case) -> Any:
     if case.ids:
         return {case.label(v): x for v, x in enumerate(case.ids)}
     return "sorted" if profile.terms.ids == "shuffled" else profile.terms.ids

@@ -11,8 +11,8 @@ from typing import Any
 
 import attrs
 
-from emu.checking.assignment import Assignment, Graphs, Profile
-from emu.checking.outcome import Failure, Kind
+from emu.checking.running.outcome import Failure, Kind
+from emu.checking.spec import CheckSpec, Graphs, ResolvedSpec
 from emu.engine.errors import InputError, ProtocolError
 from emu.engine.models import Model
 from emu.jobs.catalog import find_protocol, find_synchronizer
@@ -35,7 +35,7 @@ def protocol_named(name: str) -> Protocol:
     return find_protocol(name) if split_reference(name) else _registered(name)
 
 
-def graphs_to_try(assignment: Assignment, problem: Problem | None = None) -> Graphs:
+def graphs_to_try(assignment: CheckSpec, problem: Problem | None = None) -> Graphs:
     """Once the terms are found sound. It loads no solution."""
     terms = assignment.completed_by(problem or problem_named(str(assignment.problem)))
     _check_terms(terms)
@@ -43,7 +43,7 @@ def graphs_to_try(assignment: Assignment, problem: Problem | None = None) -> Gra
     return Graphs(terms.graphs, in_file[0].parent if in_file else Path())
 
 
-def describe(assignment: Assignment) -> tuple[Profile, Graphs, list[str]] | Failure:
+def describe(assignment: CheckSpec) -> tuple[ResolvedSpec, Graphs, list[str]] | Failure:
     """The profile, the graphs to try, and what the protocol needs without leave."""
     if assignment.problem:
         graphs_to_try(assignment)  # a bad call comes before a bad solution
@@ -82,7 +82,7 @@ def describe(assignment: Assignment) -> tuple[Profile, Graphs, list[str]] | Fail
     return profile, graphs, [] if protocol.registered else extra
 
 
-def _scenario(terms: Assignment) -> Scenario:
+def _scenario(terms: CheckSpec) -> Scenario:
     return Scenario(
         terms.protocol,
         ids=terms.ids,
@@ -96,7 +96,7 @@ async def _anything(_node: object) -> None:
     pass
 
 
-def _check_terms(terms: Assignment) -> None:
+def _check_terms(terms: CheckSpec) -> None:
     """Refuse what no solution could meet."""
     if not isinstance(terms.ids, str | None):
         raise InputError("a check chooses the ids itself, so ids is a word, such as 'sparse'.")
@@ -106,13 +106,13 @@ def _check_terms(terms: Assignment) -> None:
     read_delays(scenario, anybody, model)
 
 
-def _check_setting(terms: Assignment, protocol: Protocol, model: Model) -> None:
+def _check_setting(terms: CheckSpec, protocol: Protocol, model: Model) -> None:
     check_naming(_scenario(terms), protocol, model)
     if model is Model.LOCAL and terms.bandwidth:
         raise InputError("the local model has no limit on messages, so it takes no bandwidth.")
 
 
-def _check_fixed_parameters(terms: Assignment, protocol: Protocol, problem: Problem) -> None:
+def _check_fixed_parameters(terms: CheckSpec, protocol: Protocol, problem: Problem) -> None:
     """A slip in `--set` is the caller's."""
     if not _takes_any(protocol):
         known = [*problem.params, *(parameter.name for parameter in protocol.parameters)]
@@ -121,8 +121,8 @@ def _check_fixed_parameters(terms: Assignment, protocol: Protocol, problem: Prob
 
 
 def _profile(
-    terms: Assignment, protocol: Protocol, problem: Problem, source: str | None
-) -> Profile:
+    terms: CheckSpec, protocol: Protocol, problem: Problem, source: str | None
+) -> ResolvedSpec:
     model, scenario = protocol.choose_model(terms.model), _scenario(terms)
     _check_setting(terms, protocol, model)
     if protocol.declaration.asynchronous and terms.model and terms.max_rounds and not terms.delay:
@@ -137,7 +137,7 @@ def _profile(
     if {"ring", "tree"} <= set(allowed):  # no graph is both, so they are offered as a choice
         allowed = tuple(need for need in allowed if need in protocol.declaration.needs)
     needs = [*protocol.declaration.needs, *as_needs(problem.needs), *allowed]
-    return Profile(
+    return ResolvedSpec(
         attrs.evolve(terms, model=str(model), graphs=(), allow_need=allowed),
         problem.name,
         source,
@@ -153,7 +153,7 @@ def _takes_any(protocol: Protocol) -> bool:
     return any(parameter.kind is parameter.VAR_KEYWORD for parameter in protocol.parameters)
 
 
-def _settings(terms: Assignment, protocol: Protocol, problem: Problem) -> list[dict[str, Any]]:
+def _settings(terms: CheckSpec, protocol: Protocol, problem: Problem) -> list[dict[str, Any]]:
     taken = {parameter.name for parameter in protocol.parameters}
     for name, values in problem.params.items():
         if name not in taken and not _takes_any(protocol):

@@ -4,7 +4,7 @@ import linecache
 from collections.abc import Callable
 from typing import TypeVar
 
-from emu.checking.outcome import Failure, Kind
+from emu.checking.running.outcome import Failure, Kind
 from emu.engine.errors import ProtocolError
 from emu.support.isolation import child
 from emu.support.isolation.limits import Cause, Died, Limits

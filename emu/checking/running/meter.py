@@ -4,7 +4,7 @@ import ast
 import math
 import time
 
-from emu.checking.case import Allowance
+from emu.checking.cases.case import Allowance
 from emu.engine.network import Network
 from emu.engine.observer import Observer, Round
 

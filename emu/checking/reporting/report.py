@@ -6,11 +6,11 @@ from typing import Any
 
 import attrs
 
-from emu.checking import summary
-from emu.checking.counterexample import Saved
-from emu.checking.examiner import Findings
-from emu.checking.outcome import Failure, Kind
-from emu.checking.staging import scenario_of
+from emu.checking.reporting import summary
+from emu.checking.reporting.counterexample import Saved
+from emu.checking.runner import Findings
+from emu.checking.running.outcome import Failure, Kind
+from emu.checking.running.to_scenario import scenario_of
 from emu.support.text.formatting import counted
 from emu.support.text.jsonable import jsonable
 from emu.support.text.terminal import printable, printable_lines

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import attrs
 
-from emu.checking.assignment import Assignment
-from emu.checking.briefing import graphs_to_try
-from emu.checking.shapes import given_graphs
+from emu.checking.cases.graphs import given_graphs
+from emu.checking.running.load import graphs_to_try
+from emu.checking.spec import CheckSpec
 from emu.jobs.declaration import find_model
 from emu.problems import Problem
 from emu.support.loading.usercode import split_reference
@@ -78,7 +78,7 @@ class StartingPoint:
     """A protocol that runs and is wrong."""
 
     problem: Problem
-    asked: Assignment
+    asked: CheckSpec
     """The file, how the problem was named, and the settings that were given beside it."""
 
     def text(self) -> str:
@@ -120,7 +120,7 @@ class StartingPoint:
         words = [word for key, x in flags.items() if x is not None for word in (f"--{key}", x)]
         return command_line(["emu", name, Path(asked.protocol), *words])
 
-    def _hints(self, terms: Assignment) -> Iterator[str]:
+    def _hints(self, terms: CheckSpec) -> Iterator[str]:
         known = ["node.id"] * (terms.ids != "none") + ["node.n"] * (not terms.hide)
         yield (
             f"This function runs at every node. A node knows {', '.join(known)}"

@@ -3,13 +3,13 @@
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any, TypeAlias
 
-from emu.checking.assignment import Profile
-from emu.checking.case import Case
+from emu.checking.cases.case import Case
+from emu.checking.cases.faults import Faults
+from emu.checking.cases.graphs import SMALL
+from emu.checking.cases.inputs import Drawn
 from emu.checking.coverage import Coverage
-from emu.checking.faults import Faults
-from emu.checking.inputs import Drawn
-from emu.checking.outcome import Failure, Kind
-from emu.checking.shapes import SMALL
+from emu.checking.running.outcome import Failure, Kind
+from emu.checking.spec import ResolvedSpec
 from emu.support.text.formatting import brief, counted
 
 Rows: TypeAlias = Iterator[tuple[str, str]]
@@ -17,7 +17,7 @@ Rows: TypeAlias = Iterator[tuple[str, str]]
 _MOST_EDGES, _MOST_NODES, _MOST_FAULTS = 40, 12, 12
 
 
-def heading(name: str, profile: Profile) -> Rows:
+def heading(name: str, profile: ResolvedSpec) -> Rows:
     terms = profile.terms
     told = {"sparse": "sparse ids", "none": "no ids", "labels": "labels as ids"}.get(str(terms.ids))
     settings = [
@@ -29,7 +29,7 @@ def heading(name: str, profile: Profile) -> Rows:
     yield "protocol", ", ".join([name, f"for {profile.problem}", *filter(None, settings)])
 
 
-def of_a_pass(profile: Profile, coverage: Coverage, *, given: bool) -> Rows:
+def of_a_pass(profile: ResolvedSpec, coverage: Coverage, *, given: bool) -> Rows:
     terms, tags = profile.terms, coverage.tags
     yield from _titled("graphs", _given(coverage) if given else _built_in(coverage))
     if coverage.skipped:
@@ -79,7 +79,7 @@ def _given(coverage: Coverage) -> Iterator[str]:
         yield f"{family}, with " + (f"{listed} nodes" if 1 < len(sizes) <= 12 else _span(sizes))
 
 
-def of_a_failure(profile: Profile, failure: Failure, case: Case, drawn: Drawn) -> Rows:
+def of_a_failure(profile: ResolvedSpec, failure: Failure, case: Case, drawn: Drawn) -> Rows:
     edges = [f"{u}-{v}" + "".join(f" (weight {x})" for x in w) for u, v, *w in case.edge_list()]
     shape = f"with edges {_listed(edges, _MOST_EDGES)}" if edges else "no edges"
     source, size = case.given and case.given.source, counted(case.n, "node")

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import attrs
 import networkx as nx
 
-from emu.checking.faults import Faults
+from emu.checking.cases.faults import Faults
 from emu.jobs.resource_estimate import Measures
 from emu.problems.base import Label
 

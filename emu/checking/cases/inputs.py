@@ -11,7 +11,7 @@ from typing import Any
 
 import attrs
 
-from emu.checking.case import Case
+from emu.checking.cases.case import Case
 from emu.problems import Problem
 from emu.problems.base import Label
 from emu.problems.needs import UnmetNeed

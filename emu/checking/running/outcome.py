@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 import attrs
 
-from emu.checking.faults import Tampering
+from emu.checking.cases.faults import Tampering
 from emu.engine.errors import Place
 
 _LONGEST_MESSAGE = 2000

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import networkx as nx
 
-from emu.checking.case import Case, Edges
+from emu.checking.cases.case import Case, Edges
 
 HEAVY = "up to n^3"
 """They find a number that stands for infinity."""

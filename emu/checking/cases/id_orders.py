@@ -4,7 +4,7 @@ import random
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
-from emu.checking.case import sparse_bound, within_bound
+from emu.checking.cases.case import sparse_bound, within_bound
 
 Order: TypeAlias = Callable[[Sequence[int], random.Random], list[int]]
 """A function of the ids, in ascending order."""

@@ -64,7 +64,7 @@ _PROBABILITY = _between(0, 1 - 1e-9, "a probability, from 0 to less than 1")
 
 
 @attrs.frozen
-class Assignment:
+class CheckSpec:
     """A protocol, and the terms that it is held to. Nothing is loaded yet."""
 
     protocol: str
@@ -121,10 +121,10 @@ class Assignment:
 
 
 @attrs.frozen
-class Profile:
+class ResolvedSpec:
     """What loading the protocol and the problem told. It holds none of their code."""
 
-    terms: Assignment
+    terms: CheckSpec
     """With those of the problem filled in, and the model chosen. It has no graphs."""
     problem: str
     problem_source: str | None = None

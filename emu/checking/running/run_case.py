@@ -6,14 +6,14 @@ from collections.abc import Sequence
 import attrs
 
 from emu.audit import AuditError, audit_job
-from emu.checking import inputs
-from emu.checking.assignment import Profile
-from emu.checking.briefing import problem_named, protocol_named
-from emu.checking.case import Case
-from emu.checking.faults import Tampering
-from emu.checking.meter import Meter, Spent
-from emu.checking.outcome import CutShort, Failure, Kind, Outcome, Passed, Skipped
-from emu.checking.staging import most_faulty, scenario_of
+from emu.checking.cases import inputs
+from emu.checking.cases.case import Case
+from emu.checking.cases.faults import Tampering
+from emu.checking.running.load import problem_named, protocol_named
+from emu.checking.running.meter import Meter, Spent
+from emu.checking.running.outcome import CutShort, Failure, Kind, Outcome, Passed, Skipped
+from emu.checking.running.to_scenario import most_faulty, scenario_of
+from emu.checking.spec import ResolvedSpec
 from emu.engine import errors
 from emu.engine.diagnostics.exceptions import explain
 from emu.engine.diagnostics.source_lines import innermost_place
@@ -37,22 +37,22 @@ _HOW_TO_REFUSE = (
 )
 
 
-def objections(profile: Profile, cases: Sequence[Case]) -> list[str | None]:
+def objections(profile: ResolvedSpec, cases: Sequence[Case]) -> list[str | None]:
     """For each case, why it is not one that a solution has to handle, if so."""
     problem = _problem(profile)
     return [_objection(profile, problem, case) for case in cases]
 
 
-def draw(profile: Profile, case: Case) -> inputs.Drawn:
+def draw(profile: ResolvedSpec, case: Case) -> inputs.Drawn:
     return inputs.draw(_problem(profile), case)
 
 
-def starts(profile: Profile, case: Case, seeds: Sequence[int]) -> list[inputs.Start]:
+def starts(profile: ResolvedSpec, case: Case, seeds: Sequence[int]) -> list[inputs.Start]:
     problem = _problem(profile)
     return [inputs.start(problem, attrs.evolve(case, seed=seed)) for seed in seeds]
 
 
-def attempt(profile: Profile, case: Case) -> Outcome:
+def attempt(profile: ResolvedSpec, case: Case) -> Outcome:
     try:
         job = _job(profile, case)
     except UnmetNeed as lack:
@@ -69,13 +69,13 @@ def attempt(profile: Profile, case: Case) -> Outcome:
     return attrs.evolve(outcome, lost=tuple(lost))
 
 
-def _problem(profile: Profile) -> Problem:
+def _problem(profile: ResolvedSpec) -> Problem:
     source = profile.problem_source or protocol_named(profile.terms.protocol).declaration.problem
     assert source
     return problem_named(source) if isinstance(source, str) else source
 
 
-def _objection(profile: Profile, problem: Problem, case: Case) -> str | None:
+def _objection(profile: ResolvedSpec, problem: Problem, case: Case) -> str | None:
     graph = case.graph()
     given = gather_inputs(graph, list(map(case.label, range(case.n))), {})
     try:
@@ -88,7 +88,7 @@ def _objection(profile: Profile, problem: Problem, case: Case) -> str | None:
     return None
 
 
-def _check_allowed(profile: Profile, problem: Problem, case: Case) -> None:
+def _check_allowed(profile: ResolvedSpec, problem: Problem, case: Case) -> None:
     if problem.allows and not problem.allows(case.graph(), case.params):
         values = "".join(f", {name}={value}" for name, value in case.params.items())
         raise UnmetNeed(f"{problem.name} does not allow this graph: n={case.n}{values}.")
@@ -98,7 +98,7 @@ def _check_allowed(profile: Profile, problem: Problem, case: Case) -> None:
             raise UnmetNeed("these are too many faults for this graph.")
 
 
-def _job(profile: Profile, case: Case) -> Job:
+def _job(profile: ResolvedSpec, case: Case) -> Job:
     problem = _problem(profile)
     _check_allowed(profile, problem, case)
     scenario = scenario_of(profile, case, inputs.draw(problem, case)).overridden(
@@ -109,7 +109,7 @@ def _job(profile: Profile, case: Case) -> Job:
     return Job.prepare(scenario)
 
 
-def _outcome(profile: Profile, case: Case, job: Job, meter: Meter) -> Outcome:
+def _outcome(profile: ResolvedSpec, case: Case, job: Job, meter: Meter) -> Outcome:
     try:
         name = profile.terms.protocol
         result = audit_job(job, name, [meter]) if case.audited else execute(job, [meter])

@@ -1,0 +1,1 @@
+"""Runs one case of a check in a child process, and judges the run."""
