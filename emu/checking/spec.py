@@ -11,7 +11,7 @@ import networkx as nx
 from emu.engine.delays import Delays
 from emu.engine.errors import InputError
 from emu.graphs import GraphSource
-from emu.graphs.formula import Formula
+from emu.graphs.measure.formula import Formula
 from emu.problems import Problem
 from emu.problems.needs import as_needs
 from emu.support.text.formatting import brief

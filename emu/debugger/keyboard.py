@@ -18,7 +18,7 @@ from prompt_toolkit.history import FileHistory, History, InMemoryHistory
 from prompt_toolkit.shortcuts import CompleteStyle
 
 from emu.engine.errors import InputError
-from emu.graphs.text import decode
+from emu.graphs.read.text import decode
 from emu.support.text.terminal import printable
 
 Complete: TypeAlias = Callable[[str], tuple[str, list[str]]]

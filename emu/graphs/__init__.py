@@ -1,13 +1,13 @@
 """Graphs from files, generator specs and networkx, all brought to one simple undirected form."""
 
 from emu.graphs.builder import LoadedGraph
-from emu.graphs.generators import GENERATORS, Generator
+from emu.graphs.generate.generators import GENERATORS, Generator
+from emu.graphs.generate.specs import is_spec
 from emu.graphs.labels import find_label
 from emu.graphs.loading import GraphSource, load_graph
+from emu.graphs.measure.summary import GraphSummary, summarize
 from emu.graphs.options import ReadOptions
-from emu.graphs.specs import is_spec
-from emu.graphs.summary import GraphSummary, summarize
-from emu.graphs.text import read_text
+from emu.graphs.read.text import read_text
 
 __all__ = [
     "GENERATORS",

@@ -1,13 +1,12 @@
 """The rules that every graph goes through on its way to being simple and undirected."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import attrs
 import networkx as nx
 
 from emu.engine.errors import InputError
-from emu.graphs.document import Document
 from emu.graphs.options import OverLimitError, ReadOptions
 from emu.graphs.weights import Weight, parse_weight
 from emu.support.text.formatting import counted
@@ -64,12 +63,6 @@ class GraphBuilder:
     def expect(self, nodes: int = 0, edges: int = 0) -> None:
         """Refuse a graph that will be too large, before it is built."""
         self.options.check_size(self.name, nodes, edges)
-
-    def expect_edge_lines(self, document: Document, starts: Iterable[str], spare: int = 0) -> None:
-        """Refuse a long file unparsed, if all but `spare` lines with these `starts` are edges."""
-        most = self.options.max_edges + spare
-        if document.most_lines > most:
-            self.expect(edges=document.count_lines_starting(starts, most) - spare)
 
     def check_depth(self, depth: int) -> None:
         if depth > self.options.max_depth:

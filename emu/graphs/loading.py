@@ -8,13 +8,13 @@ from typing import TypeAlias
 import networkx as nx
 
 from emu.engine.errors import InputError
-from emu.graphs import files
 from emu.graphs.builder import Graph, LoadedGraph
 from emu.graphs.from_networkx import from_networkx
-from emu.graphs.generators import GENERATORS
+from emu.graphs.generate.generators import GENERATORS
+from emu.graphs.generate.specs import generate, is_spec
 from emu.graphs.options import ReadOptions
-from emu.graphs.specs import generate, is_spec
-from emu.graphs.unpacking import read_bytes
+from emu.graphs.read import files
+from emu.graphs.read.unpacking import read_bytes
 from emu.support.text.suggestions import unknown
 
 GraphSource: TypeAlias = Graph | str | os.PathLike[str]

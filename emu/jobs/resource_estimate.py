@@ -11,7 +11,7 @@ import attrs
 import networkx as nx
 
 from emu.engine.errors import InputError
-from emu.graphs.formula import Formula
+from emu.graphs.measure.formula import Formula
 from emu.support.isolation import memory
 from emu.support.text.formatting import amount_of_memory, length_of_time
 

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import networkx as nx
 
 from emu.engine.errors import InputError
-from emu.graphs.diameter import diameter
+from emu.graphs.measure.diameter import diameter
 from emu.problems.base import Label
 from emu.support.text.ordering import natural_order
 from emu.support.text.suggestions import unknown

@@ -11,7 +11,7 @@ import attrs
 
 from emu.engine.errors import InputError
 from emu.engine.models import Model
-from emu.graphs.formula import Formula
+from emu.graphs.measure.formula import Formula
 from emu.jobs.scenario_file import known_keys
 from emu.support.text.suggestions import unknown
 from emu.sweep.columns import Row, is_number, quantities

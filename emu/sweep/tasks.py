@@ -10,7 +10,7 @@ from emu.engine.errors import InputError, ProtocolError
 from emu.engine.models import UNLIMITED
 from emu.engine.nodes.node import Node
 from emu.graphs import ReadOptions, load_graph
-from emu.graphs.diameter import diameter
+from emu.graphs.measure.diameter import diameter
 from emu.graphs.options import OverLimitError
 from emu.jobs.catalog import find_protocol, find_synchronizer
 from emu.jobs.fault_plan import read_faults

@@ -1,7 +1,7 @@
 import pytest
 
 from emu import InputError
-from emu.graphs.formula import Formula
+from emu.graphs.measure.formula import Formula
 
 VALUES = {"n": 10, "degree": 0}
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import emu
 from emu.engine.errors import InputError
-from emu.graphs.formats import FORMATS
+from emu.graphs.read.formats import FORMATS
 from emu.jobs.job import Job
 from emu.jobs.scenario_file import read_scenario
 from emu.runner import execute

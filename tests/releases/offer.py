@@ -18,7 +18,7 @@ import emu
 from emu.checking.api import CheckOptions
 from emu.cli.main import cli
 from emu.graphs import GENERATORS
-from emu.graphs.formats import FORMATS
+from emu.graphs.read.formats import FORMATS
 from emu.problems import known_problems
 from emu.runner import Options
 

@@ -6,7 +6,7 @@ from hypothesis import given
 
 import emu
 from emu.graphs import diameter as module
-from emu.graphs.diameter import diameter
+from emu.graphs.measure.diameter import diameter
 from tests.helpers import graphs
 
 

@@ -7,7 +7,7 @@ from emu.checking.cases.case import Case
 from emu.checking.cases.inputs import Drawn
 from emu.checking.spec import ResolvedSpec
 from emu.engine.models import id_bits
-from emu.graphs.formula import Formula
+from emu.graphs.measure.formula import Formula
 from emu.jobs.scenario import Scenario
 from emu.problems.needs import UnmetNeed
 

@@ -1,0 +1,1 @@
+"""Numbers that describe a graph: its diameter, its summary, and formulas in those."""

@@ -1,0 +1,1 @@
+"""Readers of graph files. They are imported only when a file is read."""

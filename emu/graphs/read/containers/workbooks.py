@@ -1,0 +1,85 @@
+"""The sheets of a workbook, each as the text of a CSV file.
+
+python-calamine sets memory aside for every cell between the corners of a sheet, and aborts the
+process if that fails. A file of 5 kB can ask for gigabytes, so it is read in a child, under a cap.
+"""
+
+import io
+import re
+from functools import partial
+
+import psutil
+
+from emu.engine.errors import InputError
+from emu.graphs.options import OverLimitError, ReadOptions
+from emu.graphs.read.containers import archives
+from emu.graphs.read.containers.member import Member
+from emu.support import system
+from emu.support.isolation.child import Child
+from emu.support.isolation.limits import Cause, Died, Limits
+
+_LEAST_MEMORY = 100_000_000
+_CPU_SECONDS = 120
+_NEEDS_QUOTES = re.compile(r'[",;|\t\r\n]')
+
+
+def sheets(data: bytes, name: str, options: ReadOptions) -> list[Member]:
+    if data.startswith(b"PK"):
+        archives.of_zip(data, name, options)  # Only to hold the sizes of its parts to the limit.
+    limits = Limits(cpu_seconds=_CPU_SECONDS, memory_bytes=max(options.max_bytes, _LEAST_MEMORY))
+    with Child(copy=True) as child:
+        texts = child.ask(partial(_texts, data, name, options.max_bytes), limits)
+    if isinstance(texts, Died):
+        if texts.cause not in (Cause.MEMORY, Cause.EXIT):
+            raise _damaged(name, texts.error or "reading it does not end")
+        if psutil.Process().memory_info().vms + limits.memory_bytes > system.address_limit():
+            raise MemoryError  # The machine's cap came before ours.
+    if not isinstance(texts, dict):
+        raise OverLimitError(f"{name}, once unpacked,", "bytes", options.max_bytes)
+    return [
+        Member(title, ".csv", len(text), partial(iter, [text])) for title, text in texts.items()
+    ]
+
+
+def _texts(data: bytes, name: str, max_bytes: int) -> dict[str, bytes] | None:
+    """Of the sheets that are shown and not empty. None if they are too large."""
+    import python_calamine as calamine  # Speed: few runs need it.
+
+    texts, size = {}, 0
+    try:
+        workbook = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
+        for about in workbook.sheets_metadata:
+            is_shown = about.visible == calamine.SheetVisibleEnum.Visible
+            if not is_shown or about.typ != calamine.SheetTypeEnum.WorkSheet:
+                continue
+            sheet, text = workbook.get_sheet_by_name(about.name), io.BytesIO()
+            if sheet.start is None:
+                continue
+            for row in sheet.iter_rows():
+                size += text.write(_line(list(map(_text, row))).encode(errors="replace"))
+                if size > max_bytes:
+                    return None
+            texts[about.name] = text.getvalue()
+    except calamine.CalamineError as error:
+        if "limit exceeded" in str(error):
+            return None
+        raise _damaged(name, error) from None
+    return texts
+
+
+def _line(cells: list[str]) -> str:
+    if len(cells) == 1:  # Lines of text that were pasted into one column.
+        return f"{cells[0]}\n"
+    quoted = (
+        '"' + cell.replace('"', '""') + '"' if _NEEDS_QUOTES.search(cell) else cell
+        for cell in cells
+    )
+    return ",".join(quoted) + "\n"
+
+
+def _text(cell: object) -> str:
+    return f"{cell:.0f}" if isinstance(cell, float) and cell.is_integer() else str(cell)
+
+
+def _damaged(name: str, problem: object) -> InputError:
+    return InputError(f"{name} is no workbook, or is damaged, locked or far too large ({problem})")

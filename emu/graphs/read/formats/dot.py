@@ -1,0 +1,147 @@
+"""Graphviz's DOT language. The methods of `_Parser` follow the rules of its grammar."""
+
+from itertools import pairwise, product
+
+import attrs
+
+from emu.graphs.attributes import Attributes, guess_value
+from emu.graphs.builder import GraphBuilder
+from emu.graphs.labels import parse_label
+from emu.graphs.read.document import Document
+from emu.graphs.read.formats.dot_tokens import END, NAME, Tokens
+from emu.graphs.read.formats.records import Records
+
+_Nodes = dict[int | str, None]  # A set that keeps its order.
+
+
+@attrs.frozen
+class _Scope:
+    """A graph or a subgraph: its nodes, and the attributes that new nodes and edges start with."""
+
+    depth: int = 1
+    nodes: _Nodes = attrs.Factory(dict)
+    node_defaults: Attributes = attrs.Factory(dict)
+    edge_defaults: Attributes = attrs.Factory(dict)
+
+
+def read(document: Document, builder: GraphBuilder) -> None:
+    tokens = Tokens(document)
+    graphs = 0
+    while tokens.kind != END:
+        is_chosen = graphs == builder.options.index
+        into = builder if is_chosen else GraphBuilder(builder.name, builder.options)
+        parser = _Parser(tokens, Records(document, into, document.line_at))
+        parser.graph()
+        if is_chosen:
+            parser.finish()
+        graphs += 1
+    builder.choose_among(graphs)
+
+
+class _Parser:
+    def __init__(self, tokens: Tokens, records: Records) -> None:
+        self._tokens = tokens
+        self._records = records
+        self._nodes: dict[int | str, Attributes] = {}
+        self._subgraphs: dict[str, _Nodes] = {}
+
+    def graph(self) -> None:
+        self._tokens.accept("strict")
+        self._records.builder.is_directed = self._tokens.kind == "digraph"
+        self._tokens.expect("graph", "digraph")
+        if self._tokens.kind == NAME:
+            self._tokens.name()
+        self._block(_Scope())
+        self._tokens.accept(";")
+
+    def finish(self) -> None:
+        for label, attributes in self._nodes.items():
+            if attributes.get("label") == r"\N":  # Stands for the node's name.
+                del attributes["label"]
+            self._records.add_node(label, attributes)
+        self._records.finish()
+
+    def _block(self, scope: _Scope) -> None:
+        self._records.builder.check_depth(scope.depth)
+        self._tokens.expect("{")
+        while self._tokens.kind not in ("}", END):
+            if not self._tokens.accept(";"):
+                self._statement(scope)
+        self._tokens.expect("}")
+
+    def _statement(self, scope: _Scope) -> None:
+        tokens = self._tokens
+        if tokens.accept("node"):
+            scope.node_defaults.update(self._attributes(required=True))
+        elif tokens.accept("edge"):
+            scope.edge_defaults.update(self._attributes(required=True))
+        elif tokens.accept("graph"):
+            self._attributes(required=True)
+        elif tokens.kind in ("subgraph", "{"):
+            self._edges(self._subgraph(scope), scope)
+        else:
+            name = tokens.name()
+            if tokens.accept("="):  # An attribute of the graph.
+                tokens.name()
+                tokens.accept(",")
+                return
+            nodes = self._node_list(name, scope)
+            if tokens.kind in ("--", "->"):
+                self._edges(nodes, scope)
+            elif attributes := self._attributes():
+                for label in nodes:
+                    self._nodes[label].update(attributes)
+
+    def _edges(self, first: _Nodes, scope: _Scope) -> None:
+        """A chain, in which each node of one group is linked to each of the next."""
+        tokens, place, groups = self._tokens, self._tokens.place, [first]
+        while tokens.accept("--", "->"):
+            is_subgraph = tokens.kind in ("subgraph", "{")
+            groups.append(
+                self._subgraph(scope) if is_subgraph else self._node_list(tokens.name(), scope)
+            )
+        attributes = scope.edge_defaults | self._attributes()
+        self._records.expect_edges(sum(len(a) * len(b) for a, b in pairwise(groups)))
+        for sources, targets in pairwise(groups):
+            for u, v in product(sources, targets):
+                self._records.add_edge(u, v, attributes, place)
+
+    def _subgraph(self, outer: _Scope) -> _Nodes:
+        nodes: _Nodes = {}
+        if self._tokens.accept("subgraph") and self._tokens.kind == NAME:
+            nodes = self._subgraphs.setdefault(self._tokens.name(), nodes)
+        if self._tokens.kind == "{":
+            inner = _Scope(outer.depth + 1, {}, {**outer.node_defaults}, {**outer.edge_defaults})
+            self._block(inner)
+            nodes.update(inner.nodes)
+            outer.nodes.update(inner.nodes)
+        return nodes
+
+    def _node_list(self, first: str, scope: _Scope) -> _Nodes:
+        nodes = {self._node(first, scope): None}
+        while self._tokens.accept(",") and self._tokens.kind == NAME:
+            nodes[self._node(self._tokens.name(), scope)] = None
+        return nodes
+
+    def _node(self, name: str, scope: _Scope) -> int | str:
+        while self._tokens.accept(":"):  # A port says only where on the node an edge is drawn.
+            self._tokens.name()
+        label = parse_label(name)
+        if label not in self._nodes:
+            self._nodes[label] = {**scope.node_defaults}
+            self._records.builder.expect(len(self._nodes))
+        scope.nodes[label] = None
+        return label
+
+    def _attributes(self, required: bool = False) -> Attributes:
+        tokens = self._tokens
+        attributes: Attributes = {}
+        if required and tokens.kind != "[":
+            tokens.expect("[")
+        while tokens.accept("["):
+            while not tokens.accept("]"):
+                key = tokens.name()
+                text = tokens.name() if tokens.accept("=") else "true"
+                attributes[key] = text if key == "label" else guess_value(text)
+                tokens.accept(",", ";")
+        return attributes

@@ -1,0 +1,116 @@
+"""GML: pairs of a key and a value, where a value may be a list of pairs in brackets."""
+
+import html
+import re
+import reprlib
+from collections.abc import Iterator
+from typing import Any
+
+import attrs
+
+from emu.graphs.attributes import Attributes, guess_value, screen_position
+from emu.graphs.builder import GraphBuilder
+from emu.graphs.labels import parse_label
+from emu.graphs.read.document import Document
+from emu.graphs.read.formats.records import Records
+
+_GAP = r"(?:\s++|\#.*+)*+"
+# GML has no escapes, but some programs write \" all the same. A path may also end in \.
+_STRING = r'"(?P<string>(?:[^"\\]++|\\"(?![ \t]*+(?:\]|$))|\\)*+)"'
+_PAIR = re.compile(
+    rf"""{_GAP} (?:
+        (?P<key>[^\W\d][^\s\[\]"]*+) {_GAP} (?: (?P<open>\[) | {_STRING} | (?P<word>[^\s\[\]"]++) )
+        | (?P<close>\]) | (?P<end>\Z) | (?P<stray>.+)
+    )""",
+    re.VERBOSE | re.MULTILINE,
+)
+_ENTITY = re.compile(r"&#?\w{1,30};")
+_NAMING_KEYS = frozenset(["id", "source", "target", "label"])
+_DRAWS_DOWNWARD = re.compile(r'\s{0,9}Creator\s{1,9}"(yFiles|Cytoscape)')
+
+
+@attrs.frozen
+class _List:
+    key: str
+    place: int
+    values: Attributes = attrs.Factory(dict)
+
+    def add(self, key: str, value: object) -> None:
+        """A key that repeats has a list of values."""
+        if key not in self.values:
+            self.values[key] = value
+        elif isinstance(self.values[key], list):
+            self.values[key].append(value)
+        else:
+            self.values[key] = [self.values[key], value]
+
+
+def read(document: Document, builder: GraphBuilder) -> None:
+    records = Records(document, builder, document.line_at)
+    graphs = 0
+    for each in _graph_parts(records):
+        if each.key == "graph":
+            if graphs == builder.options.index:
+                builder.is_directed = each.values.get("directed") == 1
+            graphs += 1
+        elif graphs != builder.options.index:
+            continue
+        elif each.key == "node":
+            label = _take_name(each, "id", records)
+            position = _position(each.values.pop("graphics", None), document)
+            records.add_node(label, position | each.values)
+        else:
+            u, v = _take_name(each, "source", records), _take_name(each, "target", records)
+            records.add_edge(u, v, each.values, each.place)
+    builder.choose_among(graphs)
+    records.finish()
+
+
+def _graph_parts(records: Records) -> Iterator[_List]:
+    """Each node and edge of a graph as its bracket closes, and then the graph."""
+    stack = [_List("", 0)]
+    for pair in _PAIR.finditer(records.document.text):
+        kind = pair.lastgroup or ""
+        if kind == "open":
+            stack.append(_List(pair["key"], pair.start("key")))
+            records.builder.check_depth(len(stack) - 1)
+        elif kind in ("string", "word"):
+            stack[-1].add(*_entry(pair["key"], pair[kind], quoted=kind == "string"))
+        elif kind == "close" and len(stack) > 1:
+            closed = stack.pop()
+            path = [each.key.lower() for each in [*stack[1:3], closed]]
+            if path in (["graph"], ["graph", "node"], ["graph", "edge"]):
+                yield attrs.evolve(closed, key=path[-1])
+            else:
+                stack[-1].add(closed.key, closed.values)
+        elif kind != "end":
+            found = reprlib.repr(pair[kind])
+            raise records.error(pair.start(kind), f"expected a key and a value, but found {found}")
+    if len(stack) > 1:
+        last = stack[-1]
+        raise records.error(last.place, f"`{last.key} [` never closes. Is the file cut off?")
+
+
+def _entry(key: str, text: str, quoted: bool) -> tuple[str, object]:
+    if quoted:
+        text = _ENTITY.sub(lambda entity: html.unescape(entity[0]), text.replace('\\"', '"'))
+    if key.lower() in _NAMING_KEYS:
+        return key.lower(), text
+    return key, text if quoted else guess_value(text)
+
+
+def _take_name(part: _List, key: str, records: Records) -> int | str:
+    name = part.values.pop(key, None)
+    if isinstance(name, list) and key == "id":  # The first is the id, the second an attribute.
+        name = name[0]
+    if not isinstance(name, str):
+        raise records.error(part.place, f"this {part.key} needs one {key}")
+    return parse_label(name)
+
+
+def _position(graphics: Any, document: Document) -> Attributes:
+    if not isinstance(graphics, dict):
+        return {}
+    point = graphics["center"] if isinstance(graphics.get("center"), dict) else graphics
+    x, y = point.get("x"), point.get("y")
+    return screen_position(x, y) if _DRAWS_DOWNWARD.match(document.text) else {"pos": (x, y)}

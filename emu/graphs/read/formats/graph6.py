@@ -1,0 +1,80 @@
+"""graph6, sparse6 and digraph6: a graph a line, in six bits a character."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import networkx as nx
+
+from emu.engine.errors import InputError
+from emu.graphs.builder import GraphBuilder
+from emu.graphs.read.document import Document
+from emu.support.text.formatting import counted
+
+_HEADER = re.compile(r">>(graph|sparse|digraph)6<<")
+# The node count takes one character, or three after a "~", or six after two.
+_LINE = re.compile(r"([:;&]?)(?:~~([?-~]{6})|~([?-~]{3})|([?-}]))([?-~]*)")
+
+
+def recognizes(document: Document) -> bool:
+    """Whether every line is a run of graph6 characters, the first of the length its n implies."""
+    if document.sample and _HEADER.match(document.sample[0]):
+        return True
+    if not document.sample or not all(map(_LINE.fullmatch, document.sample)):
+        return False
+    first = document.sample[0]
+    if first[0] in ":;&~":  # sparse6, digraph6, or more than 62 nodes.
+        return True
+    return len(first) == 1 + math.ceil(math.comb(_number(first[0]), 2) / 6)
+
+
+def read(document: Document, builder: GraphBuilder) -> None:
+    graphs = 0
+    with document.scanning() as lines:
+        for line in filter(None, (_HEADER.sub("", line).strip() for line in lines)):
+            if graphs == builder.options.index:
+                _add_graph(line, builder)
+            graphs += 1
+    builder.choose_among(graphs)
+
+
+def _add_graph(line: str, builder: GraphBuilder) -> None:
+    if not (match := _LINE.fullmatch(line)):
+        raise InputError("this is not graph6 or sparse6, whose characters run from ? to ~")
+    kind, n, body = match[1], _number(match[2] or match[3] or match[4]), match[5]
+    if kind == ";":
+        raise InputError("incremental sparse6 is not read. Convert it with nauty's `copyg -s`.")
+    builder.expect(n)
+    edges: Iterable[tuple[int, int]]
+    if kind == ":":
+        builder.expect(edges=6 * len(body) // (n.bit_length() + 1) // 2)
+        data: Any = line.encode()  # The type stubs wrongly ask for text.
+        edges = nx.from_sparse6_bytes(data).edges()
+    else:
+        length = math.ceil((n * n if kind == "&" else math.comb(n, 2)) / 6)
+        if len(body) != length:
+            raise InputError(
+                f"a graph of {counted(n, 'node')} takes {counted(length, 'character')} after its"
+                f" size, but has {len(body):,}. Is it cut off?"
+            )
+        builder.expect(edges=sum(body.count(c) * _number(c).bit_count() for c in set(body)))
+        edges = _arcs(n, body) if kind == "&" else nx.from_graph6_bytes(line.encode()).edges()
+    for node in range(n):
+        builder.add_node(node)
+    for u, v in edges:
+        builder.add_edge(u, v)
+
+
+def _number(characters: str) -> int:
+    return int("".join(map(_bits, characters)), 2)
+
+
+def _bits(character: str) -> str:
+    return f"{ord(character) - ord('?'):06b}"
+
+
+def _arcs(n: int, body: str) -> Iterator[tuple[int, int]]:
+    """digraph6, which networkx does not read, is the whole adjacency matrix, row by row."""
+    matrix = "".join(map(_bits, body))[: n * n]
+    return (divmod(one.start(), n) for one in re.finditer("1", matrix))

@@ -1,0 +1,225 @@
+"""Node-link JSON, as networkx, D3, Cytoscape, vis.js and Sigma write it."""
+
+import json
+import re
+import reprlib
+from collections.abc import Iterator
+from typing import Any
+
+from emu.engine.errors import InputError
+from emu.graphs.attributes import screen_position
+from emu.graphs.builder import GraphBuilder
+from emu.graphs.labels import parse_label
+from emu.graphs.read.document import Document
+from emu.graphs.read.formats.records import Records
+
+_BRACKET = re.compile(r'(?:[^"\[\]{}]++|"(?:[^"\\]++|\\.?)*+"?)*+([\[\]{}]|\Z)', re.DOTALL)
+_EDGE_KEYS = ("links", "edges", "adjacency")
+_END_KEYS = [("source", "target"), ("from", "to"), ("Source", "Target"), ("src", "dst")]
+_LIST_KEYS = frozenset([*_EDGE_KEYS, "nodes", "vertices"])
+
+_Label = int | str
+
+
+class _Object(dict[str, Any]):
+    """A JSON object that knows where in the text it starts."""
+
+    __slots__ = ("place",)
+
+    def __init__(self, pairs: Any, place: int) -> None:
+        super().__init__(pairs)
+        self.place = place
+
+
+_Link = tuple[Any, Any, _Object]  # The two ends as the file gives them, and all else.
+
+
+def read(document: Document, builder: GraphBuilder) -> None:
+    records = Records(document, builder, document.line_at)
+    graphs = _graphs(_parse(document, builder))
+    builder.choose_among(len(graphs))
+    graph = graphs[builder.options.index]
+    graph.update({key.lower(): graph[key] for key in graph if key.lower() in _LIST_KEYS} | graph)
+    builder.is_directed = graph.get("directed") is True
+    present = [key for key in _EDGE_KEYS if key in graph]
+    key = max(present, key=lambda key: bool(graph[key]), default=None)  # One may be left empty.
+    if key is None:
+        raise InputError(
+            f'{document.name} is JSON, but has no "links" or "edges".'
+            f" Its keys are {reprlib.repr(list(graph))}."
+        )
+    nodes = list(_nodes(graph.get("nodes", graph.get("vertices", [])), graph.place, records))
+    listed = _list(graph[key], key, graph.place, records)
+    if key == "adjacency":
+        listed = list(_adjacent(nodes, listed, graph.place, records))
+    links = [_link(each, graph.place, records) for each in listed]
+    _add(nodes, links, records)
+    records.finish()
+
+
+def _parse(document: Document, builder: GraphBuilder) -> Any:
+    # The decoder finishes objects in the order in which their braces close.
+    opened: list[int] = []
+    starts: list[int] = []
+    for bracket in _BRACKET.finditer(document.text):
+        if bracket[1] in ("[", "{"):
+            opened.append(bracket.start(1))
+            builder.check_depth(len(opened))
+        elif opened:
+            start = opened.pop()
+            if bracket[1] == "}":
+                starts.append(start)
+    places = iter(starts)
+    try:
+        return json.loads(
+            document.text,
+            object_pairs_hook=lambda pairs: _Object(pairs, next(places)),
+            parse_int=parse_label,
+            strict=False,
+        )
+    except json.JSONDecodeError as error:
+        ends_early = error.msg.startswith("Unterminated") or not document.text[error.pos :].strip()
+        problem = "it ends early. Is the file cut off?" if ends_early else error.msg
+        raise document.error(error.lineno, f"this is not valid JSON: {problem}") from None
+
+
+def _graphs(top: Any) -> list[_Object]:
+    """The objects that hold nodes and edges, out of whatever wraps them."""
+    if isinstance(top, list):
+        if top and all(isinstance(each, dict) and "nodes" in each for each in top):
+            return top
+        if any(isinstance(each, dict) and "data" in each for each in top):  # Cytoscape's elements.
+            edges = [each for each in top if _is_element_edge(each)]
+            nodes = [each for each in top if not _is_element_edge(each)]
+            return [_Object({"nodes": nodes, "edges": edges}, 0)]
+        return [_Object({"edges": top}, 0)]
+    if not isinstance(top, _Object):
+        return []
+    if not any(key in top for key in _EDGE_KEYS):
+        if columns := _edges_by_column(top):
+            return [_Object({"edges": columns}, top.place)]
+        for key in ("elements", "graphs", "graph", "data"):
+            if top.get(key) and isinstance(top[key], dict | list) and "nodes" not in top:
+                return _graphs(top[key])
+    return [top]
+
+
+def _edges_by_column(top: _Object) -> list[_Object] | None:
+    """pandas writes {"source": {"0": "a", ...}, "target": {"0": "b", ...}}."""
+    columns = [[*each.values()] if isinstance(each, dict) else each for each in top.values()]
+    has_ends = any(source in top and target in top for source, target in _END_KEYS)
+    if not has_ends or not all(type(c) is list and len(c) == len(columns[0]) for c in columns):
+        return None
+    return [_Object(zip(top, row, strict=True), top.place) for row in zip(*columns, strict=True)]
+
+
+def _is_element_edge(element: Any) -> bool:
+    data = element.get("data") if isinstance(element, dict) else None
+    return isinstance(data, dict) and "source" in data
+
+
+def _list(value: Any, key: str, place: int, records: Records) -> list[Any]:
+    if not isinstance(value, list | dict):
+        raise records.error(place, f'"{key}" has to be a list, not {reprlib.repr(value)}')
+    return value if isinstance(value, list) else list(value.values())
+
+
+def _flat(item: _Object) -> _Object:
+    """With the attributes that some programs keep one level down."""
+    for key in ("data", "attributes", "metadata"):
+        if isinstance(item.get(key), dict):
+            inner = item.pop(key)
+            item.update(inner | item)
+    return item
+
+
+def _nodes(given: Any, place: int, records: Records) -> Iterator[_Object]:
+    ids = iter(given) if isinstance(given, dict) else None
+    for item in _list(given, "nodes", place, records):
+        node = _flat(item) if isinstance(item, _Object) else _Object({"id": item}, place)
+        if ids:
+            node["id"] = next(ids)
+        if isinstance(point := node.get("position"), dict):
+            node.update(screen_position(point.get("x"), point.get("y")))
+        yield node
+
+
+def _adjacent(
+    nodes: list[_Object], lists: list[Any], place: int, records: Records
+) -> Iterator[_Object]:
+    if len(nodes) != len(lists):
+        raise records.error(place, '"adjacency" needs one list for each node')
+    for node, neighbors in zip(nodes, lists, strict=True):
+        for each in _list(neighbors, "adjacency", place, records):
+            link = each if isinstance(each, _Object) else _Object({"id": each}, place)
+            link.update(source=node.get("id"), target=link.get("id"))
+            yield link
+
+
+def _link(item: Any, place: int, records: Records) -> _Link:
+    if isinstance(item, list) and len(item) in (2, 3):
+        u, v, more = item if len(item) == 3 else (*item, {})
+        attributes = more if isinstance(more, dict) else {"weight": more}
+        item = _Object(attributes | {"source": u, "target": v}, place)
+    if isinstance(item, _Object):
+        link, place = _flat(item), item.place
+        for source, target in _END_KEYS:
+            if link.get(source) is not None and link.get(target) is not None:
+                return link.pop(source), link.pop(target), link
+    raise records.error(place, f'an edge needs a "source" and a "target": {reprlib.repr(item)}')
+
+
+def _label(value: Any) -> _Label:
+    if isinstance(value, dict):  # A D3 simulation puts the node itself in place of its id.
+        return _label(next((value[key] for key in ("id", "index", "name") if key in value), None))
+    if isinstance(value, float) and value.is_integer():  # To JSON, 1.0 is the number 1.
+        return int(value)
+    # networkx writes a tuple as a list.
+    return parse_label(str(tuple(value) if isinstance(value, list) else value))
+
+
+def _add(nodes: list[_Object], links: list[_Link], records: Records) -> None:
+    """Links name their ends by id, by name if nodes have no id, or by position in the list."""
+    are_quoted = any(isinstance(u, str) for u, _, _ in links)
+    links = [(_label(u), _label(v), link) for u, v, link in links]
+    ends = {end for u, v, _ in links for end in (u, v)}
+    are_positions = all(isinstance(end, int) and 0 <= end < len(nodes) for end in ends)
+    labels = _ids(nodes, records)
+    if labels is None and (are_quoted or not are_positions):
+        labels = _names(nodes, ends)
+    if labels is None and are_positions:
+        labels = list(range(len(nodes)))
+    if labels is None:
+        raise records.error(
+            nodes[0].place, 'the nodes have no "id", and the links give neither names nor positions'
+        )
+    for label, node in zip(labels, nodes, strict=True):
+        if isinstance(node.get("name"), str):
+            node.setdefault("label", node["name"])
+        records.add_node(label, node)
+    by_position: dict[_Label, _Label] = {}
+    if are_positions and not ends <= set(labels):
+        by_position.update(enumerate(labels))
+        records.builder.notes.append("the links give positions in the list of nodes, not ids")
+    for u, v, link in links:
+        records.add_edge(by_position.get(u, u), by_position.get(v, v), link, link.place)
+
+
+def _ids(nodes: list[_Object], records: Records) -> list[_Label] | None:
+    for key in ("id", "Id", "ID", "key"):
+        lacking = [node for node in nodes if node.get(key) is None]
+        if not lacking:
+            return [_label(node.pop(key)) for node in nodes]
+        if key == "id" and len(lacking) < len(nodes):
+            raise records.error(lacking[0].place, 'this node has no "id", though others do')
+    return None
+
+
+def _names(nodes: list[_Object], ends: set[_Label]) -> list[_Label] | None:
+    """The values of the first attribute that has all of `ends` among them."""
+    for key in ("name", "label", *nodes[0]):
+        if all(key in node for node in nodes):
+            labels = [_label(node[key]) for node in nodes]
+            if ends <= set(labels):
+                return labels
+    return None

@@ -1,0 +1,232 @@
+"""The reading as edges: a row has two names, and perhaps a weight.
+
+Its evidence is that names recur across both columns.
+"""
+
+import re
+import reprlib
+from collections.abc import Iterator
+from functools import partial
+from itertools import islice
+
+import attrs
+
+from emu.engine.errors import InputError
+from emu.graphs.builder import Graph, GraphBuilder
+from emu.graphs.labels import parse_label
+from emu.graphs.options import ReadOptions
+from emu.graphs.read.document import COMMENT_MARKS
+from emu.graphs.read.tables import sanity_checks as doubts
+from emu.graphs.read.tables.columns import may_name_the_ends, names_the_ends
+from emu.graphs.read.tables.interpretation import Fit, Reading
+from emu.graphs.read.tables.layout import Layout
+from emu.graphs.read.tables.table import OPENING_ROWS, Row, Table
+from emu.graphs.weights import advise, is_number, names_a_key
+from emu.support.text.formatting import counted
+
+_ROWS_WEIGHED = 50_000
+_MOST_UNNAMED_NUMBERS = 10
+_MOST_IN_A_LONE_ROW = 5
+_ARC = re.compile(r"[^<]*[^<-](-+>|→)")
+_MARKED_PAIR = re.compile(r"^[(\[{<]|[>→↔]|--| - ")
+_END_MARK = re.compile(r"\n(0|-1)[ ,\t]+\1([ ,\t]+\1)?\s*\Z")
+_HASHTAG_EDGE = re.compile(r"^#[^\s#]+[ \t]+\S+([ \t]+[-+.0-9]+)?[ \t]*$", re.MULTILINE)
+
+
+def readings(table: Table, options: ReadOptions) -> Iterator[Reading]:
+    if table.edge_format:
+        layout = Layout.of(table, options)
+        yield Reading(table.edge_format, weigh(layout), partial(fill, layout))
+
+
+def weigh(layout: Layout) -> Fit:
+    """How well the opening rows fit. An `InputError` names the first that does not."""
+    body = layout.body
+    is_declared = layout.preamble.konect or names_the_ends(layout.header or ())
+    if not is_declared:
+        _check_shape(layout)
+    layout.scan(body.opening, lambda *_: None)
+    if is_declared and body.usual:
+        return Fit.SURE
+    widths = set(map(len, body.top))
+    is_plain = bool(layout.header) or widths in ({2}, {3})
+    if body.edge_format == "pairs" and max(widths, default=0) <= 3:
+        # Brackets and arrows are evidence enough, but a hyphen or a colon may be part of a name.
+        is_marked = _MARKED_PAIR.search(body.document.sample[-1])
+        return Fit.GOOD if is_marked or _share_a_name(layout) else Fit.FAIR
+    if is_plain and _share_a_name(layout):
+        return Fit.GOOD
+    return Fit.FAIR if body.usual else Fit.NONE
+
+
+def _share_a_name(layout: Layout) -> bool:
+    sources: set[str] = set()
+    targets: set[str] = set()
+    for source, target in islice(layout.ends(), _ROWS_WEIGHED):
+        sources.add(source)
+        targets.add(target)
+        if source in targets or target in sources:
+            return True
+    return False
+
+
+def fill(layout: Layout, builder: GraphBuilder) -> None:
+    preamble = layout.preamble
+    _refuse_too_many(layout.body, builder)
+    layout.scan(layout.body.rows(), builder.add_edge)
+    builder.is_directed = _has_arcs(layout)
+
+    if preamble.bipartite:
+        builder.notes.append("bipartite: the two sides are named L1, L2, ... and R1, R2, ...")
+    if not builder.options.format and builder.graph:
+        builder.notes += _doubtful_lines(layout, builder.graph)
+    builder.notes += layout.notes
+    if not (preamble.konect or builder.options.weight):
+        leaves_much = not layout.header and len(layout.unused_columns()) > 1
+        (builder.doubts if leaves_much else builder.notes).extend(_unused_columns(layout, builder))
+    if preamble.dynamic:
+        builder.notes.append("the graph changes over time; read every edge that it ever has")
+    builder.compare_with_header(preamble.nodes, preamble.edges)
+    if not preamble.konect:
+        builder.doubts += _doubtful_columns(layout, builder)
+        builder.notes += _doubtful_weights(layout, builder)
+
+
+def _check_shape(layout: Layout) -> None:
+    """Any rows have two first fields. Without names for the ends, the rest has to be of a piece."""
+    body = layout.body
+    if not body.opening:
+        return
+    first_line, first = body.opening[0]
+    names = [name.lower() for name in layout.header or first]
+    if names[:2] in (["id", "label"], ["id", "name"]):
+        raise InputError(f"{body.document.name} looks like a table of nodes, not of edges")
+    if "shared name" in names and not may_name_the_ends(names):
+        raise InputError(
+            f"{body.document.name} is one of Cytoscape's tables, which have no columns for the ends"
+            " of the edges. Export the network instead, as GraphML or as Cytoscape.js JSON."
+        )
+    if len(body.top) > 2 and all(map(_are_bits, body.top)):
+        odd = next((i for i, row in body.opening if len(row) != len(first)), first_line)
+        raise body.document.error(odd, "this is a matrix of 0s and 1s, but no square one")
+    if layout.header:
+        return
+    for number, row in body.opening:
+        if len(row) != len(first) and max(len(row), len(first)) > 3:
+            problem = f"{counted(len(row), 'field')}, where line {first_line} has {len(first)}."
+            if not (body.delimiter or all(map(is_number, row + first))):
+                problem += " Names with spaces need quotes or tabs."
+            raise body.document.error(number, problem)
+    most = _MOST_UNNAMED_NUMBERS if len(body.top) > 1 else _MOST_IN_A_LONE_ROW
+    if len(first) > most and all(map(is_number, first)):
+        raise body.document.error(first_line, f"{len(first):,} numbers are too many for an edge")
+
+
+def _are_bits(row: list[str]) -> bool:
+    """A long row may start with a name."""
+    return len(row) > 2 and set(row[len(row) > 3 :]) <= {"0", "1"}
+
+
+def _refuse_too_many(body: Table, builder: GraphBuilder) -> None:
+    """Counting is cheaper than building, and counting lines is cheaper still."""
+    document, most = body.document, builder.options.max_edges
+    if document.most_lines > most:
+        if not (body.delimiter and '"' in document.text):  # A quoted cell may run over many lines.
+            starts = (line[0] for line in document.sample if line[0].isalnum())
+            document.check_edge_lines(builder.options, starts, spare=OPENING_ROWS)
+        builder.expect(edges=sum(1 for _ in islice(body.rows(), most + 1)))
+
+
+def _has_arcs(layout: Layout) -> bool:
+    """By a comment, by arrows, or by Gephi's column `Type`."""
+    has_arrows = all(map(_ARC.match, layout.body.document.sample[-2:]))
+    is_typed = bool(layout.header) and all("Directed" in row for row in layout.body.top)
+    return layout.preamble.directed or has_arrows or is_typed
+
+
+def _doubtful_lines(layout: Layout, graph: Graph) -> Iterator[str]:
+    """Lines that were taken for edges or for comments, and that may be something else."""
+    body = layout.body
+    has_hashtags = any(isinstance(label, str) and label.startswith("#") for label in graph)
+    if has_hashtags and not body.delimiter and (line := _HASHTAG_EDGE.search(body.document.text)):
+        raise body.document.error(
+            body.document.line_at(line.start()),
+            "names in this file start with #, so this may be a comment or an edge."
+            " Put a space after a comment's #, or quotes around a name.",
+        )
+    if layout.header or layout.preamble.konect or not body.opening:
+        return
+    (number, first), *below = body.opening
+    if len(first) == 2 and "".join(first).isdecimal() and _stands_apart(first, below, graph):
+        yield f"read line {number} as an edge; if it counts the nodes and edges, put '# ' before it"
+    may_be_names = may_name_the_ends(first) or (below and all(len(name) > 2 for name in first[:2]))
+    if may_be_names and all(name in graph and len(graph[name]) == 1 for name in first[:2]):
+        yield f"read line {number} as an edge; if it names the columns, put '# ' before it"
+    if body.delimiter and _may_number_the_columns(first, below, graph):
+        yield f"read line {number} as an edge; if it numbers the columns, put '# ' before it"
+    end = _END_MARK.search(body.document.text[-99:])
+    if end and not graph.adj.get(int(end[1]), True):
+        yield f"read the last line as the node {end[1]}; if it marks the end, delete it"
+    marked = [i for i, row in body.opening if body.delimiter and row[0].startswith(COMMENT_MARKS)]
+    if marked:
+        yield f"read line {marked[0]} as an edge; a comment needs a space after its mark"
+
+
+def _stands_apart(first: list[str], below: list[Row], graph: Graph) -> bool:
+    """Whether a pair alone lacks a weight, or counts the other nodes and ends far beyond them."""
+    n, m = map(parse_label, first)
+    if isinstance(n, int) and isinstance(m, int) and m > n + 1 and len(graph) > max(3, n // 2):
+        others_are_within = all(isinstance(v, int) and v <= n for v in graph if v != m)
+        if others_are_within and len(graph[m]) == 1:
+            return True
+    return {len(row) for _, row in below} == {3}
+
+
+def _may_number_the_columns(first: list[str], below: list[Row], graph: Graph) -> bool:
+    """pandas writes 0,1,2 above columns without names. As an edge, it has to be an odd one."""
+    if first not in (["0", "1"], ["0", "1", "2"]) or not (0 in graph and 1 in graph):
+        return False
+    comes_again = any(row[:2] == first[:2] for _, row in below)
+    is_apart = len(graph[0]) == len(graph[1]) == 1 and 2 not in graph and len(graph) > 2
+    is_a_stray = len(first) == 3 and len(graph[0]) == 1 and graph.number_of_edges() > len(graph)
+    return comes_again or is_apart or is_a_stray
+
+
+def _doubtful_columns(layout: Layout, builder: GraphBuilder) -> Iterator[str]:
+    if not (names_the_ends(layout.header or ()) or _share_a_name(layout)):
+        yield from doubts.two_sides(list(islice(layout.ends(), OPENING_ROWS)), builder.graph)
+    starts = {row[0] for row in layout.body.top}
+    if len(starts & set((layout.header or ())[1:])) > 2:
+        yield "the names of the columns also start rows, as in a matrix, but the rest does not fit"
+    if not layout.header and 2 in layout.unused_columns():
+        words = [row[2] for row in layout.body.top if len(row) > 2 and not is_number(row[2])]
+        if name := next((word for word in words if word in builder.graph), None):
+            yield f"ignored column 3, though it names nodes such as {reprlib.repr(name)}"
+
+
+def _doubtful_weights(layout: Layout, builder: GraphBuilder) -> Iterator[str]:
+    """Only where the third column was taken for the weights without a name that says so."""
+    is_third = builder.is_weighted and layout.columns.weight == 2
+    if is_third and not (layout.header or builder.options.weight):
+        rows = [row for row in layout.body.sample if len(row) > 2]
+        if kind := doubts.other_meaning(rows):
+            yield f"the weights look like {kind}; --weight none ignores them"
+
+
+def _unused_columns(layout: Layout, builder: GraphBuilder) -> Iterator[str]:
+    if unused := layout.unused_columns():
+        usable = (name for i, name in unused.items() if _holds_weights(layout, i))
+        name = None if builder.is_weighted else next(usable, None)
+        advice = f"; {advise(name)}" if name else ""
+        yield f"ignored column {', '.join(unused.values())}{advice}"
+
+
+def _holds_weights(layout: Layout, column: int) -> bool:
+    if layout.header and names_a_key(layout.header[column]):
+        return False
+    trial = attrs.evolve(layout, columns=attrs.evolve(layout.columns, weight=column))
+    try:
+        trial.scan(islice(layout.body.rows(), _ROWS_WEIGHED), lambda *_: None)
+    except InputError:
+        return False
+    return any(map(is_number, (row[column] for row in layout.body.top if column < len(row))))

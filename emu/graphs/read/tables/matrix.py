@@ -1,0 +1,226 @@
+"""The reading as an adjacency matrix: bare or with names, and perhaps below a count or a title.
+
+Its evidence is that the rows make a square, that this is symmetric or has a constant diagonal,
+and that the names along the top come again down the side.
+"""
+
+import re
+from collections.abc import Iterator
+from functools import partial
+from itertools import chain, islice, product, takewhile
+from math import isqrt
+
+import attrs
+
+from emu.engine.errors import InputError
+from emu.graphs.builder import GraphBuilder
+from emu.graphs.labels import parse_label
+from emu.graphs.options import ReadOptions
+from emu.graphs.read.tables.addresses import address_rows
+from emu.graphs.read.tables.counted import counts_in
+from emu.graphs.read.tables.interpretation import Fit, Reading
+from emu.graphs.read.tables.matrix_cells import Cells, is_a_value, means_infinity, value_of
+from emu.graphs.read.tables.sanity_checks import are_dense
+from emu.graphs.read.tables.table import Row, Table
+from emu.graphs.weights import is_number
+from emu.support.text.formatting import counted
+
+_MOST_ABOVE = 5
+_MOST_BELOW = 2
+_CORNER = 100  # The rows and columns that are weighed.
+_TOTAL = re.compile(r"(grand )?total|sum|all|degree", re.IGNORECASE)
+_NO_NAME = re.compile(r"|\[.*|.*:|-?\d*[.,]\d*[1-9]\d*")  # Nor is a fraction.
+
+
+@attrs.frozen
+class _Square:
+    """`size` rows of the table from row `start` on. `top` and `side` are names, if it has them."""
+
+    table: Table
+    start: int
+    size: int
+    top: list[str]
+    side: list[str]
+    is_counted: bool
+    has_margins: bool
+
+    def rows(self) -> Iterator[Row]:
+        skip = bool(self.side)
+        for line, row in self.table.part(self.start, self.start + self.size).rows():
+            yield line, row[skip : skip + self.size] + [""] * (self.size + skip - len(row))
+
+    def names(self) -> tuple[list[str], list[str]]:
+        """Of the rows and of the columns. One of the two may merely number them."""
+        if set(self.top) == set(self.side) != set():
+            return self.side, self.top
+        are_automatic = all(name[1:].isdecimal() and name[0] in "VX" for name in self.top)
+        takes_top = not self.side or (are_dense(self.side) and not are_automatic)
+        names = (self.top if takes_top else self.side) or [str(i) for i in range(self.size)]
+        return names, names
+
+
+def readings(table: Table, options: ReadOptions) -> Iterator[Reading]:
+    if table.edge_format == "pairs" and not table.usual:
+        return
+    if section := address_rows(table):
+        table = _below_names(table, section)
+    # A square of n rows takes n * n characters, so a long list of edges is soon ruled out.
+    most = isqrt(2 * len(table.document.text)) + _MOST_ABOVE + _MOST_BELOW
+    shape = [(len(row), row[0] if row else "") for row in islice(table.fields(), most + 1)]
+    if len(shape) <= most:
+        for square in list(_within_margins(table, shape)) or _squares(table, shape):
+            if (fit := _weigh(square)) is not None:
+                yield Reading("matrix", fit, partial(_fill, square))
+    if options.format and shape:
+        widths = [width for width, _ in shape]
+        raise InputError(
+            f"{table.document.name} is no square of numbers: it has"
+            f" {'over ' * (len(shape) > most)}{len(shape)} rows of up to {max(widths)} cells"
+        )
+
+
+def _below_names(table: Table, section: range) -> Table:
+    """With one row of names in place of the section that lists the nodes."""
+    names = table.opening[section.start][0], [table.sample[i][0] for i in section]
+    above, below = table.part(0, section.start), table.part(section.stop)
+    return table.with_rows(lambda: chain(above.rows(), [names], below.rows()))
+
+
+def _within_margins(table: Table, shape: list[tuple[int, str]]) -> Iterator[_Square]:
+    """A square with names, which has totals or remarks below it or beside it."""
+    for start, header in enumerate(table.top[:_MOST_ABOVE], start=1):
+        side = (first for _, first in shape[start:])
+        shared = takewhile(lambda names: names[0] == names[1], zip(header[1:], side, strict=False))
+        names = [name for name, _ in shared if not _TOTAL.fullmatch(name)]
+        beside, below = len(header) - 1 - len(names), len(shape) - start - len(names)
+        is_named = len(names) > 2 and _are_names(names) and not any(map(is_number, names))
+        is_full = all(width > len(names) for width, _ in shape[start : start + len(names)])
+        if is_named and is_full and 0 < max(beside, below) <= _MOST_BELOW:
+            yield _Square(table, start, len(names), names, names, False, has_margins=True)
+
+
+def _squares(table: Table, shape: list[tuple[int, str]]) -> Iterator[_Square]:
+    for below, start, has_side in product(
+        range(_MOST_BELOW + 1), range(_MOST_ABOVE, -1, -1), (True, False)
+    ):
+        size = len(shape) - start - below
+        widths = [width - has_side for width, _ in shape[start : start + size]]
+        if (
+            size < 1 + has_side
+            or max(widths) > size
+            or any(w > 2 for w, _ in shape[start + size :])
+        ):
+            continue
+        is_full = set(widths) == {size}
+        is_lower_half = size > 2 and widths == list(range(1, size + 1))
+        side = [first for _, first in shape[start : start + size]] if has_side else []
+        above = _explain(table.top[:start], size)
+        if above is None or not _are_names(side):
+            continue
+        top, is_counted = above
+        is_chance = all(map(is_number, top)) and not (side or is_counted or are_dense(top))
+        if top and (size == 1 or (size == 2 and is_chance)):
+            continue
+        # Empty cells at the end of a row leave no trace, so names have to vouch for the size.
+        is_vouched_for = table.delimiter and top and set(top) == set(side)
+        if is_vouched_for and max(widths) < size:
+            is_vouched_for = len(header := table.top[start - 1]) > size and not is_number(header[0])
+        if (is_full or is_lower_half or is_vouched_for) and (not below or size > 2):
+            yield _Square(table, start, size, top, side, is_counted, below > 0)
+
+
+def _explain(above: list[list[str]], size: int) -> tuple[list[str], bool] | None:
+    """The names in the rows above, and whether one has the size. None if a row is neither."""
+    top: list[str] = []
+    is_counted = has_numbers = has_words = False
+    for row in filter(None, ([cell for cell in row if cell] for row in above)):
+        counts = counts_in(row if is_number(row[0]) or len(row) >= size else row[-1:])  # "n = 5"
+        are_words = not any(map(is_a_value, row))
+        if counts[:1] == [size] and len(counts) < max(size, 2) and not top:
+            is_counted = True
+        elif len(row) in (size, size + 1) and _are_names(row[-size:]) and (not top or are_words):
+            top, has_words = row[-size:], has_words or bool(top)
+        elif not (top or all(map(is_number, row))):
+            has_words = True
+        elif len(row) > 2 or not counts:
+            return None
+        else:
+            has_numbers = True  # A root, say.
+    if size < 3 and (
+        has_numbers or (has_words and all(map(is_number, top)))
+    ):  # So small a square turns up by chance.
+        return None
+    return None if has_numbers and not is_counted else (top, is_counted)
+
+
+def _are_names(names: list[str]) -> bool:
+    return not any(map(_NO_NAME.fullmatch, names)) and len(set(names)) == len(names)
+
+
+def _weigh(square: _Square) -> Fit | None:
+    """None if a cell is neither a number nor a mark for no edge."""
+    corner = [row[:_CORNER] for _, row in islice(square.rows(), _CORNER)]
+    try:
+        cells = [[value_of(cell, square.table.delimiter) for cell in row] for row in corner]
+    except InputError:
+        if square.size > 2 and square.top and square.top == square.side:
+            return Fit.STRONG  # So that the error names the cell.
+        return None
+    n, values = square.size, {value for row in cells for value in row}
+    diagonal = {row[i] for i, row in enumerate(cells)}
+    is_symmetric = cells == [list(column) for column in zip(*cells, strict=True)]
+    is_hollow = diagonal <= {0, None} or diagonal == {-1} or all(map(means_infinity, diagonal))
+    is_binary = values <= {0, 1, None}
+    names = [*square.top, *square.side]
+    are_numbers = bool(names) and all(map(is_number, names))
+
+    if square.top and set(square.top) == set(square.side):
+        # With a number in the corner, the names may be a row and a column of the matrix.
+        corner_cell = square.table.top[square.start - 1][:-n]
+        if not (any(corner_cell) and all(map(is_a_value, corner_cell + names))):
+            return Fit.SURE
+        has_gaps = sum(not value for row in cells for value in row) > n
+        return Fit.SURE if n > 2 and is_hollow and has_gaps and are_dense(names) else Fit.NONE
+    if n < 3:
+        if not (is_symmetric and is_hollow) or (are_numbers and square.side):
+            return Fit.NONE
+        return Fit.SURE if square.is_counted or (is_binary and not names) else Fit.FAIR
+    if is_symmetric and len(diagonal) == 1:
+        return Fit.SURE if is_hollow or n > 3 else Fit.STRONG
+    if square.top and square.side and not (are_dense(square.side) or are_dense(square.top)):
+        return Fit.NONE  # Rows and columns are different things.
+    if are_numbers and not (are_dense(names) and (is_hollow or is_binary)):
+        return Fit.NONE
+    has_loops_as_edges = any(row[0] == row[1] for row in cells)
+    if is_binary or (is_hollow and (n > 3 or square.is_counted or has_loops_as_edges)):
+        return Fit.STRONG if is_hollow else Fit.GOOD
+    if is_hollow or (n > 3 and (is_symmetric or len(diagonal) == 1)):
+        return Fit.GOOD
+    return Fit.FAIR if n > 4 and not names else Fit.NONE
+
+
+def _fill(square: _Square, builder: GraphBuilder) -> None:
+    builder.expect(nodes=square.size)
+    sources, targets = ([parse_label(name) for name in names] for names in square.names())
+    for label in sources:
+        builder.add_node(label)
+    column_of = {label: j for j, label in enumerate(targets)}
+    cells = Cells.of(square.table, square.rows(), [column_of[label] for label in sources])
+    directions = set()
+    for u, (_, row) in zip(sources, square.rows(), strict=True):
+        for j, cell in enumerate(row):
+            if cell in cells.weights and (u != targets[j] or cells.has_loops):
+                weight = None if builder.options.ignores_weights else cells.weights[cell]
+                builder.add_edge(u, targets[j], weight)
+                directions.add((j > column_of[u]) - (j < column_of[u]))
+    # Half a matrix lists each edge once.
+    builder.is_directed = builder.expects_both_ways = directions >= {-1, 1}
+    builder.notes.append(f"read an adjacency matrix, {cells.description}")
+    if square.start > bool(square.top) and any(square.table.top[0]):
+        what = "the size of the matrix" if square.is_counted else "a title"
+        first, *others = (line for line, _ in square.table.opening[: square.start])
+        unused = len(others) - bool(square.top)
+        rest = f", and passed over {counted(unused, 'more line')} above it" if unused > 0 else ""
+        builder.notes.append(f"took line {first} for {what}{rest}")
+    if square.has_margins:
+        builder.notes.append("ignored what is below or beside the matrix")

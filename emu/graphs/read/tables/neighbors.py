@@ -1,0 +1,293 @@
+"""The reading as lists of neighbours: `v a b`, `v: a, b`, `v a,3 b,7`, and networkx's two formats.
+
+Its evidence is that each node starts one row, and that the nodes that it lists, list it.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from functools import cache, partial
+from itertools import islice, product, starmap
+
+import attrs
+import networkx as nx
+
+from emu.engine.errors import InputError
+from emu.graphs.builder import GraphBuilder
+from emu.graphs.labels import parse_label
+from emu.graphs.options import ReadOptions
+from emu.graphs.read.tables.addresses import address_fields, address_rows
+from emu.graphs.read.tables.counted import counts_in
+from emu.graphs.read.tables.interpretation import Fit, Reading
+from emu.graphs.read.tables.sanity_checks import are_dense
+from emu.graphs.read.tables.table import Row, Table
+from emu.graphs.read.tables.weight_cells import WeightCells
+from emu.graphs.weights import is_number
+
+_MOST_ABOVE = 2
+_FEW_NODES = 6
+_END_MARKS = frozenset(["0", "-1", "NULL", "null", "None", "nil"])
+_NETWORKX = re.compile(r"\s*#.*\n# GMT ")
+# After the node: `a(3)`, `(a, 3)`, `{a: 3`, or `a,3` with no space in it.
+_MARKED_WEIGHT = re.compile(
+    r"[\s:](\w+ ?\([-.\d]+\)|\[?\([^(),]+,[^(),]+\)|\{[^{}:]+:|\w+[,:][-.\d]+([\s;]|,\s|$))"
+)
+_NO_NAME = re.compile(r"\{|->|(--|<->|=>?|#)$")
+_CODE_NAME = re.compile(r"[^\W\d]|[^\W\d]*[-_]?\d+")
+
+_List = tuple[str, list[str], list[str]]  # A node, its neighbours, and their weights or nothing.
+
+
+@attrs.frozen
+class _Shape:
+    """What a row holds. With a `first_number`, the nodes are known by the order of the rows."""
+
+    first_number: int | None
+    has_degree: bool
+    has_end_mark: bool
+    has_weights: bool
+    has_address: bool
+
+    def parse(self, index: int, row: list[str]) -> _List | None:
+        if self.first_number is not None:
+            row = [str(self.first_number + index), *row]
+        if self.has_address:
+            row = [row[0], *row[1 + address_fields(row) :]]
+        if row[1:2] == ["-"]:  # As in `a - b, c`.
+            row = [row[0], *row[2:]]
+        listed = row[1 + self.has_degree : len(row) - self.has_end_mark]
+        names, weights = (listed[::2], listed[1::2]) if self.has_weights else (listed, [])
+        if self.has_degree and row[1:2] != [str(len(names))]:
+            return None
+        if self.has_end_mark and row[-1] not in _END_MARKS:
+            return None
+        if self.has_weights and (len(listed) % 2 or not all(map(_is_weight, weights))):
+            return None
+        return None if any(map(_NO_NAME.match, names)) else (row[0], names, weights)
+
+    @property
+    def is_usual(self) -> bool:
+        return self.first_number is None and not (
+            self.has_degree or self.has_end_mark or self.has_address
+        )
+
+    def __str__(self) -> str:
+        parts = ["a node"] * (self.first_number is None) + ["its address"] * self.has_address
+        parts += ["a degree"] * self.has_degree
+        parts += ["neighbours with weights" if self.has_weights else "neighbours"]
+        order = "" if self.first_number is None else f", of nodes {self.first_number} and up"
+        return ", then ".join(parts + ["an end mark"] * self.has_end_mark) + order
+
+
+def readings(table: Table, options: ReadOptions) -> Iterator[Reading]:
+    if table.is_padded or (table.edge_format == "pairs" and not table.usual) or not table.top:
+        return
+    table = _joined(table) or table
+    is_literal = table.has_heads and table.usual  # Then its weights come in braces.
+    is_marked = not is_literal and any(
+        _MARKED_WEIGHT.search(line) for line in table.document.sample
+    )
+    section = address_rows(table).stop
+    has_address = section == len(table.sample)
+    starts = [section] if section and not has_address else range(_MOST_ABOVE, -1, -1)
+    either = False, True
+    shapes = product((None, 0, 1), either, either, (is_marked, not is_marked), [has_address])
+    for shape in starmap(_Shape, shapes):
+        for start in starts:
+            lists = _parse(shape, table, start, is_asked_for=bool(options.format))
+            if lists and (0 < start == section or _may_stand_above(table, start, lists)):
+                fit = _weigh(lists, shape, table, is_marked)
+                yield Reading("adjlist", fit, partial(_fill, table, start, shape, fit))
+                break
+
+
+def _joined(table: Table) -> Table | None:
+    """networkx's multiline format has `v degree`, and then a line for each neighbour."""
+
+    def rows() -> Iterator[Row]:
+        lines = table.rows()
+        for number, row in lines:
+            degree = counts_in(row[1:])
+            below = [each for _, each in islice(lines, degree[0] if degree else 0)]
+            if len(row) != 2 or [len(below)] != degree:
+                raise table.document.error(number, "expected a node, its degree and as many lines")
+            yield number, [row[0], *(cell for each in below for cell in [*each, "{}"][:2])]
+
+    rest = [row[1] for row in table.top if len(row) == 2 and row[1].startswith("{")]
+    if not (rest and table.usual and not table.has_heads and counts_in(table.top[0][1:])):
+        return None
+    return attrs.evolve(table, rows=rows, has_heads=True)
+
+
+def _parse(shape: _Shape, table: Table, start: int, is_asked_for: bool) -> list[_List] | None:
+    """The lists in the sample, if each has this shape and a node of its own."""
+    may_repeat = shape.is_usual and (is_asked_for or table.has_heads)
+    if table.has_heads and shape.first_number is not None:
+        return None
+    lists: list[_List] = []
+    heads = set()
+    for index, row in enumerate(islice(table.sample, start, None)):
+        parsed = shape.parse(index, row) if row or shape.first_number is not None else None
+        if parsed is None or (parsed[0] in heads and not may_repeat):
+            return None
+        # Speed: any long table would parse as lists in order, and few of them are.
+        if shape.first_number is not None and not _may_be_in_order(parsed, lists, shape):
+            return None
+        lists.append(parsed)
+        heads.add(parsed[0])
+    return lists
+
+
+def _may_be_in_order(parsed: _List, above: list[_List], shape: _Shape) -> bool:
+    node, names, _ = parsed
+    if not all(name.isdecimal() and len(name) < 19 for name in names):
+        return False
+    rows = (int(name) - (shape.first_number or 0) for name in names[:9])
+    return all(row >= len(above) or (row >= 0 and node in above[row][1]) for row in rows)
+
+
+def _may_stand_above(table: Table, start: int, lists: list[_List]) -> bool:
+    """Whether the first rows are counts that agree with the lists, or a header or a title."""
+    above = table.top[:start]
+    names = {name for node, listed, _ in lists for name in (node, *listed)}
+    if not above:
+        return True
+    if not (counts := counts_in([cell for row in above for cell in row])):
+        cells = [cell for row in above for cell in row]
+        has_node = any(cell in names or is_number(cell) or _NO_NAME.match(cell) for cell in cells)
+        has_node |= start > 1 and above[0][0] in above[1]  # Two nodes that list each other.
+        return not has_node and len(lists) > 2 and min(map(len, above)) > 1 and not table.has_heads
+    arcs = sum(len(listed) for _, listed, _ in lists)
+    if not table.is_all_sampled:
+        return len(counts) <= 2 and min(counts) >= len(lists)
+    has_root = len(counts) == start and str(counts[-1]) in names and not table.has_heads
+    agrees = counts[1:] in ([], [arcs], [arcs / 2]) or (start == 2 and has_root and counts[0] > 3)
+    return counts[0] in (len(lists), len(names)) and agrees
+
+
+def _weigh(lists: list[_List], shape: _Shape, table: Table, is_marked: bool) -> Fit:
+    heads = {node for node, _, _ in lists}
+    lengths = Counter(len(names) for _, names, _ in lists)
+    arcs = {(u, v) for u, names, _ in lists for v in names if u != v}
+    listed = {v for _, v in arcs}
+    is_clean = 10 * len(arcs) >= 9 * sum(length * count for length, count in lengths.items())
+    is_declared = table.document.suffix == ".adjlist" or bool(_NETWORKX.match(table.document.text))
+    has_dicts = any(weight.startswith("{") for _, _, weights in lists for weight in weights)
+    is_evident = shape.has_weights == (is_marked or has_dicts) and shape.is_usual
+    if is_evident and (is_declared or (table.has_heads and table.usual)):
+        return Fit.SURE if is_clean or is_declared else Fit.GOOD
+    if (
+        set(lengths) == {1}
+        and not shape.has_address
+        and (has_dicts or not (is_marked or table.has_heads))
+    ):
+        return Fit.NONE  # These are edges.
+    if shape.first_number is not None and (
+        (len(lists) < 4 and len(lengths) == 1) or max(lengths) < 2
+    ):
+        return Fit.NONE
+    if not (is_clean and arcs):
+        return Fit.FAIR if is_evident and table.has_heads and listed & heads else Fit.NONE
+
+    answerable = arcs if table.is_all_sampled else {(u, v) for u, v in arcs if v in heads}
+    answered = sum((v, u) in arcs for u, v in answerable)
+    if answered and answered >= (0.8 if answered > 8 else 1) * len(answerable):
+        if set(lengths) == {2} and not shape.has_address:
+            return _weigh_mutual(lists, shape)
+        return Fit.SURE if shape.first_number is None else Fit.STRONG
+    if not shape.is_usual:
+        has_degrees = shape.has_degree and len(lengths) > 2
+        are_hosts = shape.has_address and listed <= heads and not shape.has_weights
+        return Fit.GOOD if shape.first_number is None and (has_degrees or are_hosts) else Fit.NONE
+    if is_evident and (table.has_heads or is_marked) and len(heads) == len(lists):
+        return Fit.GOOD if listed & heads or len(lengths) > 1 or len(lists) == 1 else Fit.WEAK
+    if len(heads) < max(2, len(lists)) or (shape.has_weights and max(lengths) < 2):
+        return Fit.NONE
+    return _weigh_one_sided(lists, lengths, table, has_weights=shape.has_weights)
+
+
+def _weigh_mutual(rings: list[_List], shape: _Shape) -> Fit:
+    """Rows with two neighbours each are also edges, and a few edges may be mutual by chance."""
+    if shape.first_number is not None:
+        return Fit.GOOD
+    pairs = {frozenset([node, names[0]]) for node, names, _ in rings}
+    if len(rings) > _FEW_NODES or len(pairs) < len(rings) or shape.has_weights:
+        return Fit.SURE
+    return Fit.GOOD if len(rings) == 3 else Fit.STRONG
+
+
+def _weigh_one_sided(
+    lists: list[_List], lengths: Counter[int], table: Table, has_weights: bool
+) -> Fit:
+    """Lists that name an edge at one end only look much like edges with more columns."""
+    heads = {node for node, _, _ in lists}
+    listed = {name for _, names, _ in lists for name in names}
+    lasts = {names[-1] for _, names, _ in lists if names}
+    names = heads | listed
+    is_closed = listed <= heads if table.is_all_sampled else len(lengths) > 2
+    may_be_weights = all(map(is_number, lasts)) and set(lengths) <= {1, 2} and not has_weights
+    if is_closed and not may_be_weights:
+        return Fit.GOOD
+    if is_closed and (len(lengths) > 1 or len(lasts) >= max(4, 0.9 * len(heads))):
+        return Fit.FAIR
+    is_of_a_kind = len({is_number(name) for name in names}) == 1
+    if not is_of_a_kind or 2 * len(heads - listed) > len(heads) + 1:
+        return Fit.NONE
+    if len(lengths) == 1 and all(map(is_number, lasts)):
+        # Weights would not fill just the gaps in the numbers of the nodes.
+        ends = heads | {names[0] for _, names, _ in lists}
+        is_a_tree = sum(len(names) for _, names, _ in lists) < len(names)
+        return Fit.FAIR if is_a_tree and are_dense(names) and not are_dense(ends) else Fit.NONE
+    is_one_odd_row = len(lengths) == 2 and min(lengths.values()) == 1 and len(lists) > 10
+    may_be_phrases = not (table.delimiter or all(map(_CODE_NAME.fullmatch, names)))
+    are_labels = len(lengths) == 1 and not lasts & heads
+    if max(lengths) < 2 or is_one_odd_row or may_be_phrases or are_labels:
+        return Fit.WEAK
+    return Fit.FAIR
+
+
+def _is_weight(cell: str) -> bool:
+    return is_number(cell) or cell.startswith("{")
+
+
+def _fill(table: Table, start: int, shape: _Shape, fit: Fit, builder: GraphBuilder) -> None:
+    label, weight_of = cache(parse_label), WeightCells(builder.options, table.delimiter).parse
+    for number, (node, names, weights) in _lists(table.part(start).rows(), shape, table):
+        builder.add_node(label(node))
+        for i, name in enumerate(names):
+            try:
+                is_weighed = weights and not builder.options.ignores_weights
+                weight = weight_of(weights[i]) if is_weighed else None
+            except InputError as error:
+                raise table.document.error(number, error) from None
+            if name:
+                builder.add_edge(label(node), label(name), weight)
+    # Where no edge is listed twice, each is meant both ways.
+    is_twice = builder.listed_edges - builder.loops > builder.graph.number_of_edges()
+    builder.is_directed = builder.expects_both_ways = is_twice
+    if not (start or table.has_heads) and list(nx.isolates(builder.graph)) == table.top[0]:
+        line = table.opening[0][0]
+        builder.notes.append(f"read line {line} as a node; if it is a title, put '# ' before it")
+    builder.doubts += _unlisted_heads(table.sample[start:], shape)
+    if fit < Fit.SURE or not shape.is_usual:
+        builder.notes.append(f"read each row as a list: {shape}")
+    if start > _MOST_ABOVE or (start and address_fields(table.top[start - 1])):
+        builder.notes.append("passed over the section of nodes above the lists")
+    elif start:
+        what = "the size of the graph" if counts_in(table.top[0]) else "a header"
+        builder.notes.append(f"took line {table.opening[0][0]} for {what}")
+
+
+def _unlisted_heads(rows: list[list[str]], shape: _Shape) -> Iterator[str]:
+    """Records with the same fields, such as coordinates, parse as lists too."""
+    lists = list(filter(None, starmap(shape.parse, enumerate(rows))))
+    fields = {tuple(names) for _, names, _ in lists}
+    if len(lists) > 1 and len(fields) == 1 and not {v for v, _, _ in lists} & set(*fields):
+        yield "every row lists the same names, and none of them has a row. Are these nodes?"
+
+
+def _lists(rows: Iterable[Row], shape: _Shape, table: Table) -> Iterator[tuple[int, _List]]:
+    for index, (number, row) in enumerate(rows):
+        if (parsed := shape.parse(index, row)) is None or not parsed[0]:
+            raise table.document.error(number, f"expected {shape}, as in the rows above")
+        yield number, parsed

@@ -1,0 +1,192 @@
+"""The ways to cut a text into rows: at spaces, at a delimiter, or at any punctuation."""
+
+import re
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import islice
+from operator import itemgetter
+
+import attrs
+
+from emu.engine.errors import InputError
+from emu.graphs.read.document import Document
+from emu.graphs.read.tables import delimited, punctuation
+from emu.graphs.read.tables.columns import find_header, starts_with_names
+from emu.graphs.read.tables.fields import (
+    is_pair_and_number,
+    split_cells,
+    split_fields,
+    split_weighted,
+)
+from emu.graphs.read.tables.table import OPENING_ROWS, Row, Table
+
+_Split = Callable[[str], list[str]]
+
+_NOT_NUMERIC = re.compile(r"[^-+.0-9eE \t\n]")
+_NAME_TABS_NUMBER = re.compile(r"[^\W\d][^\t]*(\t+)[-+.,0-9]+\s*")
+_PUNCTUATION = re.compile(r"[,;:=|(\[{>→↔]|--|\s#\s")
+_HEADED = re.compile(r"[^:\t,{]+:(\s|[^:]*$)")
+_PHRASE_IN_A_LIST = re.compile(r":.*([^\W\d] \w+ *[,;]|[,;] *[^\W\d]\w* \w)")
+_ATTRIBUTES = re.compile(r"(?<=[^:=\s])\s\{('[^{}\n]*)?\}$", re.MULTILINE)  # Of networkx's edges.
+_BITS = re.compile(r"[01]{3,}")
+_MOST_COUNT_LINES = 2
+
+
+def splits(document: Document) -> Iterator[Table]:
+    """Every split that the text gives a reason for, the usual one first.
+
+    Speed: one that cuts nothing, or starts just like an earlier one, is left out.
+    """
+    seen = []
+    for table in _candidates(document):
+        try:
+            look = table.top, table.has_heads, table.is_padded, table.edge_format == "pairs"
+        except InputError:  # It is for the readings to report.
+            yield table
+            continue
+        cuts_nothing = not (table.usual or table.has_heads) and set(map(len, table.top)) == {1}
+        if look not in seen and not cuts_nothing:
+            seen.append(look)
+            yield table
+
+
+def _candidates(document: Document) -> Iterator[Table]:
+    if punctuation.is_drawn(document.sample):
+        yield attrs.evolve(_by_lines(document, punctuation.split_drawn, "pairs"), usual=True)
+        return
+    first = usual(document)
+    yield first
+    sample = _ATTRIBUTES.sub("", "\n".join(document.sample))
+    if first.edge_format == "csv":
+        yield _by_lines(document, split_fields, "edgelist")
+    delimiter = delimited.find_delimiter(document)
+    if delimiter in sample:
+        if first.edge_format != "csv":
+            yield at_delimiter(document, delimiter, "csv")
+        padded = partial(delimited.rows, document, delimiter, is_padded=True)
+        yield Table(document, padded, None, delimiter)
+    if has_pairs(document):
+        yield in_pairs(document)
+    elif _has_runs_of_pairs(document):
+        yield Table(document, partial(_runs_of_pairs, document), "pairs")
+    if 2 * sum(map(bool, map(_HEADED.match, document.sample))) > len(document.sample):
+        has_phrases = _PHRASE_IN_A_LIST.search(sample) is not None
+        split = partial(punctuation.split_list, has_phrases=has_phrases)
+        yield attrs.evolve(_by_lines(document, split), has_heads=True)
+    if _PUNCTUATION.search(sample):
+        for split_all in punctuation.split_words, punctuation.split_phrases:
+            yield _by_lines(document, split_all)
+            if '"' in sample:  # A whole list in one cell.
+                yield _by_lines(document, partial(_split_in_quotes_too, split_all))
+    if _BITS.fullmatch(sample.rpartition("\n")[2]):
+        yield _by_lines(document, _split_bits)
+
+
+def usual(document: Document) -> Table:
+    table = as_csv(document) if delimited.looks_delimited(document) else at_spaces(document)
+    return attrs.evolve(table, usual=True)
+
+
+def as_csv(document: Document) -> Table:
+    return at_delimiter(document, delimited.find_delimiter(document), "csv")
+
+
+def at_delimiter(document: Document, delimiter: str, edge_format: str) -> Table:
+    return Table(document, partial(delimited.rows, document, delimiter), edge_format, delimiter)
+
+
+def at_spaces(document: Document) -> Table:
+    opening = list(islice(document.data_lines(), OPENING_ROWS))
+    if _is_tabbed_table([line for _, line in opening]):
+        return at_delimiter(document, "\t", "edgelist")
+    if opening and _has_only_numbers(document.text, start=document.text.find(opening[0][1])):
+        return Table(document, partial(_number_rows, document, opening[0][0]), "edgelist")
+
+    def rows() -> Iterator[Row]:  # The choice may fail, which is then one reading's objection.
+        return _by_lines(document, _choose_split(document, opening)).rows()
+
+    return Table(document, rows, "edgelist")
+
+
+def in_pairs(document: Document) -> Table:
+    def split(line: str) -> list[str]:
+        return punctuation.split_pair(line) or punctuation.split_words(line)
+
+    return _by_lines(document, split, "pairs")
+
+
+def _has_runs_of_pairs(document: Document) -> bool:
+    """Two pairs a line are rather two names, and `a b,c d,e f` is a row of phrases."""
+    lines = document.sample
+    if not lines or (len(lines) > 1 and "-" not in lines[0]):
+        return False
+    return len(punctuation.split_pairs(next(document.data_lines())[1])) > 2
+
+
+def _runs_of_pairs(document: Document) -> Iterator[Row]:
+    for number, line in document.data_lines():
+        for pair in punctuation.split_pairs(line) or [[line]]:
+            yield number, pair
+
+
+def _by_lines(document: Document, split: _Split, edge_format: str | None = None) -> Table:
+    def rows() -> Iterator[Row]:
+        return ((i, fields) for i, line in document.data_lines() if (fields := split(line)))
+
+    return Table(document, rows, edge_format)
+
+
+def _number_rows(document: Document, first_line: int) -> Iterator[Row]:
+    """Speed: most large files hold nothing but numbers, and need no care."""
+    lines = islice(document.lines(), first_line - 1, None)
+    return filter(itemgetter(1), enumerate(map(str.split, lines), start=first_line))
+
+
+def _split_in_quotes_too(split: _Split, line: str) -> list[str]:
+    return split(line.replace('"', " "))
+
+
+def _split_bits(line: str) -> list[str]:
+    return list(line.strip()) if _BITS.fullmatch(line.strip()) else line.split()
+
+
+def _has_only_numbers(text: str, start: int) -> bool:
+    has_gaps_or_arrows = any(text.find(sign, start) >= 0 for sign in ("\t\t", "\n\t", "- ", "-\t"))
+    return not has_gaps_or_arrows and not _NOT_NUMERIC.search(text, start)
+
+
+def has_pairs(document: Document) -> bool:
+    """Whether the lines are pairs, but for counts above them and a word or a query below."""
+    lines = document.sample
+    others = [i for i, line in enumerate(lines) if not punctuation.split_pair(line)]
+    at_the_ends = all(i < _MOST_COUNT_LINES or i == len(lines) - 1 for i in others)
+    are_short = all(re.fullmatch(r"[\d\s,]+|\w+|\W", lines[i]) for i in others)
+    return len(others) < len(lines) and at_the_ends and are_short
+
+
+def _is_tabbed_table(lines: list[str]) -> bool:
+    """A table has a header, and one tab between its cells; several line the columns up."""
+    header = find_header([split_fields(line) for line in lines])
+    body = lines[header or 0 :]
+    if not body or not all("\t" in line for line in body) or "\t\t" in body[0].strip():
+        return False
+    return header is not None or starts_with_names(list(map(split_cells, body)))
+
+
+def _choose_split(document: Document, opening: list[tuple[int, str]]) -> _Split:
+    """With tabs, a space may be part of a name, and a gap may be an empty cell."""
+    lines = [line for _, line in opening]
+    gaps = {len(match[1]) for line in lines if (match := _NAME_TABS_NUMBER.fullmatch(line))}
+    # Tabs that line columns up would vary in number.
+    if gaps == {2} or any(len(split_fields(line)) > 2 for line in lines):
+        return split_weighted
+    if not lines or not all(map(is_pair_and_number, lines)):
+        return split_fields
+    firsts, seconds, numbers = zip(*map(str.split, lines), strict=True)
+    if set(firsts) & set(seconds) or not all(map(str.isdecimal, numbers)):
+        return split_weighted
+    raise document.error(
+        opening[0][0],
+        "this may be two nodes and a weight, or a name with a space and a numbered node."
+        " Put a tab between two nodes, or quotes around a name.",
+    )
