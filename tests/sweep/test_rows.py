@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 
 import emu
-from emu.graphs import diameter as module
+from emu.graphs.measure import diameter as module
 from emu.graphs.measure.diameter import diameter
 from tests.helpers import graphs
 
