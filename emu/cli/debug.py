@@ -4,7 +4,7 @@ import click
 
 from emu.cli.recorded import protocol_option, recorded, with_progress
 from emu.cli.run_options import RunArguments, run_options
-from emu.debugger.keyboard import piped_script
+from emu.debugger.command_input import piped_script
 from emu.debugger.shell import open_shell
 
 

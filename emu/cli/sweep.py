@@ -20,10 +20,10 @@ from emu.support.text.terminal import console, note, printable, show
 from emu.sweep import journal, table
 from emu.sweep.cluster import on_cluster
 from emu.sweep.columns import Row, Status
-from emu.sweep.crew import hired, on_this_machine
 from emu.sweep.folder import PLOTS, open_folder
 from emu.sweep.plan import plan
 from emu.sweep.plot import Plot
+from emu.sweep.pool import hired, on_this_machine
 from emu.sweep.series import Series, default_plots, series_of
 from emu.sweep.sweep_file import find_sweep
 

@@ -29,7 +29,7 @@ def debug(
     the run went wrong. To see the variables in a trace of your own protocol, name its function or
     its file as `code`. `commands` are typed in for you, one a line, and then nothing is asked.
     """
-    from emu.debugger.keyboard import Script, piped_script
+    from emu.debugger.command_input import Script, piped_script
     from emu.debugger.shell import open_shell
 
     if round is not None and (not hasattr(round, "__index__") or round < 0):

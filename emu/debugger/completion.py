@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 from emu.debugger.expressions import attributes
 from emu.debugger.session import Session
-from emu.debugger.whatif.suppositions import KINDS
+from emu.debugger.whatif.parse import KINDS
 
 Offer: TypeAlias = tuple[str, list[str]]
 """The end of the line that is being typed, and what it may become."""

@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.text import Text
 from rich.theme import Theme
 
-from emu.debugger.keyboard import Script, line_editor
+from emu.debugger.command_input import Script, line_editor
 from emu.debugger.text import QUIET, plain
 from emu.engine.errors import InputError
 from emu.support.text.suggestions import unknown

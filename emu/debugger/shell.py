@@ -5,13 +5,13 @@ from collections.abc import Hashable
 from typing import ClassVar
 
 from emu.debugger import screens
-from emu.debugger.commands.asking import Asking
+from emu.debugger.command_input import Script
 from emu.debugger.commands.base import as_expression
-from emu.debugger.commands.breaking import Breaking
-from emu.debugger.commands.looking import Looking
-from emu.debugger.commands.moving import Moving
+from emu.debugger.commands.breakpoints import Breaking
+from emu.debugger.commands.inspect import Looking
+from emu.debugger.commands.navigate import Moving
+from emu.debugger.commands.whatif import Asking
 from emu.debugger.completion import Offer, complete_argument, complete_expression, offer
-from emu.debugger.keyboard import Script
 from emu.debugger.session import Session
 from emu.debugger.whatif.branches import Branches
 from emu.engine.errors import InputError

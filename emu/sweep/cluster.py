@@ -16,7 +16,7 @@ import attrs
 from emu.engine.errors import InputError
 from emu.support.text.formatting import counted
 from emu.sweep.columns import Row, Status
-from emu.sweep.crew import Crew, Submit
+from emu.sweep.pool import Crew, Submit
 from emu.sweep.sources import read_source, relocated
 from emu.sweep.tasks import Task, ended
 

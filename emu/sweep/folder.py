@@ -14,9 +14,9 @@ from emu.engine.errors import EmuError, InputError
 from emu.support.text.formatting import counted
 from emu.sweep import journal, table
 from emu.sweep.columns import Row, Status
-from emu.sweep.crew import Submit
 from emu.sweep.journal import Journal, Record
 from emu.sweep.plan import Cell
+from emu.sweep.pool import Submit
 from emu.sweep.tasks import Task
 
 PLOTS = "plots"

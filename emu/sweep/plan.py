@@ -15,8 +15,8 @@ from emu.support.isolation.limits import Died
 from emu.support.loading.usercode import split_reference
 from emu.support.text.jsonable import jsonable
 from emu.sweep.columns import Row, quantities
-from emu.sweep.crew import Crew
 from emu.sweep.grid import Entry
+from emu.sweep.pool import Crew
 from emu.sweep.sources import Source, references, resolved
 from emu.sweep.sweep_file import Sweep
 from emu.sweep.tasks import (

@@ -2,8 +2,8 @@ import pytest
 
 from emu.engine.errors import InputError
 from emu.jobs.catalog import protocol_names, scenario_files, sweep_files
-from emu.sweep.crew import hired
 from emu.sweep.plan import plan
+from emu.sweep.pool import hired
 from emu.sweep.sweep_file import find_sweep, read_sweep
 
 

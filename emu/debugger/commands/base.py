@@ -3,8 +3,8 @@
 import re
 
 from emu.debugger import screens
+from emu.debugger.command_input import Script
 from emu.debugger.expressions import Expression
-from emu.debugger.keyboard import Script
 from emu.debugger.prompt import Prompt
 from emu.debugger.session import Session
 from emu.debugger.whatif.branches import Branches

@@ -9,9 +9,9 @@ import attrs
 
 from emu.debugger.session import Position
 from emu.debugger.whatif.comparison import first_differences
+from emu.debugger.whatif.parse import Supposition
 from emu.debugger.whatif.rebuilding import job_of
 from emu.debugger.whatif.saving import Saver
-from emu.debugger.whatif.suppositions import Supposition
 from emu.engine.errors import InputError
 from emu.inspection.recorded import Recorded, Watcher, recording
 from emu.jobs.job import Job

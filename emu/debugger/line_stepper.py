@@ -8,7 +8,7 @@ from collections.abc import Collection
 from types import FrameType, TracebackType
 from typing import IO, Any, cast
 
-from emu.debugger.keyboard import Script
+from emu.debugger.command_input import Script
 from emu.debugger.timeline import tracing
 from emu.engine.cells import cell_name
 from emu.engine.diagnostics.source_lines import protocol_frames

@@ -9,7 +9,7 @@ from emu.debugger import causes
 from emu.debugger.commands.base import Commands
 from emu.debugger.text import QUIET, plain
 from emu.debugger.whatif.comparison import comparison
-from emu.debugger.whatif.suppositions import suppose
+from emu.debugger.whatif.parse import suppose
 from emu.engine.errors import InputError
 from emu.inspection.recorded import Recorded
 from emu.support.text.shell import command_line

@@ -6,8 +6,8 @@ from rich.text import Text
 
 from emu.debugger import screens
 from emu.debugger.commands.base import Commands, as_expression, as_number
+from emu.debugger.line_stepper import RoundStepper
 from emu.debugger.mail import Mail
-from emu.debugger.stepper import RoundStepper
 from emu.debugger.text import plain
 from emu.engine.errors import InputError
 
