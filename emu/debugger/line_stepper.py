@@ -10,8 +10,8 @@ from typing import IO, Any, cast
 
 from emu.debugger.command_input import Script
 from emu.debugger.timeline import tracing
-from emu.engine.cells import cell_name
 from emu.engine.diagnostics.source_lines import protocol_frames
+from emu.engine.notebook import cell_name
 from emu.trace.records import Step
 from emu.trace.replay import Diverged, Replay
 

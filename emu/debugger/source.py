@@ -10,8 +10,8 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from emu.engine.cells import cell_name, source_name
 from emu.engine.errors import InputError, Place
+from emu.engine.notebook import cell_name, source_name
 from emu.jobs.declaration import Protocol
 from emu.support.loading.packages import package_of
 from emu.support.text.suggestions import unknown

@@ -5,7 +5,7 @@ import contextlib
 import gc
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from typing import Generic, TypeVar
+from typing import Generic, NoReturn, TypeVar
 
 import trio
 
@@ -13,12 +13,11 @@ from emu.engine.actor import Actor
 from emu.engine.barrier import Barrier
 from emu.engine.costs import Ledger
 from emu.engine.diagnostics import non_termination
-from emu.engine.diagnostics.exceptions import catching_missing_awaits
 from emu.engine.errors import BitBudgetError, MessageBudgetError, ProtocolError
 from emu.engine.faults import FaultyLinks
 from emu.engine.mail import Parcel
 from emu.engine.network import Network
-from emu.engine.nodes.program import Program
+from emu.engine.nodes.program import Program, catching_missing_awaits
 from emu.engine.observer import Observer, Round
 from emu.engine.wire import Wire
 
@@ -152,7 +151,13 @@ class Emulation(abc.ABC, Generic[A]):
     def _end_in_silence(self) -> None:
         """No mail is under way and nobody will wake, which suits only those that have decided."""
         if stuck := [a for a in self._unfinished if not (a.finished or a.decision)]:
-            raise non_termination.deadlock(stuck)
+            self._stall(non_termination.deadlock(asynchronous=stuck[0].asynchronous), stuck)
+
+    def _stall(self, error: ProtocolError, stuck: Sequence[A]) -> NoReturn:
+        """Raise the error of a run that does not end, with the lines at which `stuck` wait."""
+        labels = self._network.labels
+        non_termination.add_waiting_nodes(error, {labels[a.id]: a.place for a in stuck})
+        raise stuck[0].blame(error)
 
     def _stages_going_on(self, ran: Sequence[A]) -> Iterator[str]:
         """Those of the unfinished nodes that ran, and then that of the lowest unfinished id."""

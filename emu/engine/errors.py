@@ -6,7 +6,7 @@ from pathlib import Path
 
 import attrs
 
-from emu.engine.cells import cell_name
+from emu.engine.notebook import cell_name
 
 
 class EmuError(Exception):

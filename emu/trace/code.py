@@ -10,8 +10,8 @@ from pathlib import Path
 
 import attrs
 
-from emu.engine.cells import source_name
 from emu.engine.errors import EmuError, InputError
+from emu.engine.notebook import source_name
 from emu.jobs.catalog import (
     ProtocolSource,
     find_protocol,

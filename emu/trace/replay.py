@@ -9,12 +9,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from types import FrameType, MappingProxyType
 from typing import Any, Self
 
-from emu.engine.diagnostics.exceptions import catching_missing_awaits
 from emu.engine.diagnostics.source_lines import protocol_frames
 from emu.engine.mail import Parcel
 from emu.engine.network import Network
 from emu.engine.nodes.node import Node
-from emu.engine.nodes.program import Program
+from emu.engine.nodes.program import Program, catching_missing_awaits
 from emu.engine.nodes.stepping import Stepper
 from emu.engine.wire import Wire
 from emu.jobs.declaration import Protocol

@@ -10,7 +10,7 @@ from typing import Any
 
 import attrs
 
-from emu.engine.cells import source_name
+from emu.engine.notebook import source_name
 from emu.jobs.declaration import Protocol
 from emu.trace.code import CodeUnavailable
 from emu.trace.read import Trace

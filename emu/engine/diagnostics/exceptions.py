@@ -1,22 +1,16 @@
 """Explaining protocol code that went wrong without breaking a rule of the model."""
 
-import contextlib
 import difflib
 import inspect
 import linecache
 import re
 import traceback
-import warnings
-from collections.abc import Callable, Iterator
-from typing import Any
 
 from attrs.exceptions import FrozenInstanceError
 
 from emu.engine.diagnostics.source_lines import innermost_place
 from emu.engine.errors import ProtocolError
-from emu.engine.nodes.backend import NodeBackend
 
-_NEVER_AWAITED = r"coroutine '(.*)' was never awaited"
 _OF_A_NODE = re.compile(r"(Translated)?Node\.")
 
 
@@ -80,21 +74,3 @@ def missing_await(function: str = "") -> ProtocolError:
     elif not function or function.endswith(".end_round") or _OF_A_NODE.match(function):
         call = "node.sync(), node.exchange() or node.wait()"
     return ProtocolError(f"{call} was called without `await`.", "Put `await` before the call.")
-
-
-@contextlib.contextmanager
-def catching_missing_awaits(running_port: Callable[[], NodeBackend | None]) -> Iterator[None]:
-    """Turn Python's "never awaited" warning into a fault of the node that caused it."""
-    with warnings.catch_warnings():
-        show_other = warnings.showwarning
-
-        def show(message: Warning | str, *details: Any) -> None:
-            forgotten = re.fullmatch(_NEVER_AWAITED, str(message))
-            if forgotten and (port := running_port()):
-                port.blame(missing_await(forgotten[1]))
-            else:
-                show_other(message, *details)
-
-        warnings.filterwarnings("always", _NEVER_AWAITED, RuntimeWarning)
-        warnings.showwarning = show  # type: ignore[assignment]
-        yield

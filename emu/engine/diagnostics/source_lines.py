@@ -7,8 +7,8 @@ import traceback
 from collections.abc import Iterable
 from types import FrameType
 
-from emu.engine.cells import cell_name
 from emu.engine.errors import Place
+from emu.engine.notebook import cell_name
 
 _MACHINERY = frozenset({"emu", "trio", "asyncio", "contextlib"})
 

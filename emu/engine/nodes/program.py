@@ -1,8 +1,11 @@
 """One node's code, from its start to its end."""
 
+import contextlib
 import inspect
-from collections.abc import Awaitable, Callable
-from typing import TypeAlias
+import re
+import warnings
+from collections.abc import Awaitable, Callable, Iterator
+from typing import Any, TypeAlias
 
 import trio
 
@@ -14,6 +17,8 @@ from emu.engine.nodes.translated_node import node_behind
 
 Program: TypeAlias = Callable[[Node], Awaitable[object]]
 """A protocol with its parameters filled in."""
+
+_NEVER_AWAITED = r"coroutine '(.*)' was never awaited"
 
 
 async def run_program(program: Program, port: NodeBackend) -> object:
@@ -41,3 +46,21 @@ async def run_program(program: Program, port: NodeBackend) -> object:
         output.close()
         port.blame(missing_await(output.__qualname__))
     return output
+
+
+@contextlib.contextmanager
+def catching_missing_awaits(running_port: Callable[[], NodeBackend | None]) -> Iterator[None]:
+    """Turn Python's "never awaited" warning into a fault of the node that caused it."""
+    with warnings.catch_warnings():
+        show_other = warnings.showwarning
+
+        def show(message: Warning | str, *details: Any) -> None:
+            forgotten = re.fullmatch(_NEVER_AWAITED, str(message))
+            if forgotten and (port := running_port()):
+                port.blame(missing_await(forgotten[1]))
+            else:
+                show_other(message, *details)
+
+        warnings.filterwarnings("always", _NEVER_AWAITED, RuntimeWarning)
+        warnings.showwarning = show  # type: ignore[assignment]
+        yield

@@ -5,9 +5,9 @@ from collections.abc import Awaitable, Callable, Mapping
 from types import MappingProxyType
 from typing import TypeAlias
 
-from emu.engine.diagnostics.non_termination import ROUNDS_ADVICE
+from emu.engine.diagnostics.non_termination import too_many_rounds
 from emu.engine.diagnostics.source_lines import innermost_place
-from emu.engine.errors import ProtocolError, RoundLimitError
+from emu.engine.errors import ProtocolError
 from emu.engine.faults import links_of
 from emu.engine.mail import NO_MAIL, Parcel
 from emu.engine.nodes.backend import Halt, NodeBackend
@@ -74,7 +74,7 @@ class Guest:
         if self.idle and (port.returned or not inbox):
             return
         if self._round > (limit := host.network.max_rounds):
-            error = RoundLimitError(f"the run has not ended by round {limit:,}.", ROUNDS_ADVICE)
+            error = too_many_rounds(limit)
             error.place = innermost_place(port.stack())
             host.blame(error)
             raise Halt

@@ -1,15 +1,111 @@
 """Synchronous time: what is sent in one round is read in the next."""
 
-from collections.abc import Sequence
+import heapq
+import itertools
+from collections.abc import Collection, Iterable, Sequence
+from operator import attrgetter
+
+import attrs
 
 from emu.engine.actor import Actor
 from emu.engine.diagnostics import non_termination
 from emu.engine.emulation import Emulation
 from emu.engine.faults import Damage
-from emu.engine.mail import Parcel
+from emu.engine.mail import Inbox, Letter, Parcel
 from emu.engine.observer import Round
-from emu.engine.timing.delivery import Post
-from emu.engine.timing.schedule import Schedule
+
+
+@attrs.frozen
+class Delivery:
+    board: Inbox
+    """The broadcasts of a clique. All nodes read this one mapping."""
+    addressees: Collection[int]
+    """The nodes that were sent something of their own."""
+
+
+class Post:
+    """It holds the one table of all nodes' send ends, so a clique's memory is linear in n."""
+
+    def __init__(self, actors: Sequence[Actor]) -> None:
+        self._actors = actors
+        self._trays: list[list[Letter]] = [[] for _ in actors]
+
+    def deliver(self, parcels: Sequence[Parcel]) -> Delivery:
+        """Every node is parked, so nothing is read early.
+
+        Parcels come in order of sender, so inboxes do not depend on trio's order of tasks.
+        """
+        trays, board = self._trays, {}
+        for sender, receivers, message, _, _ in parcels:
+            if receivers is None:
+                board[sender] = message
+            else:
+                letter = sender, message
+                for receiver in receivers:
+                    trays[receiver].append(letter)
+        # For speed, channels are filled one after another: hopping about thrashes the cache.
+        addressees = self._addressees(parcels)
+        for receiver in addressees:
+            self._actors[receiver].accept(trays[receiver])
+            trays[receiver].clear()
+        return Delivery(board, addressees)
+
+    def _addressees(self, parcels: Sequence[Parcel]) -> list[int]:
+        if 8 * len(parcels) > len(self._trays):  # a busy round can afford a look at every tray
+            return list(itertools.compress(itertools.count(), self._trays))
+        return sorted({receiver for parcel in parcels for receiver in parcel[1] or ()})
+
+
+class Schedule:
+    def __init__(self, actors: Sequence[Actor]) -> None:
+        self._actors = actors
+        self._sleepers: dict[int, int | None] = {}  # id -> the round it wakes without mail
+        self._alarms: list[tuple[int, int]] = []  # a heap of (round, id), some of them outdated
+
+    def after(self, now: int, ran: Iterable[Actor], delivery: Delivery) -> tuple[int, list[Actor]]:
+        """The next round in which anyone runs, and who, in order of id. Nobody: the run is over."""
+        awake = []
+        for actor in ran:
+            if actor.finished:
+                continue
+            if actor.timeout_rounds == 1:
+                awake.append(actor)
+            else:
+                self._put_to_sleep(actor, now)
+        if not self._sleepers:
+            return now + 1, awake
+        awake += self._wake_receivers(delivery)
+        then = now + 1 if awake else self._first_alarm() or now + 1
+        while self._first_alarm() == then:
+            awake.append(self._wake(heapq.heappop(self._alarms)[1]))
+        return then, sorted(awake, key=attrgetter("id"))
+
+    def _put_to_sleep(self, actor: Actor, now: int) -> None:
+        alarm = None if actor.timeout_rounds is None else now + actor.timeout_rounds
+        if (crash := actor.network.faults.crashes.get(actor.id)) is not None:
+            alarm = min(alarm or crash, crash)
+        self._sleepers[actor.id] = alarm
+        if alarm is not None:
+            heapq.heappush(self._alarms, (alarm, actor.id))
+
+    def _wake(self, node_id: int) -> Actor:
+        del self._sleepers[node_id]
+        return self._actors[node_id]
+
+    def _wake_receivers(self, delivery: Delivery) -> list[Actor]:
+        with_mail = {node_id for node_id in delivery.addressees if node_id in self._sleepers}
+        if board := delivery.board:
+            # A lone broadcaster hears nothing.
+            with_mail |= self._sleepers.keys() - (board.keys() if len(board) == 1 else ())
+        return [self._wake(node_id) for node_id in with_mail]
+
+    def _first_alarm(self) -> int | None:
+        while self._alarms:
+            alarm, node_id = self._alarms[0]
+            if self._sleepers.get(node_id) == alarm:
+                return alarm
+            heapq.heappop(self._alarms)  # mail woke that node early
+        return None
 
 
 class InRounds(Emulation[Actor]):
@@ -26,7 +122,7 @@ class InRounds(Emulation[Actor]):
                 self._end_in_silence()
                 return
             if then > self._network.max_rounds:
-                raise non_termination.overtime(ran, self._network.max_rounds)
+                self._stall(non_termination.too_many_rounds(self._network.max_rounds), ran)
             self.ledger.charge_rounds(then - self.now)
             self.now, board = then, delivery.board
             for actor in ran:

@@ -90,7 +90,7 @@ class InTicks(Emulation[AsynchronousActor]):
                     return
                 self._close_wave(calendar, ran, wave)
                 if calendar.under_way > most_under_way:
-                    raise non_termination.avalanche(ran, calendar.under_way)
+                    self._stall(non_termination.too_many_messages(calendar.under_way), ran)
         self._end_in_silence()
 
     def _waves(self, trays: Trays) -> Iterator[dict[int, Letter]]:
@@ -109,7 +109,7 @@ class InTicks(Emulation[AsynchronousActor]):
             if self._network.synchronized:  # guests keep to the limit; a round may cross the graph
                 limit = 4 * self._network.n * (limit + 2)
             if time(tick) > limit:
-                raise non_termination.overtime(due, limit)
+                self._stall(non_termination.too_much_time(limit), due)
             self.ledger.charge_rounds(time(tick) - time(self.now))
             self.now = tick
 
