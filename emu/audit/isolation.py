@@ -35,7 +35,7 @@ def first_finding(case: Case, passed: Callable[[int], None]) -> Finding | None:
         if isinstance(worker.ask(get_ready), Died):
             raise InputError("the process that replays nodes has ended unexpectedly.")
         work = functools.partial(replay_batch, Path.cwd(), path, *_pickled(case, batch))
-        reply = worker.ask(work, alone=True)
+        reply = worker.ask(work, isolated=True)
         if isinstance(reply, Died):
             return finding_from(reply)
         if isinstance(reply, Finding):

@@ -54,20 +54,20 @@ def audit_job(
     host = _reference(job.scenario.synchronizer or "alpha") if job.network.synchronized else None
     wake_worker()
     honest = [v for v in range(job.network.n) if v not in job.network.faults.traitors]
-    diaries, cpu_start, wall_start = _Diaries(honest), time.process_time(), time.monotonic()
-    result = execute(job, [diaries, *observers])
+    recorder, cpu_start, wall_start = _StepRecorder(honest), time.process_time(), time.monotonic()
+    result = execute(job, [recorder, *observers])
     cpu_seconds = SPARE_SECONDS + 3 * (time.process_time() - cpu_start)
     wall_seconds = _CLOCK_SLACK * (SPARE_SECONDS + 3 * (time.monotonic() - wall_start))
     # A label can be any object, and the code never sees it.
     network = attrs.evolve(job.network, labels=[str(label) for label in job.network.labels])
     params = job.protocol.without_defaults(job.params)
-    case = Case(reference, host, params, network, diaries.steps, Limits(cpu_seconds, wall_seconds))
+    case = Case(reference, host, params, network, recorder.steps, Limits(cpu_seconds, wall_seconds))
     if finding := first_finding(case, passed):
         raise _error(job.network, finding)
     return result
 
 
-class _Diaries(Observer):
+class _StepRecorder(Observer):
     """These nodes' steps. A trace would have to be written, and read again."""
 
     def __init__(self, ids: Sequence[int]) -> None:

@@ -22,7 +22,7 @@ from emu.jobs.catalog import find_protocol, find_synchronizer
 from emu.jobs.declaration import Protocol
 from emu.support import system
 from emu.support.isolation.limits import Died
-from emu.support.isolation.worker import Service
+from emu.support.isolation.worker import Worker
 from emu.trace.replay import Diverged, Replay
 
 
@@ -34,31 +34,31 @@ def get_ready() -> None:
 def _tripwires() -> Tripwires:
     tripwires = Tripwires()
     os.chdir(Path.cwd().anchor)  # Windows cannot delete a folder in which a process waits
-    Service.here.settle()
+    Worker.current.settle()
     return tripwires
 
 
 def replay_batch(
     folder: Path, path: list[str], case: Case, given: Mapping[int, bytes]
 ) -> Finding | int:
-    """The first finding, or how many nodes have passed: fewer than all if the process is spoilt."""
-    service, sys.path[:] = Service.here, path
+    """Return the first finding, or else the number of nodes that were replayed and passed."""
+    worker, sys.path[:] = Worker.current, path
     loaded = None
     if not system.PORTABLE:
-        service.warden.mark = min(given), 0
-        with contextlib.chdir(folder), service.warden.enforcing(case.limits):
+        worker.enforcer.mark = min(given), 0
+        with contextlib.chdir(folder), worker.enforcer.enforcing(case.limits):
             loaded = _load(case)
 
     def replay(node_id: int) -> Finding | None:
-        service.warden.mark = node_id, 0
+        worker.enforcer.mark = node_id, 0
         with contextlib.chdir(folder):
             protocol = loaded or _load(case)
             return _replay(_with_given(case, node_id, given[node_id]), protocol, node_id)
 
     for count, node_id in enumerate(given, 1):
-        if outcome := service.apart(functools.partial(replay, node_id), case.limits):
+        if outcome := worker.run_isolated(functools.partial(replay, node_id), case.limits):
             return finding_from(outcome) if isinstance(outcome, Died) else outcome
-        if service.spoilt:
+        if worker.needs_restart:
             return count
     return len(given)
 
@@ -90,7 +90,7 @@ def _replay(case: Case, protocol: Protocol, node_id: int) -> Finding | None:
     tripwires.node_starts()  # after a fork, which reseeds `random`
     with Replay(case, protocol, node_id) as replay:
         for step in case.steps[node_id]:
-            Service.here.warden.mark = node_id, step.round
+            Worker.current.enforcer.mark = node_id, step.round
             try:
                 replay.advance(step)
             except Diverged as diverged:

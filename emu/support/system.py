@@ -86,7 +86,7 @@ def fork() -> int:
 
 @contextlib.contextmanager
 def kernel_limits(
-    cpu_seconds: float, wall_seconds: float, memory_bytes: float, last_words: int
+    cpu_seconds: float, wall_seconds: float, memory_bytes: float, crash_log: int
 ) -> Iterator[None]:
     """Only off the portable path. Memory ends in MemoryError, and time in a stack and a signal."""
     if sys.platform != "linux":
@@ -105,7 +105,7 @@ def kernel_limits(
             if seconds < math.inf:
                 faulthandler.unregister(alarm)
                 signal.signal(alarm, signal.SIG_DFL)
-                faulthandler.register(alarm, last_words, all_threads=False, chain=True)
+                faulthandler.register(alarm, crash_log, all_threads=False, chain=True)
                 signal.setitimer(timer, seconds)
                 undo.callback(signal.setitimer, timer, 0)
         yield
@@ -130,7 +130,7 @@ def leave_the_terminal() -> None:
 if sys.platform == "win32":
 
     @contextlib.contextmanager
-    def tethered(pid: int) -> Iterator[None]:
+    def killed_on_exit(pid: int) -> Iterator[None]:
         """The process, and all that it starts, ends with the block or with this process."""
         import ctypes
         from ctypes import wintypes
@@ -153,7 +153,7 @@ if sys.platform == "win32":
 else:
 
     @contextlib.contextmanager
-    def tethered(pid: int) -> Iterator[None]:
+    def killed_on_exit(pid: int) -> Iterator[None]:
         """The process, and all that it starts, ends with the block or with this process.
 
         A shell waits for our end of a pipe to close. A thread in the process could not be relied

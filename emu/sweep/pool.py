@@ -13,7 +13,7 @@ from emu.support import system
 from emu.support.isolation import memory
 from emu.support.isolation.child import Child
 from emu.support.isolation.limits import NO_LIMITS, Cause, Died, Limits
-from emu.support.isolation.worker import Service
+from emu.support.isolation.worker import Worker
 from emu.sweep.columns import Row, Status
 from emu.sweep.tasks import OUT_OF_MEMORY, Task, ended
 
@@ -58,7 +58,7 @@ class Crew:
         """What `work` returns in another process, where it leaves no mark on later work."""
         worker = self._hire()
         try:
-            return worker.ask(work, limits, alone=True)
+            return worker.ask(work, limits, isolated=True)
         finally:
             self._idle.append(worker)
 
@@ -80,7 +80,7 @@ class Crew:
 
 
 def _minding_memory(task: Task) -> Row:
-    memory.watch(lambda: Service.here.warden.give_up(Cause.MEMORY))
+    memory.watch(lambda: Worker.current.enforcer.give_up(Cause.MEMORY))
     try:
         return task()
     finally:

@@ -6,7 +6,7 @@ import psutil
 import pytest
 
 from emu.engine.errors import Place
-from emu.support.isolation.limits import culprit
+from emu.support.loading.libraries import user_line
 
 IN_A_NODE = "import os, sys, time\nasync def solve(node):\n    {}\n"
 
@@ -67,4 +67,4 @@ def test_what_the_code_raises_cannot_drive_the_terminal(emu_cli, write):
 @pytest.mark.parametrize("folder", [site.getsitepackages()[0], site.getusersitepackages()])
 def test_a_library_is_not_blamed_wherever_it_is_installed(folder):
     own = Place("/course/mine.py", 3)
-    assert culprit([Place(f"{folder}/networkx/utils.py", 9), own]) == own
+    assert user_line([Place(f"{folder}/networkx/utils.py", 9), own]) == own

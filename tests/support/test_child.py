@@ -23,7 +23,7 @@ def running(path):
 
 @pytest.fixture
 def child():
-    with Child(copy=True) as started:
+    with Child(fork=True) as started:
         yield started
 
 
@@ -75,7 +75,7 @@ def test_children_of_several_threads_do_not_hold_each_other_up():
     die = functools.partial(signal.raise_signal, signal.SIGKILL)
 
     def die_often(_thread):
-        with Child(copy=True) as child:
+        with Child(fork=True) as child:
             return {child.ask(die).cause for _ in range(5)}
 
     with ThreadPoolExecutor(4) as threads:
@@ -97,9 +97,9 @@ def test_a_renewed_child_has_forgotten_the_users_modules(child, write, tmp_path,
     [("nx.wheel_graph(5)", True), ("nx.seen = set()", False), ("nx.helper = lambda: 1", False)],
 )
 def test_only_a_mark_on_a_library_costs_a_new_interpreter(child, code, is_kept):
-    child.ask(functools.partial(exec, "import networkx", {}), alone=True)
+    child.ask(functools.partial(exec, "import networkx", {}), isolated=True)
     before = child.ask(os.getpid)
-    child.ask(functools.partial(exec, f"import networkx as nx; {code}", {}), alone=True)
+    child.ask(functools.partial(exec, f"import networkx as nx; {code}", {}), isolated=True)
     assert (child.ask(os.getpid) == before) is is_kept
 
 
@@ -108,7 +108,7 @@ def test_a_killed_parent_takes_a_busy_child_and_its_children_along(write, tmp_pa
     program = f"""
         import functools
         from emu.support.isolation.child import Child
-        Child(copy=True).ask(functools.partial(exec, {work!r}))
+        Child(fork=True).ask(functools.partial(exec, {work!r}))
     """
     with subprocess.Popen([sys.executable, write("parent.py", program)], cwd=tmp_path) as parent:
         assert soon((tmp_path / "busy").exists)

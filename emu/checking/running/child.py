@@ -20,7 +20,7 @@ class Child:
     def __init__(self, time_limit: float) -> None:
         self._time_limit = time_limit
         # The parent never loads the protocol, so a copy of it is as clean as a new interpreter.
-        self._process = child.Child(copy=True)
+        self._process = child.Child(fork=True)
 
     def ask(
         self, work: Callable[[], Reply], spare_seconds: float = 0, cpu_seconds: float | None = None

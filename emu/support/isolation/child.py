@@ -43,8 +43,8 @@ class Child:
     once. Otherwise it is a new interpreter: multiprocessing would import the caller's `__main__`.
     """
 
-    def __init__(self, *, copy: bool = False, environment: Mapping[str, str] | None = None) -> None:
-        self._copy = copy and not system.PORTABLE
+    def __init__(self, *, fork: bool = False, environment: Mapping[str, str] | None = None) -> None:
+        self._fork = fork and not system.PORTABLE
         self._environment = environment
         self._life = contextlib.ExitStack()
         self._lock = threading.Lock()
@@ -58,21 +58,21 @@ class Child:
         self.close()
 
     def ask(
-        self, work: Callable[[], Reply], limits: Limits = NO_LIMITS, *, alone: bool = False
+        self, work: Callable[[], Reply], limits: Limits = NO_LIMITS, *, isolated: bool = False
     ) -> Reply | Died:
         """What `work` returns there, or why it did not. An EmuError is raised here.
 
         The work and its answer have to pickle. A new interpreter's imports count for no limit.
-        Work that is done `alone` leaves nothing behind for the next.
+        Work that is done `isolated` leaves nothing behind for the next.
         """
-        request, process = pickle.dumps((work, limits, alone)), self.start()
+        request, process = pickle.dumps((work, limits, isolated)), self.start()
         try:
             answer: tuple[Reply | Died | EmuError, bool] = self._exchange(process, request, limits)
         except BaseException:  # its answer must not be taken for the next one
             self.stop()
             raise
-        reply, spoilt = answer
-        if spoilt or (isinstance(reply, Died) and (system.PORTABLE or not alone)):
+        reply, needs_restart = answer
+        if needs_restart or (isinstance(reply, Died) and (system.PORTABLE or not isolated)):
             self.stop()
         if isinstance(reply, EmuError):
             raise reply
@@ -91,11 +91,11 @@ class Child:
             if self._closed:
                 raise CancelledError
             if not self._process:
-                self._last_words = self._life.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+                self._crash_log = self._life.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
                 with _starting:
                     self._process = process = self._spawn()
                     self._life.callback(_end, process)
-                    self._life.enter_context(system.tethered(process.pid))
+                    self._life.enter_context(system.killed_on_exit(process.pid))
             return self._process
 
     def stop(self) -> None:
@@ -110,20 +110,20 @@ class Child:
         self.stop()
 
     def _spawn(self) -> _Process:
-        if self._copy:
+        if self._fork:
             return Fork(self._serve_as_a_copy)
         return subprocess.Popen(
             [sys.executable, "-c", _PROGRAM, *path_without_siblings()],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            stderr=self._last_words,
+            stderr=self._crash_log,
             env=self._environment,
             start_new_session=True,
         )
 
     def _serve_as_a_copy(self, requests: IO[bytes], answers: IO[bytes]) -> None:
         _starting.release()
-        serve(requests, answers, self._last_words.fileno())
+        serve(requests, answers, self._crash_log.fileno())
 
     def _exchange(self, process: _Process, request: bytes, limits: Limits) -> Any:
         # In a thread, since Windows can neither poll a pipe nor interrupt a read.
@@ -134,13 +134,13 @@ class Child:
         while talk.is_alive():
             overrun = overrun or (_Overrun(heard[0], limits) if heard else None)
             if overrun and (cause := overrun.cause()):
-                return attrs.evolve(Died.after(_read(self._last_words), None), cause=cause), True
+                return attrs.evolve(Died.after(_read(self._crash_log), None), cause=cause), True
             talk.join(_LOOK_EVERY)
         if len(heard) == 2:
             return heard[1]
         with contextlib.suppress(subprocess.TimeoutExpired):
             process.wait(_GRACE_SECONDS)
-        return Died.after(_read(self._last_words), process.returncode), True
+        return Died.after(_read(self._crash_log), process.returncode), True
 
 
 class _Overrun:

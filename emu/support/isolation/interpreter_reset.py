@@ -17,7 +17,7 @@ from emu.support.loading.packages import package_of, packages_of_protocols
 _EXTENSIONS = tuple(importlib.machinery.EXTENSION_SUFFIXES)
 
 
-class Slate:
+class InterpreterReset:
     """Users' and protocols' modules are forgotten, so that they load afresh.
 
     Libraries take too long to load, and some cannot do it twice, so they are only watched. A

@@ -8,6 +8,7 @@ in a file, as its last words. All this guards against mistakes, not against mali
 import contextlib
 import enum
 import faulthandler
+import itertools
 import math
 import mmap
 import os
@@ -15,7 +16,7 @@ import re
 import struct
 import threading
 import traceback
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from time import process_time, sleep  # by name, out of reach of the audit's tripwires
 from typing import NoReturn, Self
@@ -26,10 +27,9 @@ import psutil
 from emu.engine.errors import Place
 from emu.support import system
 from emu.support.isolation.memory import is_lack_of_memory
-from emu.support.loading.libraries import is_library
+from emu.support.loading.libraries import user_line
 
 _LOOK_EVERY = 0.02  # seconds
-_GENERATED_OR_OURS = ("<", f"{Path(__file__).parents[2]}{os.sep}")
 _SERVING_FILE = str(Path(__file__).with_name("worker.py"))
 _FRAME = re.compile(r'^ +File "(.*)", line (\d+) in ', re.MULTILINE)
 _ESCAPE = re.compile(r"\\(x[0-9a-f]{2}|u[0-9a-f]{4}|U[0-9a-f]{8})")
@@ -82,25 +82,36 @@ class Died:
     @classmethod
     def after(cls, written: bytes, status: int | None) -> Self:
         mark = MARK.unpack_from(written.ljust(MARK.size, b"\0"))
-        last_words = written[MARK.size :].decode("ascii", "replace")
+        crash_log = written[MARK.size :].decode("ascii", "replace")
         cause = Cause.TIME if system.ran_out_of_time(status) else Cause.EXIT
-        cause = next((c for c in Cause if last_words.startswith(c)), cause)
+        cause = next((c for c in Cause if crash_log.startswith(c)), cause)
         # Of several threads, the main one comes last.
-        main_thread = last_words.rpartition("(most recent call first)")[2]
+        main_thread = crash_log.rpartition("(most recent call first)")[2]
         stack = (Place(_unescaped(file), int(line)) for file, line in _FRAME.findall(main_thread))
-        return cls(cause, culprit(stack), status, mark=mark)
+        own_frames = itertools.takewhile(lambda place: place.file != _SERVING_FILE, stack)
+        return cls(cause, user_line(own_frames), status, mark=mark)
+
+    def describe(self, time_limit: float | None = None) -> str:
+        """Say what the code did, in words that can follow a subject: "ran out of memory"."""
+        limit = f" of {time_limit:g} s" if time_limit else ""
+        return {
+            Cause.TIME: f"was still running at the time limit{limit}",
+            Cause.MEMORY: "ran out of memory",
+            Cause.ERROR: f"raised {self.error}",
+            Cause.EXIT: f"ended the Python process, with status {self.status}",
+        }[self.cause]
 
 
-class Warden:
-    """Ends this process when it goes beyond its limits. `last_words` is a file's descriptor."""
+class LimitEnforcer:
+    """Ends this process when it goes beyond its limits. `crash_log` is a file's descriptor."""
 
-    def __init__(self, last_words: int) -> None:
-        self._last_words = last_words
+    def __init__(self, crash_log: int) -> None:
+        self._crash_log = crash_log
         self._ceilings = NO_LIMITS
         self._forget()
-        self._mark = mmap.mmap(last_words, MARK.size)
-        os.lseek(last_words, 0, os.SEEK_END)  # on Windows, mmap goes back to the start
-        faulthandler.enable(last_words)
+        self._mark = mmap.mmap(crash_log, MARK.size)
+        os.lseek(crash_log, 0, os.SEEK_END)  # on Windows, mmap goes back to the start
+        faulthandler.enable(crash_log)
         os._exit = self._leave_a_stack
         if system.PORTABLE:
             threading.Thread(target=self._keep_looking, daemon=True).start()
@@ -113,10 +124,10 @@ class Warden:
     def mark(self, numbers: tuple[int, ...]) -> None:
         MARK.pack_into(self._mark, 0, *numbers)
 
-    def inquest(self, status: int | None) -> Died:
+    def read_crash_report(self, status: int | None) -> Died:
         """Into the death of a fork, which wrote to the same file."""
-        os.lseek(self._last_words, 0, os.SEEK_SET)
-        died = Died.after(os.read(self._last_words, 2**20), status)
+        os.lseek(self._crash_log, 0, os.SEEK_SET)
+        died = Died.after(os.read(self._crash_log, 2**20), status)
         self._forget()
         return died
 
@@ -130,16 +141,16 @@ class Warden:
             yield
 
     def give_up(self, cause: Cause) -> NoReturn:
-        os.write(self._last_words, f"{cause}\n".encode())
+        os.write(self._crash_log, f"{cause}\n".encode())
         self._leave_a_stack(1)
 
     def _forget(self) -> None:
-        os.ftruncate(self._last_words, MARK.size)
-        os.lseek(self._last_words, 0, os.SEEK_SET)
-        os.write(self._last_words, bytes(MARK.size))
+        os.ftruncate(self._crash_log, MARK.size)
+        os.lseek(self._crash_log, 0, os.SEEK_SET)
+        os.write(self._crash_log, bytes(MARK.size))
 
     def _leave_a_stack(self, status: int) -> NoReturn:
-        faulthandler.dump_traceback(self._last_words)
+        faulthandler.dump_traceback(self._crash_log)
         _exit(status)
 
     def _watch(self, limits: Limits, undo: contextlib.ExitStack) -> None:
@@ -147,7 +158,7 @@ class Warden:
         self._ceilings = Limits(process_time() + limits.cpu_seconds, math.inf, most_memory)
         if limits.wall_seconds < math.inf:
             # Not for a fork, which would wait for ever to cancel a timer that its parent had set.
-            faulthandler.dump_traceback_later(limits.wall_seconds, exit=True, file=self._last_words)
+            faulthandler.dump_traceback_later(limits.wall_seconds, exit=True, file=self._crash_log)
             undo.callback(faulthandler.cancel_dump_traceback_later)
 
     def _have_the_kernel_watch(self, limits: Limits, undo: contextlib.ExitStack) -> None:
@@ -159,7 +170,7 @@ class Warden:
             system.call_while_busy(self._look, _LOOK_EVERY)
             undo.callback(system.call_while_busy, None)
         hard = limits.cpu_seconds, limits.wall_seconds, 1.25 * limits.memory_bytes
-        undo.enter_context(system.kernel_limits(*hard, self._last_words))
+        undo.enter_context(system.kernel_limits(*hard, self._crash_log))
 
     def _keep_looking(self) -> None:
         while True:
@@ -175,21 +186,11 @@ class Warden:
             self.give_up(Cause.MEMORY)
 
 
-def culprit(stack: Iterable[Place]) -> Place | None:
-    """The innermost line that is neither ours nor a library's."""
-    for place in stack:
-        if place.file == _SERVING_FILE:
-            break  # the frames beyond are the parent's, inherited through a fork
-        if not (place.file.startswith(_GENERATED_OR_OURS) or is_library(place.file)):
-            return place
-    return None
-
-
 def _origin(error: BaseException | None) -> Place | None:
     """Reporting an error may raise another, above all when memory is short."""
     while error:
         frames = reversed(list(traceback.walk_tb(error.__traceback__)))
-        if place := culprit(Place(frame.f_code.co_filename, line) for frame, line in frames):
+        if place := user_line(Place(frame.f_code.co_filename, line) for frame, line in frames):
             return place
         error = error.__cause__ or error.__context__
     return None

@@ -14,62 +14,64 @@ import psutil
 
 from emu.engine.errors import EmuError, InputError, ProtocolError
 from emu.support import system
-from emu.support.isolation.interpreter_reset import Slate
-from emu.support.isolation.limits import NO_LIMITS, Died, Limits, Warden
+from emu.support.isolation.interpreter_reset import InterpreterReset
+from emu.support.isolation.limits import NO_LIMITS, Died, LimitEnforcer, Limits
 from emu.support.isolation.processes import Fork
 
 Reply = TypeVar("Reply")
 
 
-class Service:
-    """The one of this process is `Service.here`."""
+class Worker:
+    """The one of this process is `Worker.current`."""
 
-    here: "Service"
+    current: "Worker"
 
-    def __init__(self, last_words: int) -> None:
-        self.warden = Warden(last_words)
-        self.spoilt = False
+    def __init__(self, crash_log: int) -> None:
+        self.enforcer = LimitEnforcer(crash_log)
+        self.needs_restart = False
         """Whether some work has left what only a new process would be rid of."""
-        self._slate = Slate() if system.PORTABLE else None
+        self._reset = InterpreterReset() if system.PORTABLE else None
 
-    def apart(self, work: Callable[[], Reply], limits: Limits = NO_LIMITS) -> Reply | Died:
+    def run_isolated(self, work: Callable[[], Reply], limits: Limits = NO_LIMITS) -> Reply | Died:
         """Do `work` so that nothing that it changes lasts: in a fork, or else wiped afterwards.
 
         Without a fork, a death may take this process along. Then the parent hears of it.
         """
-        if self._slate:
+        if self._reset:
             reply = self.reply(work, limits)
             self.wipe()
         else:
             fork = Fork(lambda _requests, answers: _send(self.reply(work, limits), answers))
             answer = fork.communicate()
-            reply = pickle.loads(answer) if answer else self.warden.inquest(fork.returncode)
+            reply = (
+                pickle.loads(answer) if answer else self.enforcer.read_crash_report(fork.returncode)
+            )
         if isinstance(reply, EmuError):
             raise reply
         return reply
 
     def reply(self, work: Callable[[], Reply], limits: Limits) -> Reply | Died | EmuError:
         spare = bytes(2**22)  # given up to make room for the answer, when memory runs out
-        with self.warden.enforcing(limits):
+        with self.enforcer.enforcing(limits):
             try:
                 return work()
             except EmuError as error:  # as plain text, since its cause may be anything
                 return (InputError if isinstance(error, InputError) else ProtocolError)(str(error))
             except BaseException as error:  # such as a KeyboardInterrupt that a protocol raises
                 del spare
-                return Died.of(error, self.warden.mark)
+                return Died.of(error, self.enforcer.mark)
 
     def wipe(self) -> None:
-        self.spoilt = self.spoilt or not (self._slate and self._slate.wipe())
+        self.needs_restart = self.needs_restart or not (self._reset and self._reset.wipe())
 
     def settle(self) -> None:
         """Take the process as it is now for clean."""
-        if self._slate:
-            self._slate.settle()
+        if self._reset:
+            self._reset.settle()
 
 
 def wipe() -> None:
-    Service.here.wipe()
+    Worker.current.wipe()
 
 
 def main() -> None:
@@ -77,28 +79,28 @@ def main() -> None:
     serve(os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb"), os.dup(2))
 
 
-def serve(requests: IO[bytes], answers: IO[bytes], last_words: int) -> None:
+def serve(requests: IO[bytes], answers: IO[bytes], crash_log: int) -> None:
     system.leave_the_terminal()
     _silence()
     gc.freeze()  # for speed: a collection in a fork would copy every page
-    Service.here = service = Service(last_words)
+    Worker.current = worker = Worker(crash_log)
     process = psutil.Process()
     with contextlib.suppress(EOFError, BrokenPipeError):
         while True:
-            work, limits, alone = pickle.loads(pickle.load(requests))
+            work, limits, isolated = pickle.loads(pickle.load(requests))
             # The id is news on Windows, where a venv's python.exe only launches the real one.
             _send((process.pid, process_time(), process.memory_info().rss), answers)
-            if alone:
-                work, limits = functools.partial(_alone, work, limits, answers), NO_LIMITS
-            _send((service.reply(work, limits), service.spoilt), answers)
+            if isolated:
+                work, limits = functools.partial(_run_isolated, work, limits, answers), NO_LIMITS
+            _send((worker.reply(work, limits), worker.needs_restart), answers)
 
 
-def _alone(work: Callable[[], object], limits: Limits, answers: IO[bytes]) -> object:
+def _run_isolated(work: Callable[[], object], limits: Limits, answers: IO[bytes]) -> object:
     def forked() -> object:
         answers.close()  # or the death of the serving process would go unnoticed
         return work()
 
-    return Service.here.apart(work if system.PORTABLE else forked, limits)
+    return Worker.current.run_isolated(work if system.PORTABLE else forked, limits)
 
 
 def _send(message: Any, pipe: IO[bytes]) -> None:

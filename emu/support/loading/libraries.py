@@ -1,10 +1,26 @@
-"""Telling a library's code from the user's, by where its file is."""
+"""Tells the user's code from the code of emu and of libraries, by the folder that a file is in."""
 
+import os
 import site
 import sysconfig
+from collections.abc import Iterable
+from pathlib import Path
+
+from emu.engine.errors import Place
 
 _FOLDERS = (sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages())
+_EMU_FOLDER = f"{Path(__file__).parents[2]}{os.sep}"
 
 
 def is_library(file: str) -> bool:
+    """Return whether a file belongs to the standard library or to an installed package."""
     return file.startswith(("<frozen", *_FOLDERS))
+
+
+def user_line(stack: Iterable[Place]) -> Place | None:
+    """Return the first line of a stack, given innermost first, that is in the user's own code."""
+    for place in stack:
+        is_generated = place.file.startswith("<")
+        if not (is_generated or place.file.startswith(_EMU_FOLDER) or is_library(place.file)):
+            return place
+    return None

@@ -7,9 +7,10 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def brief(output: object) -> str:
+def brief(value: object) -> str:
+    """Return a short repr of any value, for use in a message."""
     try:
-        return reprlib.repr(output)
+        return reprlib.repr(value)
     except ValueError:  # Python refuses to print an int of some thousand digits
         return "a huge number"
 

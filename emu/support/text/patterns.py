@@ -11,28 +11,45 @@ from emu.engine.errors import InputError
 
 _MOST = 200_000
 _BRACES = re.compile(r"\{([^{}]*)\}")
-_RANGE = re.compile(r"\s*(\d{1,18})\s*\.\.\s*(\d{1,18})\s*")
+_NUMBER = r"\s*(-?\d{1,100})\s*"
+_RANGE = re.compile(rf"(?:{_NUMBER}|\s*)\.\.(?:{_NUMBER}|\s*)")
+
+
+def parse_range(text: str) -> tuple[int | None, int | None] | None:
+    """Return the two ends of `a..b`, or None if the text has another form.
+
+    An end that is left out, as in `3..`, is None. A single number is both ends. The ends may be
+    negative or out of order, so the caller checks them and words its own error.
+    """
+    if single := re.fullmatch(_NUMBER, text):
+        return int(single[1]), int(single[1])
+    if not (ends := _RANGE.fullmatch(text)):
+        return None
+    first, last = (int(end) if end else None for end in ends.groups())
+    return first, last
 
 
 def names_matching(pattern: str, folder: Path) -> list[str]:
     """Each choice in the braces, and each file that fits a `*`, as seen from `folder`."""
-    return [file for name in _unbraced(pattern) for file in _files(name, folder)]
+    return [file for name in expand_braces(pattern) for file in _files(name, folder)]
 
 
-def ranged(text: str) -> Sequence[int | str]:
-    """`0..4` is five numbers. Other text stands for itself."""
-    if not (ends := _RANGE.fullmatch(text)):
-        return [text]
-    if not (numbers := range(int(ends[1]), int(ends[2]) + 1)):
-        raise InputError(f"the range {text} ends before it begins.")
-    _check_count(len(numbers), text)
-    return numbers
+def expand_range(text: str) -> Sequence[int | str]:
+    """Expand `0..4` to its five numbers. Any other text stands for itself."""
+    match parse_range(text):
+        case (int(first), int(last)) if ".." in text and "-" not in text:
+            if first > last:
+                raise InputError(f"the range {text} ends before it begins.")
+            _check_count(last - first + 1, text)
+            return range(first, last + 1)
+    return [text]
 
 
-def _unbraced(pattern: str) -> list[str]:
+def expand_braces(pattern: str) -> list[str]:
+    """Return every combination of the choices in braces: `a{1..2}` gives `a1` and `a2`."""
     pieces: list[list[int | str]] = [[piece] for piece in _BRACES.split(pattern)]
     pieces[1::2] = [
-        [each for option in listed.split(",") for each in ranged(option.strip())]
+        [each for option in listed.split(",") for each in expand_range(option.strip())]
         for listed in _BRACES.findall(pattern)
     ]
     _check_count(math.prod(map(len, pieces)), pattern)

@@ -27,7 +27,7 @@ def sheets(data: bytes, name: str, options: ReadOptions) -> list[Member]:
     if data.startswith(b"PK"):
         archives.of_zip(data, name, options)  # Only to hold the sizes of its parts to the limit.
     limits = Limits(cpu_seconds=_CPU_SECONDS, memory_bytes=max(options.max_bytes, _LEAST_MEMORY))
-    with Child(copy=True) as child:
+    with Child(fork=True) as child:
         texts = child.ask(partial(_texts, data, name, options.max_bytes), limits)
     if isinstance(texts, Died):
         if texts.cause not in (Cause.MEMORY, Cause.EXIT):
