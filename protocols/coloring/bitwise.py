@@ -10,7 +10,7 @@ from protocols.coloring import costs
 from protocols.derandomize import Coin, Search, aggregate, coin, find_leader, minimize
 from protocols.derandomize.search import Block
 from protocols.primitives.leader import Leader
-from protocols.primitives.news import tell
+from protocols.primitives.messages import tell
 
 _ABOUT_ASKING = "The leader finds the next bit on which the list of some node in conflict is split."
 _ABOUT_SPLITTING = "Each node tells those in conflict how many of its colours have a 0 and a 1."

@@ -10,12 +10,16 @@ async def cut(node):
 
 from protocols.derandomize.calls import Heads, Search, aggregate, maximize, minimize
 from protocols.derandomize.estimates import Coin, Estimate, coin, pairs
+from protocols.derandomize.search import Block
+from protocols.primitives.leader import Leader
 from protocols.primitives.tree import find_leader
 
 __all__ = [
+    "Block",
     "Coin",
     "Estimate",
     "Heads",
+    "Leader",
     "Search",
     "aggregate",
     "coin",

@@ -15,10 +15,10 @@ from protocols.primitives.seed import PartialSeed
 from protocols.primitives.streams import Number, exact_sum, ratio
 from protocols.primitives.sums import add_up
 
-Foresight: TypeAlias = Callable[[PartialSeed, int], Sequence[Number]]
+ConditionalExpectation: TypeAlias = Callable[[PartialSeed, int], Sequence[Number]]
 """(Y, width) -> this node's expected estimate, given Y and then each block of `width` bits."""
 
-Hindsight: TypeAlias = Callable[[tuple[PartialSeed, ...]], Sequence[Number]]
+SeedValues: TypeAlias = Callable[[tuple[PartialSeed, ...]], Sequence[Number]]
 """Complete seeds -> this node's estimate under each. It can be any function of the coins."""
 
 Block: TypeAlias = int | Literal["auto", "paper"]
@@ -122,7 +122,7 @@ class SeedSearch:
         node.show(seed=Y)
         return Y
 
-    async def by_bits(self, foresee: Foresight) -> PartialSeed:
+    async def by_bits(self, foresee: ConditionalExpectation) -> PartialSeed:
         """Theorems 1.2 and 1.4: a sum through the leader for each bit."""
 
         async def step(Y: PartialSeed) -> int:
@@ -138,7 +138,7 @@ class SeedSearch:
         bit: int = await self.leader.ask(if_one - if_zero or None, decide=self._pick_bit)
         return bit
 
-    async def by_blocks(self, foresee: Foresight, width: int) -> PartialSeed:
+    async def by_blocks(self, foresee: ConditionalExpectation, width: int) -> PartialSeed:
         """Theorems 1.3 and 1.5: three rounds of `clique` for each block."""
 
         async def step(Y: PartialSeed) -> int:
@@ -150,7 +150,7 @@ class SeedSearch:
 
     async def by_shortlist(
         self,
-        estimates: Hindsight,
+        estimates: SeedValues,
         bar: Number,
         *,
         allowed: Callable[[PartialSeed], bool] = lambda _: True,
@@ -175,7 +175,7 @@ class SeedSearch:
         node.note(f"No seed on the shortlist of round {start} passed, so the fallback ran.")
         return None
 
-    async def at_random(self, estimates: Hindsight, share: Number) -> PartialSeed:
+    async def at_random(self, estimates: SeedValues, share: Number) -> PartialSeed:
         """The randomised twin, with no guarantee. `share` is this node's expectation."""
         node = self.node
 

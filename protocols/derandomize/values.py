@@ -5,7 +5,7 @@ import itertools
 from collections.abc import Iterable, Iterator
 
 from protocols.derandomize.estimates import POINT_BITS, POINTS, Span, Terms
-from protocols.derandomize.search import Foresight
+from protocols.derandomize.search import ConditionalExpectation
 from protocols.primitives.parity import Event
 from protocols.primitives.parity_blocks import BlockExpectation
 from protocols.primitives.seed import PartialSeed
@@ -91,7 +91,7 @@ def extent(terms: Terms) -> tuple[int, int]:
     return ids.bit_length(), _digits(bounds)
 
 
-def foresight(terms: Terms, family: ToeplitzCoins) -> Foresight:
+def foresight(terms: Terms, family: ToeplitzCoins) -> ConditionalExpectation:
     """Exact conditional expectations, for a family that covers the estimate's `extent`."""
     expectation = BlockExpectation(_as_parity_checks(terms, family), family.scale)
     unit = terms.denominator * family.scale

@@ -13,7 +13,7 @@ from protocols.mis.ending import Phases, finish_at_leader
 from protocols.mis.estimator import Gold, unit, weighted_mean
 from protocols.mis.forecast import Forecast
 from protocols.mis.host import Host
-from protocols.primitives.leader import CliqueLeader, Combine, Form, Leader, as_it_is
+from protocols.primitives.leader import CliqueLeader, Combine, Leader, NameFields, identity
 from protocols.primitives.parity import happens
 from protocols.primitives.toeplitz import ToeplitzCoins
 
@@ -21,7 +21,7 @@ from protocols.primitives.toeplitz import ToeplitzCoins
 class _KeepsEveryone(CliqueLeader):
     """Nodes that have decided are still needed, to relay items and to sum for a candidate."""
 
-    async def roll_call(self, report: Any, combine: Combine, form: Form = as_it_is) -> Any:
+    async def roll_call(self, report: Any, combine: Combine, form: NameFields = identity) -> Any:
         return await self.ask(report, combine, form=form)
 
 

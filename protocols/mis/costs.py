@@ -2,7 +2,7 @@
 
 from emu import id_bits
 from protocols.derandomize.search import width_for
-from protocols.primitives.routing.delivery import SMALL
+from protocols.primitives.routing.delivery import SHORTCUT_ABOVE
 from protocols.primitives.time_model import Measures, seconds_for_sums
 
 
@@ -14,7 +14,9 @@ def det_mis(measures: Measures) -> float:
 
 def det_mis_bounded(measures: Measures) -> float:
     n, log_n = measures["n"], id_bits(measures["n"])
-    two_hops = measures["wedges"] / (3e4 if n <= SMALL else 2e5)  # a large clique has shortcuts
+    two_hops = measures["wedges"] / (
+        3e4 if n <= SHORTCUT_ABOVE else 2e5
+    )  # a large clique has shortcuts
     searches = n * log_n * (1 / 6000 + block_values(measures) / 1e6)
     return float(two_hops + searches + seconds_for_sums(measures, 4 * log_n))
 

@@ -8,7 +8,7 @@ import attrs
 
 from emu import Node
 from protocols.mis.phase import FIRST_EXPONENT, HEAVY, Contender, probability
-from protocols.primitives.packing import pack_pair, unpack_pair
+from protocols.primitives.messages import pack_pair, unpack_pair
 from protocols.primitives.parity import Event, Expectation
 from protocols.primitives.toeplitz import ToeplitzCoins
 

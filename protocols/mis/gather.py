@@ -8,7 +8,7 @@ from emu import Node
 from protocols.mis import costs
 from protocols.mis.greedy import Greedy
 from protocols.primitives.leader import CLIQUE_LEADER
-from protocols.primitives.streams import bytes_per_message
+from protocols.primitives.messages import bytes_per_message
 
 _ABOUT_GATHERING = "Each node sends its half of a row of the adjacency matrix to the leader."
 _ABOUT_ANSWERING = "The leader knows the whole graph. It picks nodes greedily, and tells those."

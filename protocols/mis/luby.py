@@ -5,12 +5,20 @@ from typing import NamedTuple
 
 import emu
 from emu import Model, Node
-from protocols.derandomize import Coin, Search, aggregate, coin, find_leader, maximize, pairs
-from protocols.derandomize.search import Block
+from protocols.derandomize import (
+    Block,
+    Coin,
+    Leader,
+    Search,
+    aggregate,
+    coin,
+    find_leader,
+    maximize,
+    pairs,
+)
 from protocols.mis import costs
 from protocols.mis.ending import finish
 from protocols.mis.phase import Contender, show_standing, tell_rivals
-from protocols.primitives.leader import Leader
 
 _ABOUT_COUNTING = "The leader counts the edges between undecided nodes, to see if a phase is due."
 _ABOUT_RANKING = (

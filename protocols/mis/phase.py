@@ -6,7 +6,7 @@ from typing import Self
 import attrs
 
 from emu import Inbox, Node, id_bits
-from protocols.primitives.news import tell
+from protocols.primitives.messages import tell
 
 FIRST_EXPONENT = 2  # p starts at 1/4, and never passes it
 HEAVY = 1 / 2  # a node with d below this is light

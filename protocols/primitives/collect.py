@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from emu import Node
-from protocols.primitives.leader import Form, as_it_is
+from protocols.primitives.leader import NameFields, identity
 
 
 async def collect(
-    node: Node, items: Sequence[Any], receiver: int, form: Form = as_it_is
+    node: Node, items: Sequence[Any], receiver: int, form: NameFields = identity
 ) -> list[Any]:
     """Bring at most n items, however they are spread, to `receiver` in four rounds of a clique.
 

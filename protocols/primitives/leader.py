@@ -11,7 +11,7 @@ from emu import Model, Node
 Combine: TypeAlias = Callable[[Any, Any], Any]
 """Merges two reports into one. It has to be associative and commutative."""
 
-Form: TypeAlias = Callable[[Any], Any]
+NameFields: TypeAlias = Callable[[Any], Any]
 """Gives a total its field names back, which were lost on the way, before it is sent on."""
 
 CLIQUE_LEADER = 0
@@ -19,7 +19,7 @@ CLIQUE_LEADER = 0
 _RECALL = "recall"
 
 
-def as_it_is(total: Any) -> Any:
+def identity(total: Any) -> Any:
     return total
 
 
@@ -27,7 +27,7 @@ def add_each(left: tuple[int, ...], right: tuple[int, ...]) -> tuple[int, ...]:
     return tuple(map(operator.add, left, right))
 
 
-def combined(reports: Iterable[Any], combine: Combine, form: Form = as_it_is) -> Any:
+def combined(reports: Iterable[Any], combine: Combine, form: NameFields = identity) -> Any:
     """All the reports in one. None is silence, both among them and as the result."""
     spoken = [report for report in reports if report is not None]
     return form(functools.reduce(combine, spoken)) if spoken else None
@@ -41,13 +41,13 @@ class Leader(abc.ABC):
         self,
         report: Any,
         combine: Combine = operator.add,
-        decide: Callable[[Any], Any] = as_it_is,
-        form: Form = as_it_is,
+        decide: Callable[[Any], Any] = identity,
+        form: NameFields = identity,
     ) -> Any:
         """The leader combines all reports, and everyone gets what it decides from the total."""
 
     @abc.abstractmethod
-    async def roll_call(self, report: Any, combine: Combine, form: Form = as_it_is) -> Any:
+    async def roll_call(self, report: Any, combine: Combine, form: NameFields = identity) -> Any:
         """Like `ask`, but a node that is silent, and that no other depends on, is let go.
 
         That node gets None and makes no further call. If all are silent, all are let go.
@@ -69,8 +69,8 @@ class CliqueLeader(Leader):
         self,
         report: Any,
         combine: Combine = operator.add,
-        decide: Callable[[Any], Any] = as_it_is,
-        form: Form = as_it_is,
+        decide: Callable[[Any], Any] = identity,
+        form: NameFields = identity,
     ) -> Any:
         node = self._node
         if node.id == CLIQUE_LEADER:
@@ -83,7 +83,7 @@ class CliqueLeader(Leader):
         await node.sync()
         return (await node.sync())[CLIQUE_LEADER]
 
-    async def roll_call(self, report: Any, combine: Combine, form: Form = as_it_is) -> Any:
+    async def roll_call(self, report: Any, combine: Combine, form: NameFields = identity) -> Any:
         node = self._node
         if node.id != CLIQUE_LEADER:
             return None if report is None else await self.ask(report)

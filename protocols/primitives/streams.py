@@ -6,12 +6,12 @@ from fractions import Fraction
 from typing import Any, TypeAlias
 
 from emu import Inbox, Model, Node, message_bits
+from protocols.primitives.messages import split_bytes
 
 Number: TypeAlias = int | float | Fraction
 """A float stands for exactly its own value, so it is added only by `exact_sum`."""
 
 _WORD, _WORD_MESSAGE_BITS = 1 << 63, 72
-_BYTES_HEADER, _MOST_BYTES = 2, 255  # msgpack's shortest form of bytes
 
 
 def ratio(numerator: int, denominator: int) -> Number:
@@ -37,10 +37,6 @@ def exact_sum(numbers: Iterable[Number]) -> Number:
         return whole
     total = sum((Fraction(n, denominator) for denominator, n in numerators.items()), whole)
     return ratio(*total.as_integer_ratio())
-
-
-def bytes_per_message(bandwidth: int) -> int:
-    return max(1, min(bandwidth // 8 - _BYTES_HEADER, _MOST_BYTES))
 
 
 class Streams:
@@ -127,8 +123,7 @@ def _messages(number: Number, bandwidth: int) -> list[Any]:
     if message_bits(whole) <= bandwidth:
         return [whole]
     top, bottom = (term.to_bytes(term.bit_length() // 8 + 1, signed=True) for term in terms)
-    data, size = top + bottom, bytes_per_message(bandwidth)
-    return [*(data[start : start + size] for start in range(0, len(data), size)), len(top)]
+    return [*split_bytes(top + bottom, bandwidth), len(top)]
 
 
 def _joined(data: bytes, split: int) -> Number:

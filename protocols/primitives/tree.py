@@ -7,7 +7,14 @@ from typing import Any, NamedTuple
 import attrs
 
 from emu import Inbox, Node
-from protocols.primitives.leader import CliqueLeader, Combine, Form, Leader, as_it_is, combined
+from protocols.primitives.leader import (
+    CliqueLeader,
+    Combine,
+    Leader,
+    NameFields,
+    combined,
+    identity,
+)
 
 
 class Roll(NamedTuple):
@@ -44,8 +51,8 @@ class Tree(Leader):
         self,
         report: Any,
         combine: Combine = operator.add,
-        decide: Callable[[Any], Any] = as_it_is,
-        form: Form = as_it_is,
+        decide: Callable[[Any], Any] = identity,
+        form: NameFields = identity,
     ) -> Any:
         nothing_to_say = report is None and not self.is_root
         mail = await self.node.wait(None if nothing_to_say else self.height - self.depth)
@@ -53,12 +60,12 @@ class Tree(Leader):
             answer = mail[self.parent]
         else:
             answer = await self._pass_up(combined([report, *mail.values()], combine, form), decide)
-        if decide is as_it_is and answer is not None:
+        if decide is identity and answer is not None:
             answer = form(answer)
         await self.pass_down(answer)
         return answer
 
-    async def roll_call(self, report: Any, combine: Combine, form: Form = as_it_is) -> Any:
+    async def roll_call(self, report: Any, combine: Combine, form: NameFields = identity) -> Any:
         def combine_with_depth(left: tuple[int, Any], right: tuple[int, Any]) -> tuple[int, Any]:
             return max(left[0], right[0]), combine(left[1], right[1])
 
@@ -67,7 +74,7 @@ class Tree(Leader):
         if not (subtree := combined([own, *mail.values()], combine_with_depth)):
             return None
         self.children = list(mail)
-        self.height, total = await self._pass_up(Roll(subtree[0], form(subtree[1])), as_it_is)
+        self.height, total = await self._pass_up(Roll(subtree[0], form(subtree[1])), identity)
         await self.pass_down(Roll(self.height, form(total)))
         return total
 

@@ -10,7 +10,7 @@ from protocols.primitives.routing.links import Mail, grouped
 from protocols.primitives.routing.shortcut import link_capacity, relay_capacity, take_shortcut
 from protocols.primitives.routing.square import play, players_at, square_side
 
-SMALL = 600
+SHORTCUT_ABOVE = 600
 """Up to this many nodes, every load takes Lenzen's way: n^2 messages are few enough."""
 
 _STEPS = [
@@ -51,7 +51,7 @@ async def route(node: Node, items: Iterable[tuple[int, Any]]) -> list[tuple[int,
         sent = [len(queue) for queue in queues.values()]
         busiest = await _agree_on_load(node, sent, list(due.values()), len(own))
     rounds = _lenzen_rounds(node.n, busiest.batches)
-    if node.n > SMALL and busiest.fullest_link <= link_capacity(rounds):
+    if node.n > SHORTCUT_ABOVE and busiest.fullest_link <= link_capacity(rounds):
         mail = own + await take_shortcut(node, queues, due, rounds)
     else:
         mail = await _take_lenzens_way(node, outgoing, busiest.batches)
@@ -85,7 +85,7 @@ async def _agree_on_load(node: Node, sent: Sequence[int], due: Sequence[int], ow
     mine = Load(-(-load // n), max([0, *sent, *due]))
     crowded = mine.fullest_link > link_capacity(_lenzen_rounds(n, batches=1))
     loads = {Load(1, 0)}
-    if mine.batches > 1 or (n > SMALL and crowded and load > relay_capacity(n)):
+    if mine.batches > 1 or (n > SHORTCUT_ABOVE and crowded and load > relay_capacity(n)):
         node.broadcast(mine)
         loads.add(mine)
     loads.update((await node.sync()).values())

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 
 from emu import Node, id_bits
 from protocols.primitives.leader import CliqueLeader
-from protocols.primitives.routing.delivery import SMALL, item_bits, route
+from protocols.primitives.messages import split_bytes
+from protocols.primitives.routing.delivery import SHORTCUT_ABOVE, item_bits, route
 
-_BYTES_HEADER, _MOST_BYTES = 2, 255  # msgpack's shortest form of bytes
 _MOST_PIECES = 64  # as many rounds as Lenzen's hops may take
 
 
@@ -22,7 +22,7 @@ async def route_list(
     """
     width, audience = largest.bit_length(), list(listeners)
     whole = sum(number << place * width for place, number in enumerate(numbers)) if audience else 0
-    heard = await _on_own_links(node, audience, whole) if node.n > SMALL else None
+    heard = await _on_own_links(node, audience, whole) if node.n > SHORTCUT_ABOVE else None
     if heard is None:
         heard = await _as_items(node, audience, whole)
     return {source: list(_digits(whole, width)) for source, whole in heard.items()}
@@ -30,9 +30,8 @@ async def route_list(
 
 async def _on_own_links(node: Node, listeners: Sequence[int], whole: int) -> dict[int, int] | None:
     """A piece a round to all listeners, with no header. None, if some node's list is too long."""
-    size = max(1, min(node.bandwidth // 8 - _BYTES_HEADER, _MOST_BYTES))
     data = whole.to_bytes(-(-whole.bit_length() // 8), "little")
-    pieces = [data[start : start + size] for start in range(0, len(data), size)]
+    pieces = split_bytes(data, node.bandwidth)
     heard = defaultdict(bytes, {node.id: data} if data and node.id in listeners else {})
     with node.stage("own links", "Each list goes straight to its listeners, a piece a round."):
         rounds = await CliqueLeader(node).ask(len(pieces) or None, max) or 0

@@ -107,7 +107,7 @@ def test_either_way_delivers_within_lenzens_rounds(n, links, fullest, seed):
     rng = random.Random(seed)
     pairs = [(rng.randrange(n), rng.randrange(n)) for _ in range(links)]
     trips = [(v, u, i) for v, u in pairs for i in range(rng.randint(1, fullest))]
-    with mock.patch.object(delivery, "SMALL", 0):
+    with mock.patch.object(delivery, "SHORTCUT_ABOVE", 0):
         assert delivered(n, trips).rounds <= lenzens_rounds(n, trips)
 
 

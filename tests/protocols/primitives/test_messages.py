@@ -2,7 +2,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import emu
-from protocols.primitives.packing import pack_pair, unpack_pair
+from protocols.primitives.messages import pack_pair, unpack_pair
 
 
 @given(st.integers(0, 2**80), st.integers(0, 2**80))
