@@ -28,7 +28,7 @@ from emu.problems.judge import judge
 from emu.result import Result
 from emu.support.text.suggestions import unknown
 from emu.trace.read import is_trace
-from emu.trace.record import Recorder
+from emu.trace.write import Recorder
 
 TraceFile: TypeAlias = str | os.PathLike[str] | None
 Entries: TypeAlias = str | int | Sequence[str | int]

@@ -13,7 +13,7 @@ from emu.engine.errors import InputError
 from emu.engine.faults import links_of
 from emu.engine.mail import Parcel
 from emu.engine.wire import message_bits
-from emu.trace.named import as_it_arrived
+from emu.trace.mail import as_it_arrived
 from emu.trace.records import Flight
 from emu.trace.snapshot import describe
 

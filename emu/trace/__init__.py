@@ -1,1 +1,1 @@
-"""Recording a run, reading the record, and replaying one node from it."""
+"""Writes a run to a trace file, reads such a file, and replays one node from it."""

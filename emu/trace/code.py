@@ -1,4 +1,4 @@
-"""Which code made a trace, and whether we have that code now.
+"""Identifies the code that made a trace, and finds that code again for a replay.
 
 A trace is data. It can name an installed protocol, but a file is only ever loaded if the user
 names it.
@@ -29,6 +29,8 @@ class CodeUnavailable(EmuError):
 
 @attrs.frozen
 class Fingerprint:
+    """Identifies the source file of a protocol by its name and its hash."""
+
     registered: bool
     file: str
     """The file's name without its folder, to remind the user. It is never opened."""
@@ -49,7 +51,7 @@ def fingerprint(protocol: Protocol) -> Fingerprint:
 
 
 def find_code(name: str, recorded: Fingerprint, named_by_user: str | None) -> Protocol:
-    """The protocol `name` as it was recorded. `named_by_user` is `FILE.py[:FUNCTION]`."""
+    """Load the recorded protocol from the installed ones, or from the user's `FILE.py[:NAME]`."""
     if named_by_user is not None:
         if not (reference := split_reference(named_by_user)):
             raise InputError(f"--protocol takes FILE.py or FILE.py:FUNCTION, not {named_by_user}.")
@@ -74,7 +76,7 @@ def find_code(name: str, recorded: Fingerprint, named_by_user: str | None) -> Pr
     if name not in protocol_names():
         raise CodeUnavailable(f"the protocol {name} is not installed")
     protocol = find_protocol(name)
-    # A later release's code serves for as long as it does the same, which the replay checks.
+    # A later release's code is accepted, since the replay checks that it behaves as recorded.
     return attrs.evolve(protocol, edited=fingerprint(protocol).sha256 != recorded.sha256)
 
 
@@ -83,7 +85,7 @@ def with_recorded_synchronizer(
     recorded: tuple[str, Fingerprint] | None,
     named_by_user: ProtocolSource | None,
 ) -> Protocol:
-    """`protocol` inside the synchroniser of its trace, if that has one."""
+    """Attach to `protocol` the synchroniser that its trace was recorded with, if any."""
     if recorded is None:
         return protocol
     name, code = recorded

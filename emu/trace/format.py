@@ -1,4 +1,4 @@
-"""The bytes of a trace, as docs/traces.md describes them."""
+"""Encodes and decodes the records of a trace, in the format of docs/traces.md."""
 
 import re
 import zlib
@@ -10,7 +10,7 @@ import msgpack
 from emu.engine.wire import pack_unusual, unpack_extension
 from emu.support.text.ordering import natural_order
 
-VERSION = 2
+VERSION = 3
 SIGNATURE = msgpack.packb("congest-emu trace")
 START, ROUND, END = "start", "round", "end"
 
@@ -18,7 +18,7 @@ MAX_RECORD_BYTES = 2**31 - 1
 
 
 def _pack_other(value: object) -> object:
-    """Shown state and outputs can be anything. What msgpack cannot hold is kept as its text."""
+    """Convert a value that msgpack cannot hold to one that it can, as a last resort to text."""
     if isinstance(value, int):
         return pack_unusual(value)
     if isinstance(value, Set):
@@ -29,11 +29,13 @@ def _pack_other(value: object) -> object:
 
 
 def without_address(text: str) -> str:
-    """A default repr holds a memory address, which differs between a run and its replay."""
+    """Remove memory addresses from a repr, since they differ between a run and its replay."""
     return re.sub(r" at 0x[0-9a-fA-F]+", "", text) if " at 0x" in text else text
 
 
 class Packer:
+    """Encodes values and records as the bytes of a trace."""
+
     def __init__(self) -> None:
         self._pack = msgpack.Packer(default=_pack_other, unicode_errors="surrogatepass").pack
 
@@ -42,7 +44,7 @@ class Packer:
         return data
 
     def pack_any(self, value: object) -> bytes:
-        """Like `pack`, for values from a protocol. It never fails."""
+        """Encode any value from a protocol, or a placeholder text if that fails."""
         try:
             data = self.pack(value)
             if not isinstance(value, int | float | str | None):
@@ -52,7 +54,7 @@ class Packer:
             return self.pack(f"<a {type(value).__name__} that cannot be recorded>")
 
     def record(self, kind: str, body: object) -> bytes:
-        """Compression also gives each record a checksum."""
+        """Encode and compress one record. Compression also gives the record a checksum."""
         return self.pack((kind, zlib.compress(self.pack(body), level=1)))
 
 

@@ -1,7 +1,8 @@
-"""Opening a trace. That runs no code from it, and reads each round only when it is asked for."""
+"""Opens a trace file without running any code from it, and reads its rounds on demand."""
 
 import contextlib
 import os
+import re
 import zlib
 from collections.abc import Container, Hashable, Iterable, Iterator, Mapping
 from pathlib import Path
@@ -21,12 +22,11 @@ from emu.support.files.atomic import LooseReader
 from emu.support.files.overwrite_guard import note_input
 from emu.trace import format as fmt
 from emu.trace.code import Fingerprint
-from emu.trace.flights import Airspace
-from emu.trace.named import with_names
+from emu.trace.mail import FlightTracker, with_names
 from emu.trace.records import Ending, Failure, RecordedRound, Step
 from emu.trace.steps import steps_of
 
-_DAMAGE = (
+_SIGNS_OF_DAMAGE = (
     ValueError, TypeError, LookupError, AttributeError, zlib.error, msgpack.UnpackException,
     ProtocolError,
 )  # fmt: skip
@@ -39,7 +39,7 @@ def is_trace(path: Path) -> bool:
 
 
 def names_a_trace(path: Path) -> bool:
-    """Also if it is missing or damaged, so that the error speaks of a trace."""
+    """Tell whether the user means `path` as a trace, even if the file is missing or damaged."""
     return is_trace(path) or path.suffix.casefold() == ".trace"
 
 
@@ -49,8 +49,9 @@ def read_trace(path: str | os.PathLike[str]) -> "Trace":
 
 
 class Trace:
-    """A recorded run. Nodes go by their numbers 0..n-1, which are their ids unless those are
-    sparse or absent; `labels[id]` is the label.
+    """A recorded run, in which the nodes are numbered 0..n-1 and `labels[number]` is a label.
+
+    A node's number is its id, unless the run had sparse ids or none.
     """
 
     def __init__(self, path: Path) -> None:
@@ -66,11 +67,11 @@ class Trace:
             start = fmt.unpack_body(body)
             self.protocol: str = start["protocol"]
             self.problem: str | None = start["problem"]
-            self.params: Mapping[str, Any] = _as_written(start["params"])
+            self.params: Mapping[str, Any] = _with_lists(start["params"])
             self.graph_name: str = start["graph"]
             self.weighted: bool = start["weighted"]
             self.code = Fingerprint(**start["code"])
-            self.settings: Mapping[str, Any] = _as_written(start.get("settings", {}))
+            self.settings: Mapping[str, Any] = _with_lists(start.get("settings", {}))
             """Keys of the scenario that the network does not tell, such as `ids` and `faults`."""
             host = start.get("synchronizer")
             self.synchronizer = (host["name"], Fingerprint(**host["code"])) if host else None
@@ -86,63 +87,71 @@ class Trace:
         return f"<Trace of {self.protocol} on {self.graph_name}>"
 
     def id_of(self, label: Hashable) -> int:
-        """The id of the node with this label, or with a label that prints like it."""
+        """Return the number of the node with this label, or with a label that prints like it."""
         return self.labels.index(find_label(self.labels, str(label)))
 
     def rounds(self) -> Iterator[RecordedRound]:
-        """Every whole round in which a node ran."""
+        """Yield every completely recorded round in which some node ran."""
         return self._rounds(None)
 
     def steps(self, node_id: int) -> Iterator[Step]:
-        """The run as one node saw it."""
+        """Yield the rounds in which one node ran, as that node saw them."""
         return (step for _, step in self.steps_of([node_id]))
 
     def steps_of(self, ids: Iterable[int]) -> Iterator[tuple[int, Step]]:
-        """(id, step) for several nodes, in one pass over the file."""
+        """Yield (node, step) for several nodes, in one pass over the file."""
         wanted, asynchronous = set(ids), self.network.delays is not None
         with self._reading():
             yield from steps_of(self._rounds(wanted), wanted, asynchronous=asynchronous)
 
     def _rounds(self, wanted: Container[int] | None) -> Iterator[RecordedRound]:
-        """For speed, the state of nodes that are not wanted is left out."""
-        airspace = Airspace(self.network.n) if self.network.delays else None
+        """Yield the rounds. For speed, only the state of the `wanted` nodes is decoded."""
+        tracker = FlightTracker(self.network.n) if self.network.delays else None
+        bodies = (fmt.unpack_body(body) for kind, body in self._records() if kind == fmt.ROUND)
         with self._reading():
-            for index, body in enumerate(self._round_bodies()):
+            for index, body in enumerate(bodies):
                 for key in ("shown", "returned", "decided"):
                     packed = body.get(key, {}).items()
                     body[key] = {v: fmt.unpack(x) for v, x in packed if not wanted or v in wanted}
                 body["parcels"] = with_names(body["parcels"], body.pop("names", ()))
-                if airspace:
-                    body["delivered"] = airspace.land(body["number"], body.pop("woken", ()))
-                    flights = body.get("flights", ())
-                    body["flights"] = airspace.launch(index, body["parcels"], flights)
+                if tracker:
+                    body["delivered"] = tracker.deliver(body["number"], body.pop("woken", ()))
+                    body["flights"] = tracker.send(index, body["parcels"], body.get("flights", ()))
+                if self._version == 2 and body["crashed"]:
+                    body["silenced"] = self._silenced_in_version_2(body["crashed"])
                 yield RecordedRound(**body, index=index)
 
-    def _round_bodies(self) -> Iterator[dict[str, Any]]:
-        return (fmt.unpack_body(body) for kind, body in self._records() if kind == fmt.ROUND)
+    def _silenced_in_version_2(self, crashed: Iterable[int]) -> dict[int, str]:
+        """Recover the errors of traitors from the result's notes, where version 2 kept them."""
+        notes = self.ending.result["notes"] if self.ending and self.ending.result else ()
+        errors = re.findall(r"(?m)^a traitor fell silent: (.*)", "\n".join(notes))
+        prefixes = {v: f"node {self.labels[v]}, {self.network.clock} " for v in crashed}
+        return {v: e for v, prefix in prefixes.items() for e in errors if e.startswith(prefix)}
 
     def _records(self) -> Iterator[tuple[str, bytes]]:
-        """The unpacker stops before a record that is not whole, which is what a kill leaves."""
+        """Yield (kind, compressed body) up to the last whole record, as after a killed run."""
         file = LooseReader(self.path)
         if file.read(len(fmt.SIGNATURE)) != fmt.SIGNATURE:
             raise InputError(f"{self.path} is not a trace. Record one with: emu run --trace")
         unpacker = msgpack.Unpacker(
             file, max_buffer_size=fmt.MAX_RECORD_BYTES, max_array_len=2, max_map_len=0
         )
-        if (version := next(unpacker, fmt.VERSION)) not in range(1, fmt.VERSION + 1):
+        self._version = next(unpacker, fmt.VERSION)
+        if self._version not in range(1, fmt.VERSION + 1):
             raise InputError(
-                f"{self.path} has format version {version!r}, and this release reads up to "
+                f"{self.path} has format version {self._version!r}, and this release reads up to "
                 f"{fmt.VERSION}. Upgrade congest-emu."
             )
         yield from unpacker
 
     @contextlib.contextmanager
     def _reading(self) -> Iterator[None]:
+        """Turn any failure to read or decode the file into an InputError."""
         try:
             yield
         except OSError as error:
             raise InputError(f"cannot read {self.path}: {error.strerror}.") from None
-        except _DAMAGE as error:
+        except _SIGNS_OF_DAMAGE as error:
             raise InputError(f"{self.path} is damaged: {error}.") from error
 
 
@@ -180,11 +189,11 @@ def _ending(end: Mapping[str, Any]) -> Ending:
     ending = Ending(**end)
     if "error" in end:
         return attrs.evolve(ending, error=Failure(**end["error"]))
-    return attrs.evolve(ending, result=_as_written(end["result"]))
+    return attrs.evolve(ending, result=_with_lists(end["result"]))
 
 
-def _as_written(value: Any) -> Any:
-    """Arrays as lists, which is how TOML and JSON have them."""
+def _with_lists(value: Any) -> Any:
+    """Turn nested tuples into lists, as TOML and JSON have them."""
     if isinstance(value, dict):
-        return {key: _as_written(item) for key, item in value.items()}
-    return [_as_written(item) for item in value] if isinstance(value, tuple) else value
+        return {key: _with_lists(item) for key, item in value.items()}
+    return [_with_lists(item) for item in value] if isinstance(value, tuple) else value

@@ -1,4 +1,4 @@
-"""What a trace holds, as frozen values. Nodes go by their numbers, 0..n-1."""
+"""The frozen values that a trace is read into. They refer to nodes by number, 0..n-1."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -12,12 +12,12 @@ from emu.engine.wire import Message
 
 @attrs.frozen
 class Flight:
-    """Under delays: one message on one link."""
+    """One message on its way over one link, in a run with delays."""
 
     sender: int
     receiver: int
     message: Message
-    """As it arrives."""
+    """The message that arrives, which is the replacement if it was replaced."""
     bits: int
     stage: str
     sent: int
@@ -31,7 +31,7 @@ class Flight:
 
 @attrs.frozen
 class RecordedRound:
-    """A round in which some node ran. Under delays: a wave of a tick, which is then its number."""
+    """A round in which some node ran. Under delays it is one wave of the tick `number`."""
 
     number: int
     stage: str
@@ -42,44 +42,46 @@ class RecordedRound:
     lost: Sequence[Link]
     """(sender, receiver) for each message that did not arrive."""
     stages: Mapping[int, str]
-    """The nodes that ended this round in another stage than their last."""
+    """The new stage of each node whose stage changed in this round."""
     shown: Mapping[int, Mapping[str, Any]]
     """What nodes showed in this round."""
     returned: Mapping[int, Any]
     crashed: Sequence[int]
-    """Traitors that were silenced by their own mistakes are among them."""
+    """The nodes that crashed in this round, including the traitors in `silenced`."""
     index: int = 0
     """Its position in the trace."""
     decided: Mapping[int, Any] = attrs.field(factory=dict)
     replaced: Sequence[tuple[int, int, Message]] = ()
     """(sender, receiver, what arrived in place of the message)."""
     captions: Mapping[str, str] = attrs.field(factory=dict)
-    """Stage -> its sentence, where that is new."""
+    """Stage -> its caption, for the captions that are new or changed."""
     flights: Sequence[Flight] = ()
     """Under delays: what was sent in this wave, less what was lost."""
     delivered: Mapping[int, Flight] = attrs.field(factory=dict)
     """Under delays: receiver -> the message that woke it."""
+    silenced: Mapping[int, str] = attrs.field(factory=dict)
+    """Traitor -> the error in its own code that stopped it in this round."""
 
 
 @attrs.frozen
 class Step:
-    """One round at one node. A node has no step in a round that it sleeps through."""
+    """One round as one node saw it. A node has no step in a round that it sleeps through."""
 
     round: int
     stage: str
     inbox: Mapping[int, Message]
     outbox: Sequence[Parcel]
     lost: Sequence[Link]
-    """Of the messages for this inbox and from this outbox, those that did not arrive."""
+    """(sender, receiver) for each lost message of this inbox or this outbox."""
     shown: Mapping[str, Any]
-    """All that it has shown so far."""
+    """Everything that the node has shown so far."""
     returned: bool = False
     output: Any = None
-    """What it returned or else, if it has `decided`, its latest decision."""
+    """What the node returned or else, if it has `decided`, its latest decision."""
     crashed: bool = False
     decided: bool = False
     index: int = 0
-    """That of its record."""
+    """The position of this round in the trace."""
     origin: int | None = None
     """The index of the record in which its inbox was sent."""
     replaced: Sequence[tuple[int, int, Message]] = ()
@@ -88,6 +90,8 @@ class Step:
     """Under delays: the one message in its inbox."""
     flights: Sequence[Flight] = ()
     """Under delays: its outbox, link by link, less what was lost."""
+    silenced: str | None = None
+    """For a traitor, the error in its own code that stopped it in this step."""
 
 
 @attrs.frozen

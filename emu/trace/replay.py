@@ -1,4 +1,4 @@
-"""Replaying one node alone. It is a pure function of its start and its inboxes."""
+"""Runs one node again on its recorded inboxes, and checks that it behaves as recorded."""
 
 import contextlib
 import io
@@ -21,12 +21,12 @@ from emu.jobs.programs import programs
 from emu.support.text.formatting import brief
 from emu.trace.code import CodeUnavailable
 from emu.trace.format import Packer
-from emu.trace.named import as_it_arrived
+from emu.trace.mail import as_it_arrived
 from emu.trace.records import Ending, Step
 
 
 class Diverged(CodeUnavailable):
-    """Alone, with the same start and the same mail, a node did not do what it did in the run."""
+    """A replayed node did not do what it did in the run, although it got the same mail."""
 
     def __init__(self, label: object, round: int, difference: str, clock: str = "round") -> None:
         super().__init__(f"node {label}, {clock} {round}: replayed alone, {difference}")
@@ -45,7 +45,7 @@ class PastRun(typing.Protocol):
 
 
 class Replay:
-    """Feed it the node's steps in order. After each, it stands where that round ended."""
+    """Runs one node's code again, one recorded step for each call of `advance`."""
 
     def __init__(self, trace: PastRun, protocol: Protocol, node_id: int) -> None:
         network, self._packer = trace.network, Packer()
@@ -54,7 +54,7 @@ class Replay:
         if not self._missing:
             params = self._with_defaults(trace.params, protocol)
             program = programs(protocol, params, network)(node_id)
-        self._port = Stepper(network, node_id, Wire(), program)
+        self._stepper = Stepper(network, node_id, Wire(), program)
         self._decision: object = None
         self._edited = protocol.edited
         failure = trace.ending.error if trace.ending else None
@@ -67,54 +67,56 @@ class Replay:
         self.close()
 
     def close(self) -> None:
-        with _hushed():
-            self._port.close()
+        with _without_output():
+            self._stepper.close()
 
     def advance(self, step: Step, *, quiet: bool = True) -> None:
         """Run one step, and raise `Diverged` unless it goes as it was recorded."""
-        port = self._port
+        stepper = self._stepper
         if self._missing:
             raise self._diverged(step.round, self._missing)
-        if port.network.faults.crashes.get(port.id) == step.round:
+        if stepper.network.faults.crashes.get(stepper.id) == step.round:
             return
-        if port.alarm is not None and port.alarm < step.round:
-            raise self._diverged(port.alarm, "it wakes in this round; in the run it slept on")
-        if not step.inbox and port.alarm != step.round:
+        if stepper.alarm is not None and stepper.alarm < step.round:
+            raise self._diverged(stepper.alarm, "it wakes in this round; in the run it slept on")
+        if not step.inbox and stepper.alarm != step.round:
             raise self._diverged(step.round, "it sleeps through this round; in the run it woke")
         inbox = {sender: as_it_arrived(message) for sender, message in step.inbox.items()}
-        hush = _hushed() if quiet else contextlib.nullcontext()
-        with hush, catching_missing_awaits(lambda: port):
-            port.resume(step.round, MappingProxyType(inbox))
+        output = _without_output() if quiet else contextlib.nullcontext()
+        with output, catching_missing_awaits(lambda: stepper):
+            stepper.resume(step.round, MappingProxyType(inbox))
         if difference := self._difference(step):
             raise self._diverged(step.round, difference)
 
     @property
     def returned(self) -> bool:
-        return self._port.returned
+        return self._stepper.returned
 
     @property
     def output(self) -> object:
-        return self._port.output
+        return self._stepper.output
 
     @property
     def stack(self) -> list[tuple[FrameType, int]]:
-        """The protocol's frames and their lines, outermost first, also after it has ended.
+        """The node's frames and their lines, outermost first, even after the node has ended.
 
         A synchroniser's frames come before those of its guest.
         """
-        return protocol_frames(self._port.stack())
+        return protocol_frames(self._stepper.stack())
 
     def _with_defaults(self, recorded: Mapping[str, Any], protocol: Protocol) -> dict[str, Any]:
-        """A trace keeps a tuple as a list and a Fraction as text. A default is still to be had."""
+        """Take unchanged parameters from the code, since a trace loses types like tuple."""
         pack = self._packer.pack_any
         defaults = {p.name: p.default for p in protocol.parameters if p.name in recorded}
         return {**recorded, **{k: x for k, x in defaults.items() if pack(x) == pack(recorded[k])}}
 
     def _difference(self, step: Step) -> str | None:
-        pack, sent, faults = self._packer.pack, self._port.take_outbox(), self._port.network.faults
-        may_fail = step.round == self._failed_round or self._port.id in faults.traitors
-        if self._port.error and (step.returned or not may_fail):
-            problem = getattr(self._port.error, "problem", self._port.error)
+        """Say how the step just run differs from the recorded one, or return None."""
+        pack, sent = self._packer.pack, self._stepper.take_outbox()
+        faults = self._stepper.network.faults
+        may_fail = step.round == self._failed_round or self._stepper.id in faults.traitors
+        if self._stepper.error and (step.returned or not may_fail):
+            problem = getattr(self._stepper.error, "problem", self._stepper.error)
             return f"it fails, which it did not in the run: {problem}"
         if pack(_mail(sent)) != pack(_mail(step.outbox)):  # as bytes, 1 is not 1.0, and nan is nan
             return f"it sends {_describe(sent)}; in the run it sent {_describe(step.outbox)}"
@@ -125,23 +127,21 @@ class Replay:
         if self.returned and self._packer.pack_any(self.output) != pack(step.output):
             now, then = brief(self.output), brief(step.output)
             return f"it returns {now}; in the run it returned {then}"
-        decision = self._port.decision
+        decision = self._stepper.decision
         if not self.returned and bool(decision) != step.decided:
             return "it decides; in the run it had not" if decision else "it does not decide"
-        if decision and not self.returned and self._decides_anew(decision, step):
-            return f"it decides {brief(decision[0])}; in the run it decided {brief(step.output)}"
+        if decision and not self.returned and decision is not self._decision:
+            self._decision = decision  # compared only once, since the object may change later
+            if self._packer.pack_any(decision[0]) != pack(step.output):
+                now, then = brief(decision[0]), brief(step.output)
+                return f"it decides {now}; in the run it decided {then}"
         return None
 
-    def _decides_anew(self, decision: tuple[object], step: Step) -> bool:
-        """Each decision is compared once, when it is made: the object may change afterwards."""
-        is_new, self._decision = decision is not self._decision, decision
-        return is_new and self._packer.pack_any(decision[0]) != self._packer.pack(step.output)
-
     def _diverged(self, round: int, difference: str) -> Diverged:
-        network = self._port.network
+        network = self._stepper.network
         if self._edited:
             difference += " (the code has changed since this trace was recorded)"
-        return Diverged(network.labels[self._port.id], round, difference, network.clock)
+        return Diverged(network.labels[self._stepper.id], round, difference, network.clock)
 
 
 def _missing_code(network: Network, protocol: Protocol, node_id: int) -> str | None:
@@ -158,8 +158,8 @@ async def _nothing(_node: Node) -> None:
 
 
 @contextlib.contextmanager
-def _hushed() -> Iterator[None]:
-    """What a protocol prints or logs, and its `breakpoint()`, had their turn in the run."""
+def _without_output() -> Iterator[None]:
+    """Suppress printing, logging and `breakpoint()`, which already happened in the real run."""
     before = sys.stdout, sys.stderr, sys.breakpointhook
     level = logging.root.manager.disable
     sys.stdout = sys.stderr = io.StringIO()

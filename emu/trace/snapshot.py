@@ -1,4 +1,4 @@
-"""A replayed node's frames and variables, as text that outlives the replay."""
+"""Turns a replayed node's frames and variables into text that outlives the replay."""
 
 import dataclasses
 import functools
@@ -23,6 +23,8 @@ _INBOXES = (MappingProxyType, BoardInbox)
 
 
 class _Describer(reprlib.Repr):
+    """Abbreviates long values, and prints inboxes and other mappings like dicts."""
+
     def __init__(self) -> None:
         super().__init__()
         self.maxdict = self.maxlist = self.maxtuple = _MOST_ITEMS
@@ -39,7 +41,7 @@ _DESCRIBER = _Describer()
 
 
 def describe(value: object) -> str:
-    """A short repr that is the same in every replay."""
+    """Return a short repr that is the same in every replay."""
     if value is None or type(value) in (bool, float):  # for speed: the viewer describes millions
         return repr(value)
     try:
@@ -55,6 +57,8 @@ def describe(value: object) -> str:
 
 @attrs.frozen
 class Frame:
+    """One call on a node's stack: where it stands, and its variables as text."""
+
     file: str
     line: int
     function: str
@@ -66,7 +70,7 @@ class Frame:
 
 
 def snapshot(stack: Sequence[tuple[FrameType, int]]) -> list[Frame]:
-    """`Replay.stack`, frozen."""
+    """Copy the live frames of `Replay.stack` into frozen `Frame`s."""
     described: dict[int, list[tuple[str, str]]] = {}
     return [
         Frame(
@@ -82,7 +86,7 @@ def snapshot(stack: Sequence[tuple[FrameType, int]]) -> list[Frame]:
 
 
 def own_frame(files: Sequence[str], protocol_file: str) -> int:
-    """Of the files of a stack, the last that is the protocol's. What follows it is plumbing."""
+    """Return the position of the innermost frame in the protocol's own file, or else the last."""
     return max((i for i, file in enumerate(files) if file == protocol_file), default=len(files) - 1)
 
 
@@ -97,7 +101,7 @@ def _variables(
 
 
 def _parts(value: object) -> list[tuple[str, str]]:
-    """An object is listed by field, so that a change to `v.d` shows as just that."""
+    """List (".field", text) for each field of an object, or ("", text) for a plain value."""
     if isinstance(value, _HANDLES):
         return []
     fields = ((name, getattr(value, name, None)) for name in _fields(value))
@@ -106,7 +110,7 @@ def _parts(value: object) -> list[tuple[str, str]]:
 
 
 def _fields(value: Any) -> Sequence[str]:
-    """None, if its class has a repr that somebody wrote: they have said how it should read."""
+    """List the fields to show of an object. One with a hand-written repr has none."""
     kind: Any = type(value)
     if kind.__repr__ is object.__repr__:
         return [*getattr(value, "__dict__", ()), *_slots(kind)]
@@ -121,7 +125,7 @@ def _slots(kind: type) -> list[str]:
 
 @functools.lru_cache(256)
 def _generated_fields(kind: type) -> list[str]:
-    """Those in the repr that attrs or dataclasses wrote, which is in no file."""
+    """List the fields in a class's repr, if attrs or dataclasses generated that repr."""
     code = getattr(inspect.unwrap(kind.__repr__), "__code__", None)
     if code and code.co_filename.startswith("<attrs") and attrs.has(kind):
         return [field.name for field in attrs.fields(kind) if field.repr]

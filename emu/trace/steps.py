@@ -1,7 +1,7 @@
-"""From the rounds of a run to what single nodes saw of them."""
+"""Splits the rounds of a run into the steps that single nodes saw."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from operator import attrgetter
 from typing import Any
 
@@ -9,7 +9,7 @@ import attrs
 
 from emu.engine.nodes.backend import MAIN_STAGE
 from emu.trace.mail import inboxes, outbox
-from emu.trace.records import Flight, RecordedRound, Step
+from emu.trace.records import RecordedRound, Step
 
 _START = Step(0, MAIN_STAGE, {}, (), (), {})
 
@@ -17,7 +17,7 @@ _START = Step(0, MAIN_STAGE, {}, (), (), {})
 def steps_of(
     rounds: Iterable[RecordedRound], nodes: Iterable[int], *, asynchronous: bool
 ) -> Iterator[tuple[int, Step]]:
-    """(id, step) in the order of the run, until all of `nodes` have finished."""
+    """Yield (node, step) in the order of the run, until all of `nodes` have finished."""
     latest = dict.fromkeys(nodes, _START)
     before = None
     for now in rounds:
@@ -25,7 +25,7 @@ def steps_of(
         if before and ran:
             mail = inboxes(before.parcels, before.lost, ran, before.replaced)
         for v in sorted(ran):
-            step = _own_part(v, latest[v], now)
+            step = _step_without_mail(v, latest[v], now)
             if delivery := now.delivered.get(v):
                 inbox = {delivery.sender: delivery.message}
                 step = attrs.evolve(step, inbox=inbox, origin=delivery.origin, delivery=delivery)
@@ -40,8 +40,10 @@ def steps_of(
         before = None if asynchronous else now
 
 
-def _own_part(v: int, last: Step, now: RecordedRound) -> Step:
-    returned = v in now.returned
+def _step_without_mail(v: int, last: Step, now: RecordedRound) -> Step:
+    """Build node `v`'s step in the round `now`, still without its inbox."""
+    returned, sender = v in now.returned, attrgetter("sender")
+    first_flight = bisect_left(now.flights, v, key=sender)
     return Step(
         round=now.number,
         stage=now.stages.get(v, last.stage),
@@ -55,14 +57,8 @@ def _own_part(v: int, last: Step, now: RecordedRound) -> Step:
         decided=last.decided or v in now.decided,
         index=now.index,
         replaced=tuple(each for each in now.replaced if each[0] == v),
-        flights=_sent_by(v, now.flights),
-    )
-
-
-def _sent_by(v: int, flights: Sequence[Flight]) -> tuple[Flight, ...]:
-    sender = attrgetter("sender")
-    return tuple(
-        flights[bisect_left(flights, v, key=sender) : bisect_right(flights, v, key=sender)]
+        flights=tuple(now.flights[first_flight : bisect_right(now.flights, v, key=sender)]),
+        silenced=now.silenced.get(v),
     )
 
 

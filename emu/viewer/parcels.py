@@ -11,7 +11,7 @@ from emu.engine.faults import Link, links_of
 from emu.engine.mail import Parcel
 from emu.engine.network import Network
 from emu.engine.nodes.synchronizer import SYNCHRONIZER_STAGE
-from emu.trace.named import Named
+from emu.trace.mail import Named
 from emu.trace.records import Flight, RecordedRound
 from emu.trace.snapshot import describe
 from emu.viewer.excerpt import mail_of

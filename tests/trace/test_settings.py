@@ -90,3 +90,18 @@ def test_format_version_2_still_opens():
     assert sorted(trace.network.naming.ports[0]) == [1, 3]
     last = list(trace.steps(1))[-1]
     assert list(map(list, last.output)) == result["outputs"]["1"]
+
+
+def test_a_traitors_error_is_in_its_last_step(tmp_path):
+    liar = tmp_path / "liar.py"
+    liar.write_text(
+        "async def lie(node):\n await node.exchange(4)\n raise RuntimeError('no more lies')"
+    )
+    emu.run("flood-max", "ring:n=4", byzantine=f"1={liar}", trace=tmp_path / "run.trace")
+    same_run_in_version_2 = Path(__file__).with_name("version-2-silenced.trace")
+    for path in (tmp_path / "run.trace", same_run_in_version_2):
+        trace = emu.read_trace(path)
+        first, last = (step.silenced for step in trace.steps(1))
+        assert first is None
+        assert last == "node 1, round 1 (liar.py:3): RuntimeError: no more lies"
+        assert not any(step.silenced for step in trace.steps(0))

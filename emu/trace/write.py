@@ -1,4 +1,4 @@
-"""Streaming a run to a file, a round at a time."""
+"""Writes a run to a trace file, one round at a time."""
 
 import contextlib
 import re
@@ -22,7 +22,7 @@ _LIKE_AN_EXTENSION = re.compile(rb"[\xc7-\xc9\xd4-\xd8]")
 
 
 class Recorder(Observer):
-    """Each round is flushed as it ends, so even a killed run leaves a trace that opens."""
+    """Writes each round to a trace as it ends, so that even a killed run leaves one that opens."""
 
     records = True
 
@@ -56,13 +56,13 @@ class Recorder(Observer):
                 self._write(self._packer.record(END, {"error": self._failure(error)}))
 
     def round_ended(self, round: Round) -> None:
-        stages, shown, returned, decided, crashed = {}, {}, {}, {}, []
+        stages, shown, returned, decided, silenced, crashed = {}, {}, {}, {}, {}, []
         captions: dict[str, str] = {}
         for actor in round.ran:
             if actor.stage != self._stages[actor.id]:
                 stages[actor.id] = self._stages[actor.id] = actor.stage
             if actor.shown:
-                shown[actor.id] = self._state(actor.shown)
+                shown[actor.id] = self._pack_shown(actor.shown)
                 actor.shown.clear()
             if actor.captions:
                 captions |= actor.captions
@@ -71,8 +71,10 @@ class Recorder(Observer):
                 self._decisions[actor.id] = actor.decision
                 decided[actor.id] = self._packer.pack_any(actor.decision[0])
             if actor.error:
-                self._refused |= {actor.id: actor.refused} if actor.refused else {}
+                if actor.refused:
+                    self._refused[actor.id] = actor.refused
                 if actor.finished and actor.id in actor.network.faults.traitors:
+                    silenced[actor.id] = str(actor.error).splitlines()[0]
                     crashed.append(actor.id)
             elif actor.crashed:
                 crashed.append(actor.id)
@@ -89,7 +91,8 @@ class Recorder(Observer):
             "returned": returned,
             "crashed": crashed,
         }
-        where_there_are_any = {
+        optional = {
+            "silenced": silenced,
             "decided": decided,
             "replaced": round.damage.replaced,
             "captions": {k: text for k, text in captions.items() if self._captions.get(k) != text},
@@ -98,7 +101,7 @@ class Recorder(Observer):
             "flights": _flights(round),
         }
         self._captions |= captions
-        body |= {key: value for key, value in where_there_are_any.items() if value}
+        body |= {key: value for key, value in optional.items() if value}
         self._write(self._packer.record(ROUND, body))
 
     def run_ended(self, result: Result) -> None:
@@ -118,11 +121,13 @@ class Recorder(Observer):
             return {**failure, "node": node_id, "round": error.round, "refused": refused}
         return failure
 
-    def _state(self, shown: dict[str, object]) -> bytes:
+    def _pack_shown(self, shown: dict[str, object]) -> bytes:
         try:
             packed = self._packer.pack(shown)
             if _LIKE_AN_EXTENSION.search(packed):
-                unpack(packed)  # a foreign one would make the whole trace read as damaged
+                unpack(
+                    packed
+                )  # a foreign extension type would make the whole trace read as damaged
             return packed
         except Exception:  # one bad value must not hide the others
             each = {name: unpack(self._packer.pack_any(value)) for name, value in shown.items()}
@@ -137,6 +142,7 @@ class Recorder(Observer):
 
 
 def _field_names(round: Round) -> list[tuple[str, tuple[str, ...], list[int]]]:
+    """List (class name, field names, positions in the parcels) for each NamedTuple sent."""
     if not round.sent_as:
         return []
     positions: dict[Any, list[int]] = {}
@@ -147,11 +153,15 @@ def _field_names(round: Round) -> list[tuple[str, tuple[str, ...], list[int]]]:
 
 
 def _flights(round: Round) -> list[tuple[Any, ...]]:
-    """A message is written again only if it is not the one in its parcel."""
-    return [f[:3] if f[3] is round.parcels[f[0]][2] else f for f in round.flights]
+    """List a wave's flights, each with its message only if that message was replaced."""
+    return [
+        (position, to, due) if sent is round.parcels[position][2] else (position, to, due, sent)
+        for position, to, due, sent in round.flights
+    ]
 
 
 def _start(job: Job) -> dict[str, Any]:
+    """Build the first record, which describes the protocol, the network and the settings."""
     network, host = job.network, job.protocol.synchronizer
     scenario = job.scenario.with_code_moved(lambda _role, path: path.name)
     keys = ("faults", "inputs", "needs", "max_rounds", "max_messages", "max_bits")
