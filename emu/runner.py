@@ -24,7 +24,7 @@ from emu.jobs.programs import programs
 from emu.jobs.scenario import Scenario
 from emu.jobs.scenario_file import find_scenario
 from emu.problems import Answer, Problem
-from emu.problems.judge import judge
+from emu.problems.evaluate import judge
 from emu.result import Result
 from emu.support.text.suggestions import unknown
 from emu.trace.read import is_trace

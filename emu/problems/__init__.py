@@ -1,7 +1,4 @@
-"""What a right answer is. This is the only code that judges with the whole graph.
-
-A module of this package that defines `PROBLEM` is a problem that can be named.
-"""
+"""Problems define what a right answer is. Only this package judges with the whole graph."""
 
 from emu.problems.base import Answer, Problem, Verdict
 from emu.problems.lookup import find_problem, known_problems

@@ -1,4 +1,4 @@
-"""Finding a problem: one of ours, one in a teacher's file, or one that a package registers."""
+"""Finds a problem by name: built in, defined in a file, or registered by a package."""
 
 import functools
 import importlib
@@ -7,8 +7,9 @@ from importlib import metadata
 from pathlib import Path
 
 from emu.engine.errors import InputError, ProtocolError
-from emu.problems.adoption import adopted
+from emu.problems import builtin
 from emu.problems.base import Problem
+from emu.problems.third_party import guarded
 from emu.support.loading.usercode import load_module, split_reference
 from emu.support.text.suggestions import unknown
 
@@ -16,7 +17,7 @@ _GROUP = "emu.problems"
 
 
 def known_problems() -> dict[str, Problem]:
-    """Ours, and the registered ones that load: one broken plug-in must not hide the rest."""
+    """Return all problems by name. A registered problem that fails to load is left out."""
     problems = dict(_built_in())
     for name in sorted(metadata.entry_points(group=_GROUP).names):
         try:
@@ -27,11 +28,11 @@ def known_problems() -> dict[str, Problem]:
 
 
 def find_problem(source: str | Problem) -> Problem:
-    """The problem behind a name or `FILE.py[:NAME]`. No package can replace one of ours."""
+    """Return the problem that a name or `FILE.py[:NAME]` stands for. Built-in names come first."""
     if isinstance(source, Problem):
         return source
     if in_file := split_reference(source):
-        return adopted(_problem_in_file(*in_file), source)
+        return guarded(_problem_in_file(*in_file), source)
     if source.casefold() in _built_in():
         return _built_in()[source.casefold()]
     registered = metadata.entry_points(group=_GROUP)
@@ -41,15 +42,15 @@ def find_problem(source: str | Problem) -> Problem:
                 found = entry.load()
             except Exception as error:
                 raise InputError(f"{source} is registered, but does not load: {error}") from error
-            return adopted(found, source)
+            return guarded(found, source)
     raise unknown("problem", source, [*_built_in(), *registered.names])
 
 
 @functools.cache
 def _built_in() -> dict[str, Problem]:
-    found = pkgutil.iter_modules([str(Path(__file__).parent)])
-    modules = [importlib.import_module(f"{__package__}.{module.name}") for module in found]
-    return {m.PROBLEM.name: m.PROBLEM for m in modules if hasattr(m, "PROBLEM")}
+    found = pkgutil.iter_modules(builtin.__path__, f"{builtin.__name__}.")
+    values = (value for m in found for value in vars(importlib.import_module(m.name)).values())
+    return {value.name: value for value in values if isinstance(value, Problem)}
 
 
 def _problem_in_file(path: Path, name: str | None) -> object:

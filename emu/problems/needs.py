@@ -1,4 +1,4 @@
-"""What a protocol or a problem may need of its input: a kind of graph, a root, parents."""
+"""Checks what a protocol or a problem needs of its input, such as a ring or a root."""
 
 from __future__ import annotations
 
@@ -16,8 +16,8 @@ from emu.support.text.suggestions import unknown
 Inputs: TypeAlias = dict[Label, dict[str, Any]]
 """Each node's inputs. A need checks them, and fills in those that were not given."""
 
-_NO = ("", "0", "0.0", "false", "no", "none")
-_NOBODY = ("", "-1", "none")
+_FALSE_WORDS = ("", "0", "0.0", "false", "no", "none")
+_NO_PARENT_WORDS = ("", "-1", "none")
 
 
 class UnmetNeed(InputError):
@@ -44,12 +44,13 @@ def _tree(graph: nx.Graph[Any], _inputs: Inputs) -> None:
 
 
 def _complete(graph: nx.Graph[Any], _inputs: Inputs) -> None:
-    for u, v in nx.non_edges(graph):
+    if missing := next(iter(nx.non_edges(graph)), None):
+        u, v = missing
         raise UnmetNeed(f"a complete graph, and {u} - {v} is no edge. Try --graph complete:n=8")
 
 
 def _bipartite(graph: nx.Graph[Any], inputs: Inputs) -> None:
-    """Each node gets its `side`, 0 or 1. Unless it is given, a component's first label has 0."""
+    """Give each node its `side`, 0 or 1. By default, a component's first label has side 0."""
     if all(given.get("side") in (0, 1) for given in inputs.values()):
         sides = {v: int(given["side"]) for v, given in inputs.items()}
     else:
@@ -88,7 +89,9 @@ def _nonnegative(graph: nx.Graph[Any], _inputs: Inputs) -> None:
 
 
 def _marked_roots(inputs: Inputs) -> list[Label]:
-    return [v for v, given in inputs.items() if str(given.get("root")).casefold() not in _NO]
+    return [
+        v for v, given in inputs.items() if str(given.get("root")).casefold() not in _FALSE_WORDS
+    ]
 
 
 def _root(_graph: nx.Graph[Any], inputs: Inputs) -> None:
@@ -100,7 +103,7 @@ def _root(_graph: nx.Graph[Any], inputs: Inputs) -> None:
 
 
 def _parent(graph: nx.Graph[Any], inputs: Inputs) -> None:
-    """Every edge leads from a node to its parent: rooted trees, and rings with a direction."""
+    """Give each node its `parent`, so that every edge of a tree or a ring has one direction."""
     if any("parent" in given for given in inputs.values()):
         parents = {v: _given_parent(graph, v, given.get("parent")) for v, given in inputs.items()}
     else:
@@ -116,12 +119,13 @@ def _given_parent(graph: nx.Graph[Any], v: Label, parent: object) -> Label | Non
     neighbors: dict[str, Label] = {str(u): u for u in graph[v]}
     if parent is not None and str(parent) in neighbors:
         return neighbors[str(parent)]
-    if str(parent).casefold() in _NOBODY or str(parent) == str(v):
+    if str(parent).casefold() in _NO_PARENT_WORDS or str(parent) == str(v):
         return None
     raise UnmetNeed(f"each parent to be a neighbour, and {parent} is none of node {v}.")
 
 
 def _orient(graph: nx.Graph[Any], inputs: Inputs) -> dict[Label, Label | None]:
+    """Choose a parent for every node of a graph whose components are trees or rings."""
     parents: dict[Label, Label | None] = {}
     for start in [*_marked_roots(inputs), *inputs]:
         if start in parents:
@@ -155,6 +159,7 @@ NEEDS: dict[str, Callable[[nx.Graph[Any], Inputs], None]] = {
 
 
 def as_needs(names: str | Iterable[str]) -> tuple[str, ...]:
+    """Return the names as a tuple, and refuse a name that is not a known need."""
     needs = tuple(names) if isinstance(names, Iterable) and not isinstance(names, str) else (names,)
     for name in needs:
         if not isinstance(name, str) or name not in NEEDS:
@@ -163,6 +168,7 @@ def as_needs(names: str | Iterable[str]) -> tuple[str, ...]:
 
 
 def meet(needs: Iterable[str], who: str, graph: nx.Graph[Any], inputs: Inputs) -> None:
+    """Check that the graph meets the needs, and add the inputs that they promise to `inputs`."""
     for name in needs:
         try:
             NEEDS[name](graph, inputs)

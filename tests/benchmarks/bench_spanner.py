@@ -11,7 +11,7 @@ import networkx as nx
 
 import emu
 from emu.graphs import load_graph
-from emu.problems.spanner import check
+from emu.problems.builtin.spanner import check
 from tests.benchmarks.harness import COST, checked_run, measure, real_graphs, table
 
 LARGE = "gnp:n=1000,p=0.1"

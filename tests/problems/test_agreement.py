@@ -5,7 +5,7 @@ import pytest
 
 from emu import Answer
 from emu.problems import find_problem
-from emu.problems.judge import judge
+from emu.problems.evaluate import judge
 
 
 def right_answers(problem, values, *, byzantine=()):

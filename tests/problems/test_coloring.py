@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 
 from emu import Answer
-from emu.problems.coloring import check
+from emu.problems.builtin.coloring import check
 
 
 def verdict(graph, colors):

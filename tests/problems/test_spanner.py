@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import emu
-from emu.problems.spanner import check
+from emu.problems.builtin.spanner import check
 from tests.helpers import graphs
 
 

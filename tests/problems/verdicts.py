@@ -4,7 +4,7 @@ import itertools
 
 from emu import Answer
 from emu.problems import find_problem
-from emu.problems.judge import judge
+from emu.problems.evaluate import judge
 
 CRASHED = object()
 

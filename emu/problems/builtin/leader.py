@@ -44,6 +44,7 @@ def check(answer: Answer) -> Verdict:
 
 
 def _wrong_name(graph: nx.Graph[Any], leader_of: Mapping[Label, Label]) -> _Fault | None:
+    """Find a node that disagrees with a neighbour, or names a leader outside its component."""
     for v, leader in leader_of.items():
         if dissenters := [u for u in graph[v] if leader_of[u] != leader]:
             u = min(dissenters, key=str)
@@ -60,6 +61,7 @@ def _wrong_name(graph: nx.Graph[Any], leader_of: Mapping[Label, Label]) -> _Faul
 
 
 def _wrong_count(graph: nx.Graph[Any], leaders: set[Label]) -> _Fault | None:
+    """Find a component that has no leader, or more than one."""
     for nodes in nx.connected_components(graph):
         match natural_order(nodes & leaders):
             case []:

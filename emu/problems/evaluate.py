@@ -1,4 +1,4 @@
-"""From what the nodes returned to outputs on the user's labels, and a verdict on them."""
+"""Translates the ids in the nodes' outputs to the graph's labels, and checks the answer."""
 
 import operator
 from collections.abc import Mapping, Sequence
@@ -13,7 +13,7 @@ from emu.support.text.ordering import natural_order
 
 @attrs.frozen
 class _Labels(Sequence[Label]):
-    """Id or port -> label. Unlike a list, it does not take -1, True or 1.0 for one."""
+    """Maps an id or a port to a label. Unlike a list, it refuses -1, True and 1.0 as indices."""
 
     _labels: Mapping[int, Label]
 
@@ -27,7 +27,7 @@ class _Labels(Sequence[Label]):
 
 
 def judge(problem: Problem, returned: Answer) -> tuple[Mapping[Label, Any], Verdict]:
-    """`returned` holds the outputs as the nodes gave them, with ids or ports for nodes."""
+    """Return the outputs with labels in place of ids or ports, and the problem's verdict."""
     by_id = _Labels({node_id: label for label, node_id in returned.ids.items()})
     outputs = {}
     for label, output in returned.outputs.items():
@@ -46,6 +46,7 @@ def judge(problem: Problem, returned: Answer) -> tuple[Mapping[Label, Any], Verd
 
 
 def _scope(returned: Answer) -> str:
+    """Say which crashed and Byzantine nodes the verdict leaves out."""
     crashed = returned.graph.nodes - returned.outputs.keys() - set(returned.byzantine)
     left_out = [
         f"the {kind} {', '.join(map(str, natural_order(nodes)))}"

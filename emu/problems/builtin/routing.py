@@ -34,6 +34,7 @@ def _relabel(output: Any, labels: Sequence[Label]) -> dict[str, list[tuple[Label
 
 
 def _as_it_arrives(item: Any) -> Any:
+    """Convert lists to tuples, as sending does, so that sent and received items compare equal."""
     if isinstance(item, list | tuple):
         return tuple(map(_as_it_arrives, item))
     hash(item)  # what cannot be counted cannot have been in a message
@@ -59,6 +60,7 @@ def check(answer: Answer) -> Verdict:
 
 
 def _first_fault(due: Counter[_Trip], made: Counter[_Trip]) -> tuple[str, list[Label]]:
+    """Describe one item that was misdelivered, lost, duplicated or never sent."""
     surplus = made - due
     if missed := next(iter(due - made), None):
         for stray in surplus:

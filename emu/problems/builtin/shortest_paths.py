@@ -1,24 +1,27 @@
-"""Shortest paths from the root, by weight."""
+"""Trees of shortest paths from the root: by weight, by hops, and from a corrupted state."""
 
+from __future__ import annotations
+
+import functools
+import random
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
+import attrs
 import networkx as nx
 
 from emu.problems.base import Answer, Label, Problem, Verdict
-from emu.problems.rooted import ClaimedTree, relabel
+from emu.problems.builtin.rooted import ClaimedTree, relabel
 from emu.support.text.formatting import brief
+from emu.support.text.ordering import natural_order
 
 _ROUNDING = Fraction(1, 10**11)
 _MACHINE_INTS = 2**64
 
 
-def check(answer: Answer) -> Verdict:
-    return check_paths(answer, "a shortest-path tree", weighted=True)
-
-
 def check_paths(answer: Answer, name: str, *, weighted: bool) -> Verdict:
+    """Check that each node has its true distance, and a parent on a shortest path to the root."""
     graph, tree = answer.graph, ClaimedTree.of(answer)
     if fault := tree.fault():
         return fault
@@ -55,13 +58,45 @@ def _shown(distance: Fraction | int) -> float:
     return float(distance) if distance.denominator > 1 and distance < 2**53 else round(distance)
 
 
-PROBLEM = Problem(
+SHORTEST_PATHS = Problem(
     "shortest-paths",
     "Return (distance, parent): the weight of a lightest path from the root, and the id of the "
     'node before this one on it. The root, where node.input["root"] is True, returns (0, None). '
     "A node with no path returns (None, None).",
-    check,
+    functools.partial(check_paths, name="a shortest-path tree", weighted=True),
     needs=("root", "nonnegative"),
     weighted=True,
     relabel=relabel,
+)
+
+BFS_TREE = Problem(
+    "bfs-tree",
+    "Return (distance, parent): the fewest edges on a path from the root, and the id of a "
+    'neighbour that is one nearer. The root, where node.input["root"] is True, returns (0, None). '
+    "A node with no path returns (None, None).",
+    functools.partial(check_paths, name="a BFS tree", weighted=False),
+    needs=("root",),
+    relabel=relabel,
+)
+
+
+def draw_states(graph: nx.Graph[Any], rng: random.Random) -> dict[Label, dict[str, int | None]]:
+    """Draw a corrupted state for each node, often with too small distances, the hard case."""
+    largest = rng.choice([0, 1, len(graph), len(graph)])
+    return {
+        v: {
+            "distance": rng.randint(0, largest),
+            "parent_port": rng.choice([None, *range(len(graph[v]))]),
+        }
+        for v in natural_order(graph)
+    }
+
+
+STABILIZING_BFS_TREE = attrs.evolve(
+    BFS_TREE,
+    name="stabilizing-bfs-tree",
+    statement=f"{BFS_TREE.statement} Start from the state that a fault has left: "
+    'node.input["distance"], from 0 to n, and node.input["parent_port"], a position in '
+    "node.neighbors or None.",
+    inputs=draw_states,
 )

@@ -1,7 +1,7 @@
 """Convergecast: a spanning tree of the root's component, and the nodes counted up it."""
 
 from emu.problems.base import Answer, Problem, Verdict
-from emu.problems.rooted import ClaimedTree, relabel
+from emu.problems.builtin.rooted import ClaimedTree, relabel
 from emu.support.text.formatting import brief
 
 

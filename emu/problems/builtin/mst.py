@@ -8,7 +8,7 @@ from typing import Any
 import networkx as nx
 
 from emu.problems.base import Answer, Edge, Label, Problem, Verdict
-from emu.problems.edge_lists import not_an_edge, relabel_neighbors
+from emu.problems.builtin.edge_lists import not_an_edge, relabel_neighbors
 from emu.support.text.formatting import counted
 
 
@@ -47,7 +47,7 @@ def _weight(graph: nx.Graph[Any], edge: Edge) -> Any:
 
 
 def _missed_edge(graph: nx.Graph[Any], forest: nx.Graph[Any]) -> Edge | None:
-    """An edge that Kruskal's algorithm takes, though it breaks every tie in the forest's favour.
+    """Find an edge outside the forest that Kruskal's algorithm takes, if ties favour the forest.
 
     Weights are only compared, so no rounding in a sum can hide a wrong edge.
     """
@@ -61,6 +61,7 @@ def _missed_edge(graph: nx.Graph[Any], forest: nx.Graph[Any]) -> Edge | None:
 
 
 def _why_it_belongs(graph: nx.Graph[Any], forest: nx.Graph[Any], missed: Edge) -> str:
+    """Explain why a forest without the edge `missed` is not spanning, or not minimum."""
     v, u = missed
     if not nx.has_path(forest, v, u):
         return f"not spanning: nodes {v} and {u} are adjacent, but in different trees"

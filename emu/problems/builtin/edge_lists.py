@@ -1,4 +1,4 @@
-"""Outputs that list a node's chosen edges, by the neighbours at their other ends."""
+"""Helpers for problems in which a node lists its chosen edges by their other ends."""
 
 from __future__ import annotations
 
@@ -17,6 +17,7 @@ def relabel_neighbors(neighbors: object, labels: Sequence[Label]) -> list[Label]
 
 
 def not_an_edge(graph: nx.Graph[Any], v: Label, u: Label) -> Verdict | None:
+    """Return a failing verdict if node v lists a node u that is not its neighbour."""
     if u not in graph:
         return Verdict(False, f"node {v} lists {u}, which has crashed", witness=[v])
     if not graph.has_edge(v, u):

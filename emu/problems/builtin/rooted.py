@@ -1,4 +1,4 @@
-"""Answers in which each node returns (a number, its parent) in a tree that grows from the root."""
+"""Helpers for problems in which each node returns a number and its parent in a rooted tree."""
 
 import math
 import numbers
@@ -21,7 +21,7 @@ def relabel(output: object, labels: Sequence[Label]) -> tuple[Any, Label | None]
 
 
 def _plain(number: object) -> float | None:
-    """A finite number. Infinity is another way to say None."""
+    """Convert an output to a finite int or float. Infinity and None both become None."""
     if isinstance(number, numbers.Integral) and not isinstance(number, bool):
         return int(number)
     if isinstance(number, float) and math.isfinite(number):
@@ -33,13 +33,13 @@ def _plain(number: object) -> float | None:
 
 @attrs.frozen
 class ClaimedTree:
-    """What the nodes say is a spanning tree of the root's component."""
+    """The parents that the nodes returned, which should span the root's component as a tree."""
 
     answer: Answer
     root: Label | None
-    """None if it has crashed. Then no node has a path to it."""
+    """None if the root has crashed."""
     edges: list[Edge]
-    """(parent, child)."""
+    """Pairs of a parent and its child."""
 
     @classmethod
     def of(cls, answer: Answer) -> Self:
@@ -48,7 +48,7 @@ class ClaimedTree:
         return cls(answer, root, edges)
 
     def top_down(self) -> list[Label]:
-        """The nodes whose parents lead to the root, each after its parent."""
+        """List the nodes whose parents lead to the root, each after its parent."""
         if self.root is None:
             return []
         tree = nx.DiGraph(self.edges)
@@ -56,7 +56,7 @@ class ClaimedTree:
         return list(nx.dfs_preorder_nodes(tree, self.root))
 
     def fault(self) -> Verdict | None:
-        """Why it is no such tree, whatever the numbers."""
+        """Return a failing verdict if the parents do not form such a tree."""
         graph, outputs = self.answer.graph, self.answer.outputs
         reachable = set() if self.root is None else nx.node_connected_component(graph, self.root)
         for v, (_, parent) in outputs.items():
@@ -73,8 +73,8 @@ class ClaimedTree:
             elif not graph.has_edge(v, parent):
                 why = "is not its neighbour" if parent in graph else "has crashed"
                 return self.wrong(f"node {v} has the parent {parent}, which {why}", v)
-        if adrift := reachable.difference(self.top_down()):
-            v = min(adrift, key=str)
+        if cut_off := reachable.difference(self.top_down()):
+            v = min(cut_off, key=str)
             return self.wrong(f"the parents of node {v} go round in a cycle, not to the root", v)
         return None
 

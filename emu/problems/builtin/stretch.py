@@ -1,4 +1,4 @@
-"""The exact worst stretch of a subgraph, without finding every distance."""
+"""Computes the exact worst stretch of a subgraph, without finding every distance."""
 
 from __future__ import annotations
 
@@ -19,9 +19,9 @@ Adjacency: TypeAlias = list[dict[int, int]]
 def worst_stretch(
     graph: nx.Graph[Any], kept: Iterable[Edge]
 ) -> tuple[Fraction | float, Edge | None]:
-    """The largest distance over `kept` between the ends of an edge, relative to its weight.
+    """Return the largest stretch of an edge over the `kept` edges, and the edge that has it.
 
-    That is a fraction or infinity. With it comes that edge, or None if the stretch is 1.
+    The stretch is a fraction or infinity. The edge is None if the stretch is 1.
     """
     labels = list(graph)
     position = {label: v for v, label in enumerate(labels)}
@@ -46,9 +46,9 @@ def worst_stretch(
 
 
 def _dropped_edges(lengths: Adjacency, spanner: Adjacency) -> list[tuple[int, dict[int, float]]]:
-    """Each node with its dropped edges to later nodes, and an upper bound on each one's detour.
+    """List each node's dropped edges to later nodes, with an upper bound on each detour.
 
-    For speed, the likely worst come first: after them, the bounds acquit most of the others.
+    For speed, the likely worst come first. After them, the bounds rule out most of the others.
     """
     forest = _Forest(spanner)
     detours = [
@@ -56,17 +56,17 @@ def _dropped_edges(lengths: Adjacency, spanner: Adjacency) -> list[tuple[int, di
         for v, edges in enumerate(lengths)
     ]
 
-    def suspicion(v: int) -> float:
+    def stretch_bound(v: int) -> float:
         return max(
             d if d == math.inf else d // max(1, lengths[v][u]) for u, d in detours[v].items()
         )
 
-    suspects = filter(detours.__getitem__, range(len(detours)))
-    return [(v, detours[v]) for v in sorted(suspects, key=suspicion, reverse=True)]
+    sources = filter(detours.__getitem__, range(len(detours)))
+    return [(v, detours[v]) for v in sorted(sources, key=stretch_bound, reverse=True)]
 
 
 def _whole_lengths(graph: nx.Graph[Any], position: dict[Any, int]) -> Adjacency:
-    """The weights, scaled to integers so that sums neither round nor overflow."""
+    """Scale the weights to integers, so that their sums neither round nor overflow."""
     ratios = [
         {position[u]: edge.get("weight", 1).as_integer_ratio() for u, edge in edges.items()}
         for _, edges in graph.adjacency()
@@ -76,7 +76,7 @@ def _whole_lengths(graph: nx.Graph[Any], position: dict[Any, int]) -> Adjacency:
 
 
 class _Forest:
-    """A breadth-first tree in each component."""
+    """A breadth-first tree of each component, whose paths bound the distances from above."""
 
     def __init__(self, adjacency: Adjacency) -> None:
         self._adjacency = adjacency
@@ -98,7 +98,7 @@ class _Forest:
 
 
 class _Ball:
-    """Dijkstra's search, a node at a time."""
+    """Dijkstra's search from one centre, which advances by one node at a time."""
 
     def __init__(self, centre: int, adjacency: Adjacency) -> None:
         self.reached = {centre: 0}
@@ -121,9 +121,9 @@ class _Ball:
 
 
 class _DistancesFrom:
-    """A search from both ends, whose ball round the source serves one target after another.
+    """A bidirectional search that reuses the source's ball for one target after another.
 
-    For speed, in place of networkx's, which can neither resume nor settle for a short path.
+    It is faster than networkx's, which can neither resume nor stop at a path that is short enough.
     """
 
     def __init__(self, source: int, adjacency: Adjacency) -> None:
@@ -131,7 +131,7 @@ class _DistancesFrom:
         self._adjacency = adjacency
 
     def to(self, target: int, enough: int) -> float:
-        """The distance; or the length of some path, if one is no longer than `enough`."""
+        """Return the distance to `target`, or the length of any path no longer than `enough`."""
         near, far = self._near, _Ball(target, self._adjacency)
         shortest = near.reached.get(target, math.inf)
         growing, waiting = far, near

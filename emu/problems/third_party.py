@@ -1,4 +1,4 @@
-"""Somebody else's problem, whose slips are reported as theirs and not as the protocol's."""
+"""Wraps a user's problem, so that an error in it is not mistaken for the protocol's."""
 
 from __future__ import annotations
 
@@ -18,7 +18,8 @@ from emu.problems.needs import as_needs
 from emu.support.text.formatting import brief, counted
 
 
-def adopted(problem: object, source: str) -> Problem:
+def guarded(problem: object, source: str) -> Problem:
+    """Validate a user's problem, and return a copy whose functions report their own errors."""
     if not isinstance(problem, Problem):
         raise InputError(f"{source} is {brief(problem)}, not an emu.Problem.")
     for name, values in problem.params.items():
@@ -39,7 +40,7 @@ def adopted(problem: object, source: str) -> Problem:
 
 def _check(problem: Problem, answer: Answer) -> Verdict:
     who = f"the checker of {problem.name}"
-    with _blaming(who, f"the outputs {brief(answer.outputs)}"):
+    with _reporting_errors_of(who, f"the outputs {brief(answer.outputs)}"):
         verdict: object = problem.check(answer)
     if not isinstance(verdict, Verdict):
         raise InputError(f"{who} returned {brief(verdict)}, not an emu.Verdict.")
@@ -51,7 +52,7 @@ def _inputs(
 ) -> Mapping[Label, Mapping[str, Any]]:
     assert problem.inputs is not None
     who = f"the function for the inputs of {problem.name}"
-    with _blaming(who, f"a graph of {counted(len(graph), 'node')}"):
+    with _reporting_errors_of(who, f"a graph of {counted(len(graph), 'node')}"):
         drawn = problem.inputs(graph, rng)
     if not isinstance(drawn, Mapping) or not all(
         v in graph and isinstance(given, Mapping) and all(isinstance(key, str) for key in given)
@@ -66,12 +67,15 @@ def _inputs(
 
 def _allows(problem: Problem, graph: nx.Graph[Any], params: Mapping[str, Any]) -> bool:
     assert problem.allows is not None
-    with _blaming(f"`allows` of {problem.name}", f"a graph of {counted(len(graph), 'node')}"):
+    with _reporting_errors_of(
+        f"`allows` of {problem.name}", f"a graph of {counted(len(graph), 'node')}"
+    ):
         return bool(problem.allows(graph, params))
 
 
 @contextlib.contextmanager
-def _blaming(who: str, on_what: str) -> Iterator[None]:
+def _reporting_errors_of(who: str, on_what: str) -> Iterator[None]:
+    """Turn an exception in the user's function `who` into an InputError that names the line."""
     try:
         yield
     except (EmuError, MemoryError):
