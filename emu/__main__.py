@@ -1,3 +1,26 @@
-from emu.cli.main import main
+"""The entry point of the `emu` command, which keeps Ctrl-C clean while the command is imported."""
 
-main()
+import os
+import signal
+
+_INTERRUPTED = 130
+
+
+def main() -> None:
+    """Run the command line. Until the subcommand has been imported, Ctrl-C exits at once."""
+    handler = signal.getsignal(signal.SIGINT)
+    if handler is signal.default_int_handler:  # a background job ignores Ctrl-C
+        signal.signal(signal.SIGINT, _exit_at_once)
+    from emu.cli.main import main as run_command_line
+
+    run_command_line(on_loaded=lambda: signal.signal(signal.SIGINT, handler))
+
+
+def _exit_at_once(*_signal: object) -> None:
+    """Exit without an exception, which a half-imported library would report as its own failure."""
+    os.write(2, b"interrupted\n")
+    os._exit(_INTERRUPTED)
+
+
+if __name__ == "__main__":
+    main()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 from collections.abc import Hashable, Mapping
 from typing import Any
 
@@ -12,7 +13,6 @@ from emu.engine.costs import Cost
 from emu.engine.models import Model
 from emu.problems import Verdict
 from emu.support.text.jsonable import jsonable
-from emu.support.text.notebook import as_html
 
 
 @attrs.frozen(kw_only=True)
@@ -52,7 +52,8 @@ class Result:
         return None if self.verdict is None else self.verdict.valid
 
     def _repr_html_(self) -> str:
-        return as_html(self)
+        # The viewer is a higher layer, and is loaded only when a notebook asks for a picture.
+        return str(importlib.import_module("emu.viewer.summary").summary(self))
 
     def to_json(self) -> dict[str, Any]:
         """The object that `emu run --json` prints."""

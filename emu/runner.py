@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any, TypeAlias, TypedDict, Unpack
 
 import attrs
-import numpy as np
 import trio
 
 from emu.engine.costs import Cost
@@ -26,6 +25,7 @@ from emu.jobs.scenario_file import find_scenario
 from emu.problems import Answer, Problem
 from emu.problems.evaluate import judge
 from emu.result import Result
+from emu.support.loading.libraries import is_numpy
 from emu.support.text.suggestions import unknown
 from emu.trace.read import is_trace
 from emu.trace.write import Recorder
@@ -197,5 +197,5 @@ def _answer(job: Job, outputs: Mapping[Any, Any], byzantine: Sequence[Any], cost
     )
 
 
-def _plain(output: object) -> object:
-    return output.item() if isinstance(output, np.generic) else output
+def _plain(output: Any) -> object:
+    return output.item() if is_numpy(output, "generic") else output

@@ -1,7 +1,6 @@
 """`emu.check`."""
 
 import os
-import tempfile
 import warnings
 from collections.abc import Callable, Collection, Iterable, Mapping
 from pathlib import Path
@@ -16,6 +15,7 @@ from emu.engine.errors import EmuError, InputError
 from emu.graphs import GraphSource
 from emu.jobs.catalog import ProtocolSource
 from emu.problems import Problem
+from emu.support.files.temporary import temporary_folder
 from emu.support.text.formatting import brief
 from emu.support.text.suggestions import unknown
 
@@ -73,7 +73,7 @@ def check(
         if not isinstance(out, str | os.PathLike | None):
             raise InputError(f"out is a folder, or None, not {brief(out)}.")
         code = {"protocol": protocol, "problem": problem, "synchronizer": synchronizer}
-        with tempfile.TemporaryDirectory(prefix="emu-") as temporary:
+        with temporary_folder() as temporary:
             for role, source in code.items():
                 if source is not None or role == "protocol":
                     given[role] = _named(role, source, Path(temporary, role))

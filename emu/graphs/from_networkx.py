@@ -2,17 +2,16 @@
 
 import math
 from collections.abc import Hashable
+from typing import Any
 
 import networkx as nx
-import numpy as np
 
 from emu.engine.errors import InputError
 from emu.graphs.attributes import with_position
 from emu.graphs.builder import Graph, GraphBuilder, LoadedGraph
 from emu.graphs.options import ReadOptions
 from emu.graphs.weights import Weight, plain_weight, unused_weights, weight_key
-
-_NUMPY_SCALARS = (np.number, np.str_)
+from emu.support.loading.libraries import is_numpy
 
 
 def from_networkx(graph: Graph, options: ReadOptions, format: str = "networkx") -> LoadedGraph:
@@ -87,7 +86,7 @@ def _has_plain_edges(graph: Graph, keys: set[str], key: str | None) -> bool:
     )
 
 
-def _plain_label(label: Hashable) -> Hashable:
+def _plain_label(label: Any) -> Hashable:
     """A numpy scalar as the Python value that it equals; JSON and msgpack carry only those."""
-    plain: Hashable = label.item() if isinstance(label, _NUMPY_SCALARS) else label
+    plain: Hashable = label.item() if is_numpy(label, "number", "str_") else label
     return plain

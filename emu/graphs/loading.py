@@ -14,7 +14,6 @@ from emu.graphs.generate.generators import GENERATORS
 from emu.graphs.generate.specs import generate, is_spec
 from emu.graphs.options import ReadOptions
 from emu.graphs.read import files
-from emu.graphs.read.unpacking import read_bytes
 from emu.support.text.suggestions import unknown
 
 GraphSource: TypeAlias = Graph | str | os.PathLike[str]
@@ -35,7 +34,7 @@ def load_graph(source: GraphSource, options: ReadOptions = _DEFAULTS) -> LoadedG
             return from_networkx(source, options)
         case "-":
             name = "standard input"
-            return read_bytes(files.read_stdin(name, options.max_bytes), name, "", options)
+            return _parse(files.read_stdin(name, options.max_bytes), name, "", options)
         case str():
             return _load_file_or_spec(source, options)
         case os.PathLike():
@@ -63,4 +62,10 @@ def _load_file_or_spec(text: str, options: ReadOptions) -> LoadedGraph:
 
 def _load_file(path: Path, options: ReadOptions) -> LoadedGraph:
     data = files.read_file(path, options.max_bytes)
-    return read_bytes(data, path.name, files.format_suffix(path), options)
+    return _parse(data, path.name, files.format_suffix(path), options)
+
+
+def _parse(data: bytes, name: str, suffix: str, options: ReadOptions) -> LoadedGraph:
+    from emu.graphs.read.unpacking import read_bytes  # the readers are slow to import
+
+    return read_bytes(data, name, suffix, options)

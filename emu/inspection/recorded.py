@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import tempfile
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
@@ -18,6 +17,7 @@ from emu.jobs.declaration import Protocol
 from emu.jobs.job import Job
 from emu.result import Result
 from emu.runner import Options, TraceFile, execute, job_from
+from emu.support.files.temporary import temporary_folder
 from emu.trace.code import CodeUnavailable, find_code, with_recorded_synchronizer
 from emu.trace.read import Trace, names_a_trace, read_trace
 
@@ -68,7 +68,7 @@ def recording(
     """
     for node in nodes:
         find_label(job.network.labels, str(node))
-    with tempfile.TemporaryDirectory(prefix="emu-") as folder:
+    with temporary_folder() as folder:
         path = keep or Path(folder, "run.trace")
         with watcher(job) as observers, contextlib.suppress(ProtocolError):
             execute(job, observers, path)

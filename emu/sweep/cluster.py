@@ -3,7 +3,6 @@
 import contextlib
 import functools
 import logging
-import tempfile
 import uuid
 import warnings
 from collections.abc import Callable, Iterator, Mapping
@@ -14,6 +13,7 @@ from typing import Any
 import attrs
 
 from emu.engine.errors import InputError
+from emu.support.files.temporary import temporary_folder
 from emu.support.text.formatting import counted
 from emu.sweep.columns import Row, Status
 from emu.sweep.pool import Crew, Submit
@@ -109,7 +109,7 @@ def _connect(address: str) -> Any:
 def _perform(
     sweep_id: str, task: Task, time_limit: float | None, names: list[str], contents: list[bytes]
 ) -> Row:
-    with tempfile.TemporaryDirectory(prefix="emu-") as folder:
+    with temporary_folder() as folder:
         _unpack(dict(zip(names, contents, strict=True)), Path(folder))
         here = attrs.evolve(task, scenario=relocated(task.scenario, Path(folder)))
         return _crews.setdefault(sweep_id, Crew()).perform(here, time_limit)

@@ -12,9 +12,7 @@ from emu.graphs import GraphSource
 from emu.inspection.recorded import recorded_call
 from emu.jobs.catalog import ProtocolSource
 from emu.jobs.declaration import ProtocolFunction
-from emu.result import Result
 from emu.runner import Options, TraceFile
-from emu.support.text.notebook import as_html
 from emu.trace.read import Trace
 
 if TYPE_CHECKING:
@@ -63,10 +61,3 @@ def _as_range(rounds: range | None) -> range | None:
     if rounds is None or (isinstance(rounds, range) and rounds.step == 1):
         return rounds
     raise InputError(f"`rounds` takes a range, such as range(10, 50), not {rounds!r}.")
-
-
-@as_html.register
-def _result_as_html(result: Result) -> str:
-    from emu.viewer.summary import summary
-
-    return summary(result)

@@ -6,7 +6,6 @@ import io
 import json
 import os
 import sys
-import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +22,7 @@ from emu.jobs.scenario_writer import scenario_toml
 from emu.problems import Problem
 from emu.problems.lookup import known_problems
 from emu.support.files.atomic import write_files
+from emu.support.files.temporary import temporary_folder
 from emu.support.text.jsonable import jsonable
 from emu.trace.read import Trace
 
@@ -139,7 +139,7 @@ def _node_link(job: Job) -> str:
 def _try_out(job: Job, trace: Trace) -> None:
     """Read it back from a scratch folder. Unless it is plainly the same job, run it as well."""
     with (
-        tempfile.TemporaryDirectory(prefix="emu-") as folder,
+        temporary_folder() as folder,
         contextlib.redirect_stdout(io.StringIO()),
     ):
         files = _files(job, path := Path(folder, "trial.toml"))

@@ -19,7 +19,7 @@ from emu.engine.errors import EmuError
 from emu.support import system
 from emu.support.isolation.limits import NO_LIMITS, Cause, Died, Limits
 from emu.support.isolation.processes import Fork
-from emu.support.isolation.worker import serve, wipe
+from emu.support.isolation.worker import preload, serve, wipe
 from emu.support.loading.usercode import path_without_siblings
 
 Reply = TypeVar("Reply")
@@ -111,6 +111,7 @@ class Child:
 
     def _spawn(self) -> _Process:
         if self._fork:
+            preload()
             return Fork(self._serve_as_a_copy)
         return subprocess.Popen(
             [sys.executable, "-c", _PROGRAM, *path_without_siblings()],

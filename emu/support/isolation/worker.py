@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import gc
+import importlib
 import os
 import pickle
 import sys
@@ -74,8 +75,22 @@ def wipe() -> None:
     Worker.current.wipe()
 
 
+def preload() -> None:
+    """Import what emu otherwise loads on first use.
+
+    A worker needs this first: each of its forks would repeat the imports, at the cost of the
+    user's limits, and `InterpreterReset` has to see the exported classes before the user's code.
+    """
+    for module in ("numpy", "emu.graphs.read.unpacking"):
+        importlib.import_module(module)
+    package = importlib.import_module("emu")
+    for name in package.__all__:
+        getattr(package, name)
+
+
 def main() -> None:
     """A new interpreter serves on its standard streams, with stderr for its last words."""
+    preload()
     serve(os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb"), os.dup(2))
 
 

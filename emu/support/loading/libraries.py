@@ -2,6 +2,7 @@
 
 import os
 import site
+import sys
 import sysconfig
 from collections.abc import Iterable
 from pathlib import Path
@@ -24,3 +25,12 @@ def user_line(stack: Iterable[Place]) -> Place | None:
         if not (is_generated or place.file.startswith(_EMU_FOLDER) or is_library(place.file)):
             return place
     return None
+
+
+def is_numpy(value: object, *type_names: str) -> bool:
+    """Return whether a value has one of the named numpy types, such as "generic" or "number".
+
+    This does not import numpy, which is slow to load: until then, no such value can exist.
+    """
+    numpy = sys.modules.get("numpy")
+    return any(isinstance(value, getattr(numpy, name, ())) for name in type_names)
