@@ -1,4 +1,4 @@
-"""Lenzen's routing, shown on four loads."""
+"""A protocol that demonstrates Lenzen's routing on four kinds of load."""
 
 import functools
 import random
@@ -68,5 +68,5 @@ async def _destinations(node: Node, load: Load) -> list[int]:
 
 @functools.lru_cache(maxsize=1)
 def _shuffled_slots(n: int, seed: int) -> tuple[int, ...]:
-    """Each id, n times."""
+    """Return a shuffled list that holds each id n times."""
     return tuple(random.Random(seed).sample(list(range(n)) * n, n * n))

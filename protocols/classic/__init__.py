@@ -1,1 +1,1 @@
-"""The first weeks of a course on distributed graph algorithms, one protocol a file."""
+"""The classic algorithms of a first course on distributed computing, one protocol in each file."""

@@ -1,4 +1,4 @@
-"""Shortest paths from one root, without a clock."""
+"""Asynchronous Bellman-Ford, which finds the shortest paths from one root."""
 
 import math
 
@@ -21,7 +21,7 @@ async def async_bellman_ford(node: Node) -> None:
     """Find the lightest paths from the root, whatever the delays: pass on each better distance.
 
     The distances are right by time n - 1. A slow message can undo much work, so an unlucky
-    schedule costs exponentially many messages. No node ever learns that it has the last word.
+    schedule costs exponentially many messages. No node ever learns that its distance is final.
 
     Lynch, "Distributed Algorithms" (AsynchBellmanFord).
     """

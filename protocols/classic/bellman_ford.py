@@ -1,4 +1,4 @@
-"""Shortest paths from one root."""
+"""Synchronous Bellman-Ford, which finds the shortest paths from one root."""
 
 import math
 import sys
@@ -41,7 +41,7 @@ async def bellman_ford(node: Node) -> tuple[float | None, int | None]:
 
 
 def extended(distance: float, weight: float) -> float:
-    """The sum as one machine number, which fits any message: from 2^64 on, that is a float."""
+    """Add an edge's weight to a distance. From 2^64 on the sum is a float, so it fits a message."""
     if weight > sys.float_info.max - distance:
         raise emu.InputError("a path is heavier than any float. Scale the weights down.")
     total = distance + weight

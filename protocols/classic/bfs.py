@@ -1,4 +1,4 @@
-"""A breadth-first tree, and how its nodes learn that it is complete."""
+"""Builds a breadth-first tree, and detects when the tree is complete."""
 
 import emu
 from emu import Node

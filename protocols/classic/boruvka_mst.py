@@ -1,4 +1,4 @@
-"""A minimum spanning forest, by merging fragments."""
+"""Boruvka's algorithm, which finds a minimum spanning forest by merging fragments."""
 
 import itertools
 
@@ -37,7 +37,7 @@ async def boruvka_mst(node: Node) -> list[int]:
             exits = {u: node.weights[u] for u in names if names[u] != fragment.root}
 
         with node.stage("find lightest", "Each leader learns its fragment's lightest exit."):
-            # A weight may fill a message, so its edge comes apart.
+            # A weight may fill a message, so the edge is sent separately.
             weight = await fragment.ask(min(exits.values(), default=None), min)
             if weight is None:
                 break

@@ -1,4 +1,4 @@
-"""Three colours for rings and rooted trees, without coins."""
+"""Cole and Vishkin's deterministic 3-colouring of rings and rooted trees."""
 
 import emu
 from emu import Node
@@ -38,7 +38,7 @@ async def cole_vishkin(node: Node) -> int:
 
 
 def first_difference(mine: int, parents: int) -> int:
-    """The lowest position at which the two colours differ, followed by my bit there."""
+    """Return 2 i + my i-th bit, where i is the lowest position at which the colours differ."""
     difference = mine ^ parents
     position = (difference & -difference).bit_length() - 1
     return 2 * position + (mine >> position & 1)

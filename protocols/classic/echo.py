@@ -1,4 +1,4 @@
-"""Broadcast and convergecast in one wave."""
+"""The echo algorithm, which does a broadcast and a convergecast in one wave."""
 
 import emu
 from emu import Node

@@ -16,7 +16,7 @@ async def flood_max(node: Node, rounds: int | None = None) -> int:
     """Elect the largest id of each component, by flooding it.
 
     With `rounds`, every node speaks in each of that many rounds, and the answer is right if they
-    are at least the diameter. Without, the run takes n - 1 rounds, which no diameter exceeds, and
+    are at least the diameter. Otherwise the run takes n - 1 rounds, which no diameter exceeds, and
     a node speaks only when it has news.
 
     Lynch, "Distributed Algorithms" (FloodMax and OptFloodMax).

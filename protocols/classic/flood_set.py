@@ -1,4 +1,4 @@
-"""Consensus, while nodes crash."""
+"""FloodSet, which reaches consensus although nodes crash."""
 
 from typing import Any
 

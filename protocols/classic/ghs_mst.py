@@ -1,4 +1,4 @@
-"""A minimum spanning forest, without a clock."""
+"""The asynchronous minimum spanning forest of Gallager, Humblet and Spira."""
 
 import math
 from typing import Any, Literal, NamedTuple, TypeAlias
@@ -11,7 +11,7 @@ from protocols.classic.links import POINT_TO_POINT, Edge
 
 
 class Fragment(NamedTuple):
-    """Connect ("join"), Initiate ("find" or "found") and Test, in words that fit any message."""
+    """The paper's messages Connect ("join"), Initiate ("find" or "found") and Test ("test")."""
 
     kind: Literal["join", "find", "found", "test"]
     level: int
@@ -19,7 +19,7 @@ class Fragment(NamedTuple):
 
 
 Exit: TypeAlias = tuple[float, Edge]
-"""A way out of a fragment. No two are equal."""
+"""An edge that leaves a fragment, with its weight. No two compare equal."""
 
 NO_EXIT = math.inf, Edge(0, 0)
 
@@ -35,7 +35,7 @@ async def ghs_mst(node: Node) -> list[int]:
     Gallager, Humblet and Spira, "A Distributed Algorithm for Minimum-Weight Spanning Trees".
     """
     with node.stage("merge", "Each fragment finds its lightest exit, and joins the one behind it."):
-        me = Member(node, name=node.id)
+        me = GhsNode(node, name=node.id)
         me.wake_up()
         weights: dict[int, float] = {}
         put_off: list[tuple[int, Any]] = []
@@ -59,8 +59,8 @@ async def ghs_mst(node: Node) -> list[int]:
 
 
 @attrs.define
-class Member:
-    """One node's part in its fragment, which is named after the larger id on its core edge."""
+class GhsNode:
+    """One node's state in its fragment, which is named after the larger id on its core edge."""
 
     node: Node = attrs.field(repr=False)
     name: int
@@ -91,7 +91,7 @@ class Member:
         return self.node.weights[u], Edge.between(self.node.id, u)
 
     def handle(self, u: int, message: Any) -> bool:
-        """False if the message has to wait for another level or state."""
+        """Act on a message. Return False if it has to wait for another level or state."""
         match message:
             case "join", level, _ if level < self.level:
                 self.basic.pop(u)

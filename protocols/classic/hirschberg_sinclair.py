@@ -7,7 +7,7 @@ from emu import Node
 from protocols.classic.links import POINT_TO_POINT
 
 
-class Token(NamedTuple):
+class RingMessage(NamedTuple):
     kind: Literal["probe", "reply", "won"]
     candidate: int
     hops_left: int = 0
@@ -29,26 +29,26 @@ async def hirschberg_sinclair(node: Node) -> int:
     phase = replies = 0
     with node.stage("probe", "Candidates probe 2^phase hops each way. Larger ids swallow probes."):
         node.show(state="candidate", phase=phase)
-        node.multicast(node.neighbors, Token("probe", node.id, 1))
+        node.multicast(node.neighbors, RingMessage("probe", node.id, 1))
         while True:
             sender, message = await node.receive()
-            kind, candidate, hops_left = Token(*message)
+            kind, candidate, hops_left = RingMessage(*message)
             if kind == "won" or (kind == "probe" and candidate == node.id):
                 break
             if kind == "probe" and candidate > node.id:
                 node.show(state="relay")
                 if hops_left > 1:
-                    node.send(across[sender], Token("probe", candidate, hops_left - 1))
+                    node.send(across[sender], RingMessage("probe", candidate, hops_left - 1))
                 else:
-                    node.send(sender, Token("reply", candidate))
+                    node.send(sender, RingMessage("reply", candidate))
             elif kind == "reply" and candidate != node.id:
-                node.send(across[sender], Token("reply", candidate))
+                node.send(across[sender], RingMessage("reply", candidate))
             elif kind == "reply" and (replies := replies + 1) == 2:
                 phase, replies = phase + 1, 0
                 node.show(phase=phase)
-                node.multicast(node.neighbors, Token("probe", node.id, 2**phase))
+                node.multicast(node.neighbors, RingMessage("probe", node.id, 2**phase))
 
     with node.stage("announce", "One probe has come all the way round. The news follows it."):
         node.show(state="leader" if candidate == node.id else "follower", best=candidate)
-        node.send(across[sender], Token("won", candidate))
+        node.send(across[sender], RingMessage("won", candidate))
     return candidate

@@ -1,4 +1,4 @@
-"""From ids to few colours, in log* n rounds on any graph."""
+"""Linial's colour reduction, which turns ids into few colours in log* n rounds on any graph."""
 
 import functools
 import itertools
@@ -40,22 +40,22 @@ async def linial(node: Node) -> int:
 
 @functools.cache
 def field_size(palette: int, max_degree: int) -> int:
-    """The least prime q that gives each colour a polynomial of a degree below q / max_degree.
+    """Return the least prime q that gives each colour a polynomial of degree below q / max_degree.
 
-    Two of those meet in at most that many points, so all neighbours together cover fewer than q.
+    Two such polynomials agree on at most that many points, so the neighbours block fewer than q.
     """
     primes = (q for q in itertools.count(2) if all(q % p for p in range(2, math.isqrt(q) + 1)))
     return next(q for q in primes if q ** ((q - 1) // max(max_degree, 1) + 1) >= palette)
 
 
 def own_point(mine: int, others: Collection[int], q: int) -> int:
-    """A point (x, y) that is on my polynomial and on none of the others, as the number x q + y."""
+    """Return a point (x, y) on my polynomial and on none of the others, as the number x q + y."""
     points = ((x, value_at(x, mine, q)) for x in range(q))
     return next(x * q + y for x, y in points if all(value_at(x, c, q) != y for c in others))
 
 
 def value_at(x: int, color: int, q: int) -> int:
-    """The digits of a colour in base q are the coefficients of its polynomial."""
+    """Evaluate at x the polynomial whose coefficients are the colour's digits in base q."""
     value, power = 0, 1
     while color:
         color, digit = divmod(color, q)

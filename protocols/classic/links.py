@@ -1,4 +1,4 @@
-"""What the classics share: names for links, and ways to run in more than one model."""
+"""Helpers that the classics share: groups of models, a name for an edge, and waiting for mail."""
 
 from typing import NamedTuple, Self
 
@@ -12,7 +12,7 @@ CLIQUES = ("clique", "broadcast-clique")
 
 
 class Edge(NamedTuple):
-    """Both of its ends name it alike, so it can break a tie between weights."""
+    """The name that both ends give an edge, which lets them break a tie between weights."""
 
     low: int
     high: int
@@ -23,6 +23,6 @@ class Edge(NamedTuple):
 
 
 async def listen(node: Node, until: int | None = None) -> Inbox:
-    """Sleep until mail comes, or until that round. Like `exchange`, hear the neighbours alone."""
+    """Sleep until mail comes or the round is `until`, and return the neighbours' mail."""
     mail = await node.wait(None if until is None else until - node.round)
     return {u: mail[u] for u in node.neighbors if u in mail}

@@ -1,4 +1,4 @@
-"""A maximal independent set, by lottery."""
+"""Luby's randomised maximal independent set."""
 
 import itertools
 

@@ -1,4 +1,4 @@
-"""Agreement, while fewer than a third of the nodes lie."""
+"""The phase king algorithm, which reaches agreement if under a third of the nodes are Byzantine."""
 
 import emu
 from emu import Node
@@ -48,7 +48,7 @@ async def phase_king(node: Node, f: int = 1) -> int:
 
 
 async def tally(node: Node, mine: int | None) -> dict[int, int]:
-    """How many nodes say each bit, this one included. Whatever else a traitor says is not heard."""
+    """Broadcast a bit, and count the nodes that say each bit. Other messages are ignored."""
     if mine is not None:
         node.broadcast(mine)
     said = [mine, *(await node.sync()).values()]

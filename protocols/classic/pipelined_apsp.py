@@ -1,4 +1,4 @@
-"""All distances at once, through links that take one of them a round."""
+"""All-pairs distances, by pipelining one breadth-first search from each node."""
 
 import heapq
 from typing import NamedTuple
@@ -8,7 +8,7 @@ from emu import Node
 from protocols.classic.links import listen
 
 
-class Entry(NamedTuple):
+class DistanceTo(NamedTuple):
     distance: int
     source: int
 
@@ -30,7 +30,7 @@ async def pipelined_apsp(node: Node) -> dict[int, int]:
     """
     end = node.round + 2 * node.n - 2
     distances = {node.id: 0}
-    unsent = [Entry(0, node.id)]  # a heap
+    unsent = [DistanceTo(0, node.id)]  # a heap
     with node.stage("pipeline", "Each node tells the least (distance, source) not yet told."):
         while node.round < end:
             node.show(known=len(distances))
@@ -38,7 +38,7 @@ async def pipelined_apsp(node: Node) -> dict[int, int]:
             for theirs, source in heard.values():
                 if theirs + 1 < distances.get(source, node.n):
                     distances[source] = theirs + 1
-                    heapq.heappush(unsent, Entry(theirs + 1, source))
+                    heapq.heappush(unsent, DistanceTo(theirs + 1, source))
             while unsent and unsent[0].distance > distances[unsent[0].source]:
                 heapq.heappop(unsent)  # a shorter path has turned up since
     return dict(sorted(distances.items()))

@@ -1,4 +1,4 @@
-"""Max degree + 1 colours, by trial and error."""
+"""A randomised colouring with max degree + 1 colours."""
 
 import itertools
 

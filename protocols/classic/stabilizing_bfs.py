@@ -1,4 +1,4 @@
-"""A breadth-first tree that mends itself."""
+"""A self-stabilising breadth-first tree, which recovers from any state."""
 
 import emu
 from emu import Node
@@ -31,8 +31,7 @@ async def stabilizing_bfs(node: Node, rounds: int | None = None) -> tuple[int | 
         for _ in range(node.n if rounds is None else rounds):
             heard = await node.exchange(distance)
             offers = [(d + 1, u) for u, d in heard.items() if d in range(too_far - 1)]
-            distance, parent = (
-                (0, None) if node.input["root"] else min(offers, default=(too_far, None))
-            )
+            best_offer = min(offers, default=(too_far, None))
+            distance, parent = (0, None) if node.input["root"] else best_offer
             node.show(distance=distance, parent=parent)
     return None if distance == too_far else distance, parent

@@ -1,11 +1,6 @@
-"""Write down what the analysis of a random step counts, and get coins that do as well as the mean.
+"""Derandomises a random step: given what its analysis counts, finds coins as good as the mean.
 
-async def cut(node):
-    me = coin(node.id, 1 / 2)
-    earlier = [coin(u, 1 / 2) for u in node.neighbors if u < node.id]
-    crossing = sum(me + other - 2 * (me & other) for other in earlier)
-    heads = await maximize(node, crossing)
-    return heads(me)  # at least half of all edges are cut
+docs/derandomize.md explains how to use it, with examples.
 """
 
 from protocols.derandomize.calls import Heads, Search, aggregate, maximize, minimize

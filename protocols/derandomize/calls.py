@@ -14,14 +14,14 @@ from protocols.derandomize.estimates import (
     POINT_BITS,
     Estimate,
     Event,
+    Expansion,
     Factor,
-    Terms,
     as_estimate,
 )
 from protocols.derandomize.search import Block, SeedSearch, block_width
-from protocols.primitives.leader import CLIQUE_LEADER, Leader
+from protocols.primitives.leader import CLIQUE_LEADER, Leader, max_each
 from protocols.primitives.seed import PartialSeed
-from protocols.primitives.streams import Number
+from protocols.primitives.sums import Number
 from protocols.primitives.toeplitz import ToeplitzCoins
 from protocols.primitives.tree import Tree, find_leader
 
@@ -39,7 +39,7 @@ _SHORTLISTS = 4
 _FOR_ANY_COIN = ToeplitzCoins(ID_BITS, POINT_BITS)
 
 
-class Here(NamedTuple):
+class CallId(NamedTuple):
     call: int
 
 
@@ -50,7 +50,7 @@ class Extent(NamedTuple):
 
 @attrs.frozen(eq=False)
 class Heads:
-    """The coins that were chosen. Call it with a coin."""
+    """The outcome of a search. Call it with a coin to learn whether that coin is heads."""
 
     _tosses: values.Tosses = attrs.field(repr=False)
     value: Fraction | None
@@ -59,7 +59,7 @@ class Heads:
     """The mean of that sum under random coins. Only the leader knows it."""
 
     def __call__(self, coin: Event) -> bool:
-        """Whether it is heads. This works for any node's coin, and for ~a and a & b."""
+        """Return whether a coin is heads. This works for any node's coin, and for ~a and a & b."""
         if not isinstance(coin, Event):
             raise ProtocolError(
                 f"heads() takes a coin, not {coin!r}.",
@@ -76,7 +76,7 @@ async def maximize(
     *,
     block: Block = "auto",
 ) -> Heads:
-    """Coins under which the sum of all nodes' estimates is at least its expectation.
+    """Choose coins under which the sum of all nodes' estimates is at least its expectation.
 
     All nodes call this in one round, and return in one. A node with nothing to count passes 0.
     Outside the cliques each component is on its own. `leader` is from `find_leader`, and saves an
@@ -93,7 +93,7 @@ async def minimize(
     *,
     block: Block = "auto",
 ) -> Heads:
-    """Like `maximize`, for a sum that is at most its expectation."""
+    """Choose coins under which the sum of all nodes' estimates is at most its expectation."""
     return await _choose(node, "minimize", estimate, search, leader, block)
 
 
@@ -103,11 +103,11 @@ async def aggregate(
     combine: Callable[[Any, Any], Any] = operator.add,
     leader: Leader | None = None,
 ) -> Any:
-    """All nodes' values combined, such as their sum or their `max`. Those of None are left out.
+    """Combine all nodes' values, by default into their sum. Values of None are left out.
 
     All nodes call this in one round, and get the answer in one. It has to fit in a message.
     """
-    leader = await _meet(node, "aggregate()", leader)
+    leader = await _check_same_call(node, "aggregate()", leader)
     with node.stage("aggregate"):
         return await leader.ask(value, combine)
 
@@ -122,9 +122,9 @@ async def _choose(
             f"search=blocks has a node sum for each value of a block, which {node.model} cannot "
             "do. Use search=bits, or --model clique."
         )
-    terms = Terms.of(as_estimate(estimate))
+    terms = Expansion.of(as_estimate(estimate))
     share = values.mean(terms)
-    leader = await _meet(node, f"{goal}(search={how!r})", leader)
+    leader = await _check_same_call(node, f"{goal}(search={how!r})", leader)
 
     family = _FOR_ANY_COIN
     search = SeedSearch(node, leader, family.seed_bits, minimize=goal == "minimize")
@@ -142,25 +142,25 @@ async def _choose(
 
     if seed is None:
         family = await _smallest_family(node, leader, terms)
-        search.size, foresee = family.seed_bits, values.foresight(terms, family)
+        search.size, expected = family.seed_bits, values.conditional_expectation(terms, family)
         if how != "bits" and node.model is Model.CLIQUE:
-            seed = await search.by_blocks(foresee, block_width(node, block))
+            seed = await search.by_blocks(expected, block_width(node, block))
         else:
-            seed = await search.by_bits(foresee)
+            seed = await search.by_bits(expected)
     certificate = (x if x is None else Fraction(x) for x in (search.estimator, search.expectation))
     return Heads(values.tosses(family, (seed,)), *certificate)
 
 
-async def _smallest_family(node: Node, leader: Leader, terms: Terms) -> ToeplitzCoins:
-    """A seed that is fixed piece by piece should be no longer than the coins in use require."""
+async def _smallest_family(node: Node, leader: Leader, terms: Expansion) -> ToeplitzCoins:
+    """Agree on the hash family with the shortest seed that covers all nodes' coins."""
     own = Extent(*(max(bits, 1) for bits in values.extent(terms)))
     with node.stage("seed length", "The largest id and the finest p set the length of the seed."):
-        extent = await leader.ask(own, lambda a, b: tuple(map(max, a, b)), form=Extent._make)
+        extent = await leader.ask(own, max_each, form=Extent._make)
     return ToeplitzCoins(*extent)
 
 
-async def _meet(node: Node, call: str, leader: Leader | None) -> Leader:
-    """One round to see that all make the same call, since sums would take absence for a 0."""
+async def _check_same_call(node: Node, call: str, leader: Leader | None) -> Leader:
+    """Check in one round that all nodes make this call, since a sum takes absence for 0."""
     if leader is not None and not isinstance(leader, Leader):
         raise ProtocolError(f"leader comes from `await find_leader(node)`. It is not {leader!r}.")
     partners: Sequence[int]
@@ -169,15 +169,15 @@ async def _meet(node: Node, call: str, leader: Leader | None) -> Leader:
         partners = range(1, node.n) if leads_a_clique else [CLIQUE_LEADER]
     else:
         partners = leader.links if isinstance(leader, Tree) else node.neighbors
-    here = _CALLS.index(call)
+    call_id = _CALLS.index(call)
     with node.stage("check-in", "All nodes say which call they are in, to see that they agree."):
-        if leads_a_clique or node.model is Model.BROADCAST_CLIQUE:
-            node.broadcast(Here(here))
+        if leads_a_clique or node.model.broadcast_only:
+            node.broadcast(CallId(call_id))
         else:
-            node.multicast(partners, Here(here))
+            node.multicast(partners, CallId(call_id))
         inbox = await node.sync()
     for u in partners:
-        if inbox.get(u) != (here,):
+        if inbox.get(u) != (call_id,):
             _refuse_absence(node, call, u, inbox.get(u))
     return leader or await find_leader(node)
 

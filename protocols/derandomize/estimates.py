@@ -1,4 +1,4 @@
-"""Coins, and sums over them as the author writes them. Nothing here has an outcome yet."""
+"""Coins, and the expressions over them that a protocol's author writes."""
 
 from __future__ import annotations
 
@@ -106,7 +106,7 @@ class Estimate:
 
 
 class Event(Estimate):
-    """It counts 1 if the points of one or two ids are in their spans, and 0 otherwise."""
+    """An estimate that is 1 if the points of its ids are in their spans, and 0 otherwise."""
 
     __slots__ = ("_spans",)
     _spans: tuple[Span, ...]
@@ -116,7 +116,7 @@ class Event(Estimate):
 
 
 class Coin(Event):
-    """Heads with probability `p`. Made by `coin`."""
+    """A coin that is heads with probability `p`. The function `coin` makes one."""
 
     __slots__ = ()
 
@@ -139,7 +139,7 @@ class Coin(Event):
 
 
 def coin(id: int, p: Factor) -> Coin:
-    """That id's coin. Coins of different ids are pairwise independent.
+    """Return the coin of this id. Coins of different ids are pairwise independent.
 
     A dyadic p is exact. Another is rounded, by 0.1% of p or of 1 - p at most: see `.p`.
     Coins of one id are nested: if one is heads, so is any with a larger p.
@@ -153,14 +153,14 @@ def coin(id: int, p: Factor) -> Coin:
 
 
 def pairs(coins: Iterable[Event]) -> Estimate:
-    """How many pairs among these coins are both heads."""
+    """Count the pairs among these coins that are both heads, as an estimate."""
     coins = tuple(coins)
     for each in coins:
         if not isinstance(each, Event):
             raise ProtocolError(f"pairs() takes coins, not {each!r}.")
         if len(each._spans) > 1:
             _refuse_three(f"pairs() of {each!r}")
-    return _Pairs(coins)
+    return _PairCount(coins)
 
 
 @functools.lru_cache(maxsize=1024)  # for speed: few probabilities differ
@@ -185,10 +185,10 @@ def _checked(number: object) -> Factor:
         return int(number.numerator) if number.denominator == 1 else Fraction(number)
     if isinstance(number, numbers.Real) and math.isfinite(number):
         return float(number)
-    raise ProtocolError(
-        f"an estimate is made of coins and finite numbers, and {number!r} is no such number.",
-        *["Add several up with sum(...)."] * isinstance(number, Iterable),
-    )
+    problem = f"an estimate is made of coins and finite numbers, and {number!r} is no such number."
+    if isinstance(number, Iterable):
+        raise ProtocolError(problem, "Add several up with sum(...).")
+    raise ProtocolError(problem)
 
 
 def as_estimate(value: object) -> Estimate:
@@ -253,7 +253,7 @@ class _Constant(Estimate):
 
 
 @attrs.define(eq=False, repr=False)
-class _Pairs(Estimate):
+class _PairCount(Estimate):
     coins: tuple[Event, ...]
 
     def __repr__(self) -> str:
@@ -293,19 +293,19 @@ def _bracketed(part: Estimate, *kinds: type) -> str:
 
 
 @attrs.frozen
-class Terms:
+class Expansion:
     """An estimate multiplied out. Each weight is whole, and counts over `denominator`."""
 
     events: list[tuple[int, list[tuple[Span, ...]]]]
     """(weight, the events that have it). An event without spans always happens."""
-    crowds: list[tuple[int, list[Span]]]
+    pair_groups: list[tuple[int, list[Span]]]
     """(weight, spans of distinct ids): the weight counts for each pair of them that happens."""
     denominator: int
 
     @classmethod
-    def of(cls, estimate: Estimate) -> Terms:
+    def of(cls, estimate: Estimate) -> Expansion:
         events: defaultdict[int | Fraction, list[tuple[Span, ...]]] = defaultdict(list)
-        crowds = []
+        pair_groups = []
         pending: list[tuple[int | Fraction, Estimate]] = [(1, estimate)]
         while pending:
             weight, part = pending.pop()
@@ -317,24 +317,24 @@ class Terms:
                 pending.append((weight * _exact(part.factor), part.part))
             elif isinstance(part, _Constant):
                 events[weight * _exact(part.number)].append(())
-            elif isinstance(part, _Pairs):
+            elif isinstance(part, _PairCount):
                 spans = [each._spans[0] for each in part.coins]
                 if len({span[0] for span in spans}) == len(spans):
-                    crowds.append((weight, spans))
+                    pair_groups.append((weight, spans))
                 else:
                     pending += ((weight, a & b) for a, b in itertools.combinations(part.coins, 2))
-        weights = [*events, *(weight for weight, _ in crowds)]
+        weights = [*events, *(weight for weight, _ in pair_groups)]
         denominator = math.lcm(*(weight.denominator for weight in weights))
         return cls(
             [(int(weight * denominator), alike) for weight, alike in events.items() if weight],
-            [(int(weight * denominator), spans) for weight, spans in crowds if weight],
+            [(int(weight * denominator), spans) for weight, spans in pair_groups if weight],
             denominator,
         )
 
     @property
     def spans(self) -> set[Span]:
         in_events = (event for _, alike in self.events for event in alike)
-        return set().union(*in_events, *(spans for _, spans in self.crowds))
+        return set().union(*in_events, *(spans for _, spans in self.pair_groups))
 
 
 def _exact(number: Factor) -> int | Fraction:

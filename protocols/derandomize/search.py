@@ -1,4 +1,4 @@
-"""The seed search: finding a seed under which the sum of all nodes' estimates is good enough."""
+"""Searches for a seed under which the sum of all nodes' estimates is as good as its mean."""
 
 import functools
 import hashlib
@@ -12,8 +12,7 @@ import attrs
 from emu import InputError, Node
 from protocols.primitives.leader import Leader
 from protocols.primitives.seed import PartialSeed
-from protocols.primitives.streams import Number, exact_sum, ratio
-from protocols.primitives.sums import add_up
+from protocols.primitives.sums import Number, add_up, exact_sum, ratio
 
 ConditionalExpectation: TypeAlias = Callable[[PartialSeed, int], Sequence[Number]]
 """(Y, width) -> this node's expected estimate, given Y and then each block of `width` bits."""
@@ -42,7 +41,7 @@ _ABOUT_RANDOM = "The leader draws a seed at random, and then learns how good it 
 
 
 def width_for(n: int, block: Block, full_up_to: int = FULL_BLOCKS_UP_TO) -> int:
-    """The bits to fix at a time: at most floor(log2 n), so that each value has a summing node.
+    """Return how many seed bits to fix at a time. It is at most log2 n: each value needs a node.
 
     That width is the paper's, and costs n^2 messages a block. So "auto" narrows it on large graphs.
     """
@@ -55,7 +54,7 @@ def width_for(n: int, block: Block, full_up_to: int = FULL_BLOCKS_UP_TO) -> int:
 
 
 def block_width(node: Node, block: Block = "auto", *, full_up_to: int = FULL_BLOCKS_UP_TO) -> int:
-    """`width_for` this network, with a note if it is narrower than was asked for."""
+    """Return `width_for` this network, and add a note if it is narrower than the paper's."""
     if block == "auto" and node.n > full_up_to:
         node.note(
             f"Seeds are fixed {NARROW_BLOCK} bits at a time, so that messages grow linearly with "
@@ -67,7 +66,7 @@ def block_width(node: Node, block: Block = "auto", *, full_up_to: int = FULL_BLO
 
 @functools.lru_cache(maxsize=16)  # for speed: all nodes derive the same seeds
 def seeds_from(key: int, size: int, count: int) -> tuple[PartialSeed, ...]:
-    """Complete seeds that look random, and follow from the key alone."""
+    """Derive `count` complete, random-looking seeds from a key."""
     digests = (hashlib.shake_128(b"%d %d" % (key, j)).digest(size // 8 + 1) for j in range(count))
     return tuple(PartialSeed(size, size, int.from_bytes(bits) % (1 << size)) for bits in digests)
 
@@ -77,7 +76,7 @@ _seed = functools.lru_cache(maxsize=64)(PartialSeed)  # for speed: all nodes hol
 
 @attrs.define
 class SeedSearch:
-    """One node's part in a search. All nodes make each call in one round, and end it in one."""
+    """One node's part in a seed search. All nodes start and finish each call together."""
 
     node: Node = attrs.field(repr=False)
     leader: Leader = attrs.field(repr=False)
@@ -97,12 +96,12 @@ class SeedSearch:
         self.estimator = self.expectation
 
     async def expect(self, share: Number) -> None:
-        """Tell the leader the expectation, if it does not know it yet."""
+        """Add up the nodes' expectations at the leader."""
         with self.node.stage("expectation", _ABOUT_EXPECTATION):
             await add_up(self.node, self.leader, [share], lambda sums: self.start_from(sums[0]))
 
     def start_from(self, expectation: Number) -> None:
-        """For the leader alone."""
+        """Record and show the expectation of the sum. Only the leader calls this."""
         self.expectation = expectation
         self.node.show(
             expectation=self.shown(expectation), goal="minimize" if self.minimize else "maximize"
@@ -112,7 +111,7 @@ class SeedSearch:
     async def fix(
         self, step: Callable[[PartialSeed], Awaitable[int]], width: int = 1
     ) -> PartialSeed:
-        """The method of conditional expectations. `step` chooses the next `width` bits of Y."""
+        """Fix the whole seed, letting `step` choose the next `width` bits of Y each time."""
         node, Y = self.node, PartialSeed(self.size)
         with node.stage("seed search", _ABOUT_FIXING):
             for fixed in range(0, self.size, width):
@@ -122,11 +121,11 @@ class SeedSearch:
         node.show(seed=Y)
         return Y
 
-    async def by_bits(self, foresee: ConditionalExpectation) -> PartialSeed:
-        """Theorems 1.2 and 1.4: a sum through the leader for each bit."""
+    async def by_bits(self, expected: ConditionalExpectation) -> PartialSeed:
+        """Fix the seed bit by bit, with one sum at the leader for each (Theorems 1.2 and 1.4)."""
 
         async def step(Y: PartialSeed) -> int:
-            if_zero, if_one = foresee(Y, 1)
+            if_zero, if_one = expected(Y, 1)
             lead = exact_sum([if_one, -if_zero])
             bit: int = await add_up(self.node, self.leader, [lead], lambda s: self._pick_bit(s[0]))
             return bit
@@ -134,15 +133,15 @@ class SeedSearch:
         return await self.fix(step)
 
     async def better_bit(self, if_zero: int, if_one: int) -> int:
-        """The step of `by_bits`, for whole sums that fit a message. Most nodes can then sleep."""
+        """Choose the next bit, given whole sums that fit a message. Most nodes can then sleep."""
         bit: int = await self.leader.ask(if_one - if_zero or None, decide=self._pick_bit)
         return bit
 
-    async def by_blocks(self, foresee: ConditionalExpectation, width: int) -> PartialSeed:
-        """Theorems 1.3 and 1.5: three rounds of `clique` for each block."""
+    async def by_blocks(self, expected: ConditionalExpectation, width: int) -> PartialSeed:
+        """Fix the seed in blocks, in three rounds of `clique` each (Theorems 1.3 and 1.5)."""
 
         async def step(Y: PartialSeed) -> int:
-            values = foresee(Y, min(width, Y.open))
+            values = expected(Y, min(width, Y.open))
             block: int = await add_up(self.node, self.leader, values, self._pick_block)
             return block
 
@@ -157,7 +156,7 @@ class SeedSearch:
         length: int = SHORTLIST_LENGTH,
         lists: int = 1,
     ) -> PartialSeed | None:
-        """The best of a few complete seeds, in one sum. None, if the caller has to fall back.
+        """Choose the best of a few complete seeds in one sum. Return None if no seed passes.
 
         A seed passes if its sum is no worse than the sum of all nodes' `bar`, which is their
         expectation or a bound on it, and if the leader finds it `allowed`. Up to `lists` lists
@@ -176,7 +175,7 @@ class SeedSearch:
         return None
 
     async def at_random(self, estimates: SeedValues, share: Number) -> PartialSeed:
-        """The randomised twin, with no guarantee. `share` is this node's expectation."""
+        """Draw a random seed, which guarantees nothing. `share` is this node's expectation."""
         node = self.node
 
         def weigh(sums: list[Number]) -> None:
@@ -196,7 +195,7 @@ class SeedSearch:
         return float(max(-_LARGEST_FLOAT, min(in_units, _LARGEST_FLOAT)))
 
     def _pick_bit(self, lead_of_one: Number | None) -> int:
-        """The better bit, and 0 on a tie.
+        """Return the better bit, or 0 on a tie.
 
         The two sums average to the last one, so their difference says it all in half the bits.
         """
@@ -207,7 +206,7 @@ class SeedSearch:
         return int(bit)
 
     def _pick_block(self, totals: list[Number]) -> int:
-        """The best block, and the first on a tie."""
+        """Return the best block, or the first of them on a tie."""
         self._reach(best := min(totals) if self.minimize else max(totals))
         return totals.index(best)
 
@@ -217,7 +216,7 @@ class SeedSearch:
         allowed: Callable[[PartialSeed], bool],
         sums: list[Number],
     ) -> int | None:
-        """The best seed that passes, and the first on a tie."""
+        """Return the index of the best seed that passes, or of the first of them on a tie."""
         *totals, bar = sums
         self.start_from(bar)
         self.node.show(candidates=tuple(map(self.shown, totals)))

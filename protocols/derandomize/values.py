@@ -1,22 +1,21 @@
-"""What an estimate is worth: on average, under complete seeds, and under part of a seed."""
+"""Evaluates an estimate: on average, under complete seeds, and given part of a seed."""
 
 import functools
 import itertools
 from collections.abc import Iterable, Iterator
 
-from protocols.derandomize.estimates import POINT_BITS, POINTS, Span, Terms
+from protocols.derandomize.estimates import POINT_BITS, POINTS, Expansion, Span
 from protocols.derandomize.search import ConditionalExpectation
-from protocols.primitives.parity import Event
-from protocols.primitives.parity_blocks import BlockExpectation
+from protocols.primitives.parity import BlockExpectation, Event
 from protocols.primitives.seed import PartialSeed
-from protocols.primitives.streams import Number, ratio
+from protocols.primitives.sums import Number, ratio
 from protocols.primitives.toeplitz import ToeplitzCoins
 
 _LANE = POINT_BITS + 1
 
 
-def mean(terms: Terms) -> Number:
-    """From pairwise independence alone."""
+def mean(terms: Expansion) -> Number:
+    """Return the expectation of an estimate, which follows from pairwise independence alone."""
     total = 0
     for weight, events in terms.events:
         for spans in events:
@@ -24,14 +23,14 @@ def mean(terms: Terms) -> Number:
             for _, low, high in spans:
                 chance *= high - low
             total += chance
-    for weight, crowd in terms.crowds:
-        widths = [high - low for _, low, high in crowd]
+    for weight, group in terms.pair_groups:
+        widths = [high - low for _, low, high in group]
         total += weight * (sum(widths) ** 2 - sum(width * width for width in widths)) // 2
     return ratio(total, terms.denominator << 2 * POINT_BITS)
 
 
 class Tosses:
-    """The coins under several complete seeds. An id's point is its hash, read as a fraction.
+    """The outcomes of all coins under several complete seeds. An id's point is its hash.
 
     For speed, one int has a lane of bits for each seed, so that one operation serves them all.
     """
@@ -46,7 +45,7 @@ class Tosses:
         )
 
     def happens(self, span: Span) -> int:
-        """1 in the lane of each seed under which it does."""
+        """Return an int with a 1 in the lane of each seed under which the span's event happens."""
         id, low, high = span
         points, ones = self._offset, self._ones
         id &= self._id_mask
@@ -59,9 +58,11 @@ class Tosses:
             inside ^= (POINTS + low - 1) * ones - points
         return inside >> POINT_BITS & ones
 
-    def values(self, terms: Terms) -> list[Number]:
-        """The estimate under each seed."""
-        if not (terms.events or terms.crowds):  # for speed: most nodes soon have nothing to count
+    def values(self, terms: Expansion) -> list[Number]:
+        """Return the value of the estimate under each seed."""
+        if not (
+            terms.events or terms.pair_groups
+        ):  # for speed: most nodes soon count nothing
             return [0] * len(self._shifts)
         happens = {span: self.happens(span) for span in terms.spans}
         totals = [0] * len(self._shifts)
@@ -71,8 +72,8 @@ class Tosses:
                 lanes += happens[spans[0]] & happens[spans[-1]] if spans else self._ones
             for j, count in enumerate(self._each(lanes)):
                 totals[j] += weight * count
-        for weight, crowd in terms.crowds:
-            for j, count in enumerate(self._each(sum(map(happens.__getitem__, crowd)))):
+        for weight, group in terms.pair_groups:
+            for j, count in enumerate(self._each(sum(map(happens.__getitem__, group)))):
                 totals[j] += weight * (count * (count - 1) // 2)
         return [ratio(total, terms.denominator) for total in totals]
 
@@ -83,28 +84,28 @@ class Tosses:
 tosses = functools.lru_cache(maxsize=64)(Tosses)  # for speed: all nodes toss the same seeds
 
 
-def extent(terms: Terms) -> tuple[int, int]:
-    """The bits of an id, and of a point, that the estimate looks at."""
+def extent(terms: Expansion) -> tuple[int, int]:
+    """Return how many bits of an id, and of a point, the estimate depends on."""
     ids = bounds = 0
     for id, low, high in terms.spans:
         ids, bounds = ids | id, bounds | low | high
     return ids.bit_length(), _digits(bounds)
 
 
-def foresight(terms: Terms, family: ToeplitzCoins) -> ConditionalExpectation:
-    """Exact conditional expectations, for a family that covers the estimate's `extent`."""
+def conditional_expectation(terms: Expansion, family: ToeplitzCoins) -> ConditionalExpectation:
+    """Return a function for exact conditional expectations. `family` has to cover the `extent`."""
     expectation = BlockExpectation(_as_parity_checks(terms, family), family.scale)
     unit = terms.denominator * family.scale
 
-    def foresee(Y: PartialSeed, width: int) -> list[Number]:
+    def expected(Y: PartialSeed, width: int) -> list[Number]:
         with_constant_bit = PartialSeed(Y.size + 1, Y.fixed + 1, 2 * Y.bits + 1)
         return [ratio(x, unit) for x in expectation.given_next_block(with_constant_bit, width)]
 
-    return foresee
+    return expected
 
 
-def _as_parity_checks(terms: Terms, family: ToeplitzCoins) -> Iterator[tuple[Event, int]]:
-    in_pairs = ((weight, itertools.combinations(crowd, 2)) for weight, crowd in terms.crowds)
+def _as_parity_checks(terms: Expansion, family: ToeplitzCoins) -> Iterator[tuple[Event, int]]:
+    in_pairs = ((weight, itertools.combinations(group, 2)) for weight, group in terms.pair_groups)
     weighted: Iterable[tuple[int, Iterable[tuple[Span, ...]]]] = [*terms.events, *in_pairs]
     for weight, events in weighted:
         for spans in events:
@@ -114,7 +115,7 @@ def _as_parity_checks(terms: Terms, family: ToeplitzCoins) -> Iterator[tuple[Eve
 
 
 def _as_prefixes(span: Span) -> list[tuple[bool, tuple[int, str]]]:
-    """(subtracted, (id, the digits that its point begins with)), which add up to the span."""
+    """Write a span as a signed sum of events of the form (subtracted, (id, first digits))."""
     id, low, high = span
     ends = (False, high), (True, low)
     return [(minus, (id, digits)) for minus, end in ends for digits in _prefixes_below(end)]
@@ -122,7 +123,7 @@ def _as_prefixes(span: Span) -> list[tuple[bool, tuple[int, str]]]:
 
 @functools.lru_cache(maxsize=1024)
 def _prefixes_below(bound: int) -> tuple[str, ...]:
-    """A point is below the bound if it first differs from it by a 0 for one of the bound's 1s."""
+    """Return the disjoint binary prefixes that together cover all points below the bound."""
     if bound == POINTS:
         return ("",)
     digits = f"{bound:0{POINT_BITS}b}"

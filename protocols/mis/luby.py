@@ -29,7 +29,7 @@ _ABOUT_JOINING = "A marked node joins unless a higher neighbour is marked. Its n
 
 
 class Rank(NamedTuple):
-    """Of two marked neighbours, the higher wins."""
+    """A node's priority. Of two marked neighbours, the one of higher rank joins."""
 
     degree: int
     id: int
@@ -96,7 +96,7 @@ async def luby_phase(
 
 
 def _probability(u: Rank) -> float:
-    """The power of two in (1 / 4d, 1 / 2d]."""
+    """Return a node's chance of being marked: the power of two in (1 / 4d, 1 / 2d]."""
     return 1 / (2 << max(u.degree - 1, 0).bit_length())
 
 
@@ -105,7 +105,7 @@ def _mark(u: Rank) -> Coin:
 
 
 def _counted_on(ranks: list[Rank]) -> list[Rank]:
-    """W: the lowest neighbours, while their p add up to at most 1/4, and one at least."""
+    """Return W: the lowest neighbours whose p add up to at most 1/4, but at least one."""
     totals = itertools.accumulate(map(_probability, ranks))
     return ranks[: max(1, sum(total <= 1 / 4 for total in totals))]
 

@@ -1,1 +1,1 @@
-"""Building blocks that any protocol can await or call."""
+"""Building blocks for protocols: leaders, exact sums, routing, and coins from a short seed."""

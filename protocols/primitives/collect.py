@@ -1,4 +1,4 @@
-"""Lenzen's routing for the case of one receiver."""
+"""Collects items at one node of a clique, which is Lenzen's routing for a single receiver."""
 
 import itertools
 from collections.abc import Sequence

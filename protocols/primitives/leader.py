@@ -1,4 +1,4 @@
-"""A leader that adds up what the nodes report, and answers them all."""
+"""The interface to a leader, which combines the nodes' reports and answers them all."""
 
 import abc
 import functools
@@ -6,13 +6,13 @@ import operator
 from collections.abc import Callable, Iterable
 from typing import Any, TypeAlias
 
-from emu import Model, Node
+from emu import Node
 
 Combine: TypeAlias = Callable[[Any, Any], Any]
 """Merges two reports into one. It has to be associative and commutative."""
 
 NameFields: TypeAlias = Callable[[Any], Any]
-"""Gives a total its field names back, which were lost on the way, before it is sent on."""
+"""Turns a total back into a named tuple before it is sent on, so that traces show its fields."""
 
 CLIQUE_LEADER = 0
 
@@ -27,14 +27,18 @@ def add_each(left: tuple[int, ...], right: tuple[int, ...]) -> tuple[int, ...]:
     return tuple(map(operator.add, left, right))
 
 
+def max_each(left: tuple[int, ...], right: tuple[int, ...]) -> tuple[int, ...]:
+    return tuple(map(max, left, right))
+
+
 def combined(reports: Iterable[Any], combine: Combine, form: NameFields = identity) -> Any:
-    """All the reports in one. None is silence, both among them and as the result."""
+    """Combine the reports that are not None into one. Return None if there are none."""
     spoken = [report for report in reports if report is not None]
     return form(functools.reduce(combine, spoken)) if spoken else None
 
 
 class Leader(abc.ABC):
-    """One node's line to its leader. All nodes make each call in one round, and end it in one."""
+    """One node's connection to its leader. All nodes start and finish each call together."""
 
     @abc.abstractmethod
     async def ask(
@@ -44,22 +48,23 @@ class Leader(abc.ABC):
         decide: Callable[[Any], Any] = identity,
         form: NameFields = identity,
     ) -> Any:
-        """The leader combines all reports, and everyone gets what it decides from the total."""
+        """Combine all nodes' reports at the leader, and return what it decides from the total."""
 
     @abc.abstractmethod
     async def roll_call(self, report: Any, combine: Combine, form: NameFields = identity) -> Any:
-        """Like `ask`, but a node that is silent, and that no other depends on, is let go.
+        """Combine and return all reports, and release the nodes that have nothing to report.
 
-        That node gets None and makes no further call. If all are silent, all are let go.
+        A node is released if it reports None and no other report has to pass through it. It gets
+        None, and makes no further call. If all nodes report None, all are released.
         """
 
 
 class CliqueLeader(Leader):
-    """Node 0, which is one link away from everyone. Each call takes two rounds."""
+    """The connection to node 0, which leads a clique. Each call takes two rounds."""
 
     def __init__(self, node: Node) -> None:
         self._node = node
-        self._broadcasts = node.model is Model.BROADCAST_CLIQUE
+        self._broadcasts = node.model.broadcast_only
         self._members: list[int] | None = None  # kept by the leader; None is everyone
 
     def __repr__(self) -> str:
@@ -93,7 +98,7 @@ class CliqueLeader(Leader):
         return None if total is None else await self._answer(total)
 
     async def recall(self) -> None:
-        """Bring all n nodes back in step. Those that were let go sleep until the leader calls."""
+        """Bring all n nodes back in step. Released nodes sleep here until the leader calls."""
         if self._node.id == CLIQUE_LEADER:
             self._members = None
             await self._answer(_RECALL)

@@ -1,13 +1,15 @@
 """Exact conditional expectations of events that are systems of parity checks on a seed."""
 
-from collections import defaultdict
+import bisect
+import itertools
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import TypeAlias
 
 from protocols.primitives.seed import PartialSeed
 
 Event: TypeAlias = tuple[int, ...]
-"""Masks. The event happens when the seed has an even number of ones under each of them.
+"""A tuple of masks. The event happens when the seed has an even number of ones under each.
 
 The masks' highest bits are distinct and ascend. So each check is a fair coin until its highest
 bit is fixed, whatever came before, and an event with k open checks has probability 2^-k.
@@ -19,7 +21,7 @@ def happens(event: Event, seed: int) -> bool:
 
 
 class Expectation:
-    """The expected number of some events that happen, times `scale`, as the seed gets fixed.
+    """Tracks the expected number of events that happen, times `scale`, as seed bits are fixed.
 
     `scale` is a power of two that makes every probability whole. An event is filed under the
     bit that settles its next check, so fixing a bit touches only the events that it changes.
@@ -38,7 +40,7 @@ class Expectation:
         return f"<expects {self._value / self._scale:g} after {self._fixed} bits>"
 
     def given(self, seed: PartialSeed) -> int:
-        """E[count | seed]. Each call's seed has to extend the one before."""
+        """Return E[count | seed]. Each call's seed has to extend the one before."""
         while self._fixed < seed.fixed:
             for event in self._due.pop(self._fixed, ()):
                 self._value -= self._scale >> len(event)
@@ -48,7 +50,7 @@ class Expectation:
         return self._value
 
     def given_next_bit(self, seed: PartialSeed) -> tuple[int, int]:
-        """E[count | seed, then 0] and E[count | seed, then 1]."""
+        """Return E[count | seed, then 0] and E[count | seed, then 1]."""
         if not self._due:  # for speed: all is settled, as it soon is at most nodes
             return self._value, self._value
         value, swing = self.given(seed), 0
@@ -62,3 +64,65 @@ class Expectation:
         self._value += self._scale >> len(event)
         if event:
             self._due[event[0].bit_length() - 1].append(event)
+
+
+class BlockExpectation:
+    """Tracks the expected weight of the events that happen, as blocks of seed bits are fixed.
+
+    Results are multiplied by `scale`, a power of two that makes every probability whole.
+    """
+
+    __slots__ = ("_scale", "_weights")
+
+    def __init__(self, terms: Iterable[tuple[Event, int]], scale: int) -> None:
+        self._scale = scale
+        self._weights = _summed(terms)
+
+    def __repr__(self) -> str:
+        return f"<expectation of {len(self._weights)} events>"
+
+    def given_next_block(self, seed: PartialSeed, width: int) -> list[int]:
+        """Return E[total | seed, then block] for each block. Each seed extends the last one."""
+        self._weights = _summed(
+            (unsettled, weight)
+            for event, weight in self._weights.items()
+            for settled, unsettled in [_split(event, seed.fixed)]
+            if happens(settled, seed.bits)
+        )
+        values = _summed(
+            (_on_block(due, seed), weight * (self._scale >> len(later)))
+            for event, weight in self._weights.items()
+            for due, later in [_split(event, seed.fixed + width)]
+        )
+        return _totals(values, width)
+
+
+def _summed(terms: Iterable[tuple[Event, int]]) -> Counter[Event]:
+    weights: Counter[Event] = Counter()
+    for event, weight in terms:
+        weights[event] += weight
+    return weights
+
+
+def _split(event: Event, bits: int) -> tuple[Event, Event]:
+    """Split an event into the checks that this many seed bits settle, and the others."""
+    settled = bisect.bisect_left(event, 1 << bits)
+    return event[:settled], event[settled:]
+
+
+def _on_block(checks: Event, seed: PartialSeed) -> Event:
+    """Rewrite checks to apply to 2 * block + 1, whose last bit stands for all the fixed bits."""
+    return tuple([mask >> seed.fixed << 1 | (mask & seed.bits).bit_count() & 1 for mask in checks])
+
+
+def _totals(values: Counter[Event], width: int) -> list[int]:
+    """For each block, add up the values of the events whose checks the block passes."""
+    import numpy as np
+
+    blocks = np.arange(1, 2 << width, 2, dtype=np.uint32)
+    failed = np.zeros((len(values), len(blocks)), dtype=np.uint8)
+    for masks in itertools.zip_longest(*values, fillvalue=0):  # any block passes the mask 0
+        failed |= np.bitwise_count(np.array(masks, dtype=np.uint32)[:, None] & blocks) & 1
+    exact = np.int64 if sum(map(abs, values.values())) < 1 << 63 else object
+    totals: list[int] = (np.array(list(values.values()), dtype=exact) @ (1 - failed)).tolist()
+    return totals

@@ -1,20 +1,26 @@
-"""d-wise independent coins from a polynomial over GF(2^g), under many seeds at once."""
+"""d-wise independent coins from a polynomial over GF(2^g), evaluated under many seeds at once.
+
+An element of GF(2^g) is a polynomial over GF(2), held as a g-bit number. Addition is xor.
+"""
 
 import functools
 from collections.abc import Collection, Mapping
+from typing import TypeAlias
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
-from protocols.primitives.field import Ints, multiply
 from protocols.primitives.seed import PartialSeed
+
+Ints: TypeAlias = NDArray[np.int64]
 
 _BATCH = 1 << 20  # hash values in memory at a time
 
 
 @attrs.frozen
 class PolynomialCoins:
-    """Coins for ids of `id_bits` bits. Each is heads with probability 2^-b, for b <= id_bits.
+    """A family of d-wise independent coins, each heads with probability 2^-b, b <= id_bits.
 
     The seed is a key, a_1 to a_(d-1) of `id_bits` bits each, and then c, of b bits. The top b bits
     of a_1 x + ... + a_(d-1) x^(d-1) are the bucket of x, and x has heads when its bucket is c.
@@ -36,21 +42,21 @@ class PolynomialCoins:
 
     @property
     def scale(self) -> int:
-        """The number of seeds. Times this, an expectation is whole, under any partial seed."""
+        """The number of seeds. Multiplied by it, every conditional expectation is whole."""
         return 1 << self.seed_bits
 
     def heads(self, ids: Collection[int], seed: PartialSeed) -> set[int]:
-        """Those of `ids` that have heads under a complete seed."""
+        """Return the ids that have heads under a complete seed."""
         (buckets,) = self._buckets(np.fromiter(ids, np.int64), seed).tolist()
         c = seed.bits >> self.key_bits
         return {x for x, bucket in zip(ids, buckets, strict=True) if bucket == c}
 
     def count_heads(self, ids: Collection[int], Y: PartialSeed) -> Ints:
-        """The table of how many of `ids` have heads."""
+        """Return the table of how many of these ids have heads."""
         return self._fold(np.add, 0, dict.fromkeys(ids, 1), Y)
 
     def least_of_heads(self, values: Mapping[int, int], most: int, Y: PartialSeed) -> Ints:
-        """The table of the least among `most` and the values of the ids that have heads."""
+        """Return the table of the least value of an id that has heads, capped at `most`."""
         return self._fold(np.minimum, most, values, Y)
 
     def _fold(self, merge: np.ufunc, start: int, values: Mapping[int, int], Y: PartialSeed) -> Ints:
@@ -66,7 +72,7 @@ class PolynomialCoins:
         return table[Y.bits >> self.key_bits :: 1 << max(0, Y.fixed - self.key_bits)]
 
     def _buckets(self, ids: Ints, Y: PartialSeed) -> Ints:
-        """A row for each key that Y allows. Buckets are linear in the key's bits."""
+        """Return the ids' buckets under each key that Y allows. They are linear in its bits."""
         terms = _terms(self.id_bits, self.d)[:, ids] >> self.id_bits - self.b
         ones = [bit for bit in range(self.key_bits) if Y.bits >> bit & 1]
         open_terms = terms[Y.fixed :]
@@ -79,7 +85,7 @@ class PolynomialCoins:
 
 @functools.lru_cache(maxsize=8)
 def _terms(g: int, d: int) -> Ints:
-    """Row j holds, for every x, the polynomial's value under the key that has only bit j set."""
+    """Return a matrix whose row j is the polynomial at every x, under the key with only bit j."""
     x = power = np.arange(1 << g)
     terms = np.empty((d - 1, g, 1 << g), np.int64)
     for coefficient in terms:
@@ -87,3 +93,25 @@ def _terms(g: int, d: int) -> Ints:
         power = multiply(power, x, g)
     terms.flags.writeable = False
     return terms.reshape(-1, 1 << g)
+
+
+@functools.cache
+def modulus(g: int) -> int:
+    """Return the smallest irreducible polynomial of degree g over GF(2)."""
+    divisors = range(2, 2 << g // 2)  # of degree 1 to g/2
+    return next(p for p in range(1 << g, 2 << g) if all(_remainder(p, q) for q in divisors))
+
+
+def multiply(x: Ints, y: Ints, g: int) -> Ints:
+    """Multiply two arrays in GF(2^g), element by element."""
+    product = np.zeros_like(x ^ y)
+    for bit in reversed(range(g)):
+        product <<= 1
+        product ^= (product >> g) * modulus(g) ^ (y >> bit & 1) * x
+    return product
+
+
+def _remainder(p: int, q: int) -> int:
+    while (shift := p.bit_length() - q.bit_length()) >= 0:
+        p ^= q << shift
+    return p

@@ -1,4 +1,4 @@
-"""A seed that is fixed from bit 0 upward."""
+"""A seed of which only the first bits have been chosen."""
 
 from typing import Self
 
@@ -7,7 +7,7 @@ import attrs
 
 @attrs.frozen(repr=False)
 class PartialSeed:
-    """The paper's Y_i. The first `fixed` of its `size` bits are in `bits`; the rest are open."""
+    """A seed whose first `fixed` of `size` bits are chosen, and in `bits`: the paper's Y_i."""
 
     size: int
     fixed: int = 0
@@ -25,6 +25,6 @@ class PartialSeed:
         return type(self)(self.size, self.fixed + width, self.bits | block << self.fixed)
 
     def __repr__(self) -> str:
-        """Bit 0 first, such as 0110???."""
+        """Show bit 0 first and a question mark for each open bit, such as 0110???."""
         known = f"{self.bits | 1 << self.fixed:b}"[:0:-1]
         return known.ljust(self.size, "?")

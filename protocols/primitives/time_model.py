@@ -1,4 +1,4 @@
-"""What a leader costs the emulator, for the `seconds` that protocols declare."""
+"""Estimates how long the emulator takes for a leader's sums, for protocols' `seconds`."""
 
 from collections.abc import Mapping
 from typing import Any, TypeAlias
@@ -9,7 +9,7 @@ _WAVES_A_SECOND, MARKERS_A_SECOND = 1e5, 7e4
 
 
 def seconds_for_sums(measures: Measures, sums: float) -> float:
-    """The part that is worse than linear: an election, and a synchroniser's markers.
+    """Estimate the seconds that grow faster than the graph: election and synchroniser markers.
 
     Where ids rise along the paths, as sorted ones tend to, each step sends another wave. And a
     synchroniser sends a marker on each link in each round, even one in which all sleep.

@@ -9,7 +9,7 @@ from protocols.primitives.parity import Event
 
 @attrs.frozen
 class ToeplitzCoins:
-    """Coins that come up heads with probability 2^-e, for any e up to `rows`.
+    """A family of pairwise independent coins, each heads with probability 2^-e, e <= `rows`.
 
     The seed is a (id_bits + rows - 1 bits), then c (rows bits). Bit r of h(x) is
     parity((a >> r) & x) xor c_r, and x has heads when bits 0..e-1 of h(x) are zero.
@@ -24,7 +24,7 @@ class ToeplitzCoins:
 
     @property
     def scale(self) -> int:
-        """Times this, the probability of any event below is whole, under any partial seed."""
+        """A factor that makes every conditional probability of the events below whole."""
         return 1 << 2 * self.rows
 
     def heads(self, x: int, e: int) -> Event:
@@ -32,13 +32,16 @@ class ToeplitzCoins:
         return tuple([row << r for r in range(e)])
 
     def both_heads(self, x: int, e: int, y: int, f: int) -> Event:
-        """For x != y: the rarer coin is heads, and the hashes agree where the other one looks."""
+        """Return the event that the coins of x != y are both heads.
+
+        The rarer coin is heads, and the two hashes agree on the bits that the other coin reads.
+        """
         if e < f:
             x, e, y, f = y, f, x, e
         return tuple([(x ^ y) << r for r in range(f)]) + self.heads(x, e)
 
     def begin_with(self, *prefixes: tuple[int, str]) -> Event:
-        """For up to two (x, digits) of distinct x: h(x) begins with these digits, from bit 0 on.
+        """Return the event that h(x) begins with `digits`, for one or two (x, digits), x distinct.
 
         This is an event on 2 * seed + 1, whose constant bit lets a check ask for an odd parity.
         """
@@ -48,7 +51,7 @@ class ToeplitzCoins:
         return tuple([mask << 1 | odd for mask, odd in zip(masks, parities, strict=True)])
 
     def columns(self, seed: int) -> list[int]:
-        """What each bit of x flips in h(x), and then h(0). Bit 0 of h is the highest of each."""
+        """Return what each bit of x flips in h(x), and then h(0), with bit 0 of h the highest."""
         backwards = int(f"{seed:0{self.seed_bits}b}"[::-1], 2)
         starts = [*range(self.id_bits), self.seed_bits - self.rows]
         return [(backwards >> self.seed_bits - self.rows - i) % (1 << self.rows) for i in starts]

@@ -1,4 +1,4 @@
-"""A leader and a BFS tree in each connected component, by messages along the graph's edges."""
+"""Elects a leader and grows a BFS tree in each connected component, along the graph's edges."""
 
 import operator
 from collections.abc import Callable, Collection
@@ -24,7 +24,7 @@ class Roll(NamedTuple):
 
 @attrs.define
 class Tree(Leader):
-    """One node's place in a BFS tree, whose root is the leader. Each call takes 2 height rounds.
+    """One node's place in a BFS tree whose root is the leader. A call takes 2 * height rounds.
 
     Reports climb on a timetable, a level a round, so silence needs no message and a node
     sleeps until its turn.
@@ -85,7 +85,7 @@ class Tree(Leader):
         return (await self.node.wait())[self.parent]
 
     async def pass_down(self, answer: Any) -> None:
-        """Hand the root's answer on, and fall into step with the rest of the tree."""
+        """Send the root's answer to the children, and wait until the whole tree has it."""
         if self.children:
             self.node.multicast(self.children, answer)
         await self.node.wait(self.height - self.depth)
@@ -144,7 +144,7 @@ async def elect(node: Node, among: Collection[int] | None = None) -> Tree:
 
 
 def _echo_when_complete(tree: Tree, unheard: set[int], mail: Inbox) -> None:
-    """Tick off the neighbours that are in this wave. The last one sets off the echo."""
+    """Record the neighbours that have joined this wave, and echo to the parent once all have."""
     for sender, (kind, root, *deepest) in mail.items():
         if root != tree.root:
             continue
@@ -157,7 +157,7 @@ def _echo_when_complete(tree: Tree, unheard: set[int], mail: Inbox) -> None:
 
 
 async def find_leader(node: Node) -> Leader:
-    """The way to a leader: node 0 in the cliques, or else a tree in each component."""
+    """Return a connection to a leader: node 0 in a clique, or an elected one in each component."""
     if node.model.has_all_links:
         return CliqueLeader(node)
     with node.stage("election", _ABOUT):

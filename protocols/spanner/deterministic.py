@@ -7,8 +7,7 @@ import numpy as np
 import emu
 from emu import Node
 from protocols.derandomize.search import Block
-from protocols.primitives.field import Ints
-from protocols.primitives.polynomial import PolynomialCoins
+from protocols.primitives.polynomial import Ints, PolynomialCoins
 from protocols.primitives.seed import PartialSeed
 from protocols.spanner import costs
 from protocols.spanner.iteration import Member, iterate, iterations, leave

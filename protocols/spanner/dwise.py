@@ -5,9 +5,8 @@ import sys
 
 import emu
 from emu import InputError, Node
-from protocols.primitives.field import Ints
 from protocols.primitives.leader import CLIQUE_LEADER
-from protocols.primitives.polynomial import PolynomialCoins
+from protocols.primitives.polynomial import Ints, PolynomialCoins
 from protocols.primitives.seed import PartialSeed
 from protocols.spanner import costs
 from protocols.spanner.iteration import Member, iterate, iterations, leave

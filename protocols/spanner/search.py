@@ -6,9 +6,8 @@ import attrs
 
 from emu import Model, Node
 from protocols.derandomize.search import Block, SeedSearch, block_width
-from protocols.primitives.field import Ints
 from protocols.primitives.leader import CLIQUE_LEADER, CliqueLeader
-from protocols.primitives.polynomial import PolynomialCoins
+from protocols.primitives.polynomial import Ints, PolynomialCoins
 from protocols.primitives.seed import PartialSeed
 from protocols.spanner.iteration import Member
 

@@ -1,1 +1,1 @@
-"""Per-node code that lets a protocol in rounds run where messages take any time."""
+"""Synchronisers, which let a protocol written in rounds run where messages are delayed."""

@@ -1,4 +1,4 @@
-"""The alpha synchroniser."""
+"""Awerbuch's alpha synchroniser, which runs a synchronous protocol over delayed links."""
 
 from collections import deque
 from typing import Any, NamedTuple
@@ -7,7 +7,7 @@ from emu import Guest, Node
 
 
 class Marker(NamedTuple):
-    """Ends a round on one link. It goes ahead of the payload, which so keeps all of its bits."""
+    """The message that ends a round on one link. A payload follows it, and keeps its full size."""
 
     payload: bool
     last: bool

@@ -1,35 +1,35 @@
-"""The routing as a protocol awaits it: for any n, and any load."""
+"""The entry point of routing, which checks the load and chooses how to deliver it."""
 
 import operator
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from emu import BandwidthError, Node, message_bits
-from protocols.primitives.routing.lenzen import Player
+from protocols.primitives.routing.lenzen import RoutingPlayer
 from protocols.primitives.routing.links import Mail, grouped
 from protocols.primitives.routing.shortcut import link_capacity, relay_capacity, take_shortcut
-from protocols.primitives.routing.square import play, players_at, square_side
+from protocols.primitives.routing.lenzen import play, players_at, square_side
 
 SHORTCUT_ABOVE = 600
-"""Up to this many nodes, every load takes Lenzen's way: n^2 messages are few enough."""
+"""Only cliques with more nodes than this try the shortcut. Below, n^2 messages are few enough."""
 
-_STEPS = [
-    (Player.plan, "plan", "All learn how many items go from each group to each other."),
-    (Player.to_way_stations, "to way stations", "Each group spreads its items over all groups."),
-    (Player.to_groups, "to groups", "Each item goes on to the group of its destination."),
-    (Player.to_destinations, "to destinations", "Each group hands its items to its members."),
-]
+_STAGES = {
+    "plan": "All learn how many items go from each group to each other.",
+    "to way stations": "Each group spreads its items over all groups.",
+    "to groups": "Each item goes on to the group of its destination.",
+    "to destinations": "Each group hands its items to its members.",
+}
 
 
 class Load(NamedTuple):
-    """What a busy node tells everyone."""
+    """The message in which a heavily loaded node tells all others its load."""
 
     batches: int
     fullest_link: int
 
 
 def item_bits(node: Node) -> int:
-    """The largest item that fits in a message beside its header. By default it is 40 or more."""
+    """Return how many bits an item may have beside its header. By default that is 40 or more."""
     return node.bandwidth - message_bits((square_side(node.n) ** 2 - 1, node.n - 1, node.n - 1))
 
 
@@ -54,12 +54,12 @@ async def route(node: Node, items: Iterable[tuple[int, Any]]) -> list[tuple[int,
     if node.n > SHORTCUT_ABOVE and busiest.fullest_link <= link_capacity(rounds):
         mail = own + await take_shortcut(node, queues, due, rounds)
     else:
-        mail = await _take_lenzens_way(node, outgoing, busiest.batches)
+        mail = await _route_by_lenzen(node, outgoing, busiest.batches)
     return sorted(mail, key=operator.itemgetter(0))
 
 
 def _checked(node: Node, items: Iterable[tuple[int, Any]]) -> Mail:
-    """Check the items here, where the fault is, and not at some relay."""
+    """Check the items at their sender, so that an error names that node and not a relay."""
     room, outgoing = item_bits(node), []
     fitting: set[int] = set()  # for speed: an item for many nodes is measured once
     for destination, item in items:
@@ -77,9 +77,9 @@ def _checked(node: Node, items: Iterable[tuple[int, Any]]) -> Mail:
 
 
 async def _agree_on_load(node: Node, sent: Sequence[int], due: Sequence[int], own: int) -> Load:
-    """1 round, given the counts on this node's links. The result is the worst of the busy nodes.
+    """Agree in one round on the worst load of any busy node, given the counts on our links.
 
-    A node is busy if it has over n items, or has a crowded link and is beyond the relays' help.
+    A node is busy if it has over n items, or has a crowded link and too many items for relays.
     """
     n, load = node.n, own + max(sum(sent), sum(due))
     mine = Load(-(-load // n), max([0, *sent, *due]))
@@ -93,16 +93,19 @@ async def _agree_on_load(node: Node, sent: Sequence[int], due: Sequence[int], ow
 
 
 def _lenzen_rounds(n: int, batches: int) -> int:
-    """Of its 16 hops, 8 move items."""
+    """Count the rounds of Lenzen's 16 hops, of which the 8 that move items repeat per batch."""
     return 8 * (1 + batches) * (1 if square_side(n) ** 2 == n else 4)
 
 
-async def _take_lenzens_way(node: Node, outgoing: Mail, batches: int) -> Mail:
+async def _route_by_lenzen(node: Node, outgoing: Mail, batches: int) -> Mail:
     s = square_side(node.n)
     packets = [(0, destination, node.id, item) for destination, item in outgoing]
-    players = [Player(x, s, batches, packets if x == node.id else []) for x in players_at(node)]
+    players = [
+        RoutingPlayer(x, s, batches, packets if x == node.id else []) for x in players_at(node)
+    ]
     node.show(group=players[0].group)
-    for step, name, about in _STEPS:
+    steps = [(p.plan(), p.to_way_stations(), p.to_groups(), p.to_destinations()) for p in players]
+    for (name, about), *scripts in zip(_STAGES.items(), *steps, strict=True):
         with node.stage(name, about):
-            await play(node, [step(player) for player in players])
+            await play(node, scripts)
     return [packet[2:] for packet in players[0].packets]

@@ -1,4 +1,4 @@
-"""Koenig's theorem: a bipartite multigraph has an edge colouring in max degree colours."""
+"""Colours the edges of a bipartite multigraph with max degree colours (Koenig's theorem)."""
 
 import functools
 import itertools
@@ -17,7 +17,7 @@ Table: TypeAlias = Mapping[int, tuple[int, ...]]
 
 @functools.lru_cache(maxsize=32)  # for speed: all members of a group colour the same matrix
 def color_edges(counts: Counts, s: int) -> Table:
-    """Pad the graph until it is regular, and peel off one perfect matching after another."""
+    """Colour the edges by padding the graph until it is regular, and removing perfect matchings."""
     edges: list[dict[int, int]] = [{} for _ in range(s)]
     for cell, count in counts:
         edges[cell // s][cell % s] = count
@@ -43,7 +43,7 @@ def color_edges(counts: Counts, s: int) -> Table:
 
 
 def _padded(edges: Sequence[Mapping[int, int]]) -> tuple[int, list[dict[int, int]]]:
-    """The max degree, and the same edges with dummies that bring all nodes up to it."""
+    """Return the max degree, and the edges with dummies that bring every node up to it."""
     right_degrees = [0] * len(edges)
     for row in edges:
         for right, count in row.items():

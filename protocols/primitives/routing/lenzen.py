@@ -1,11 +1,15 @@
-"""Lenzen's 16 hops, for s groups of s players that each send and receive at most s^2 items.
+"""Lenzen's routing in 16 hops, for s groups of s players with at most s^2 items each.
 
 With k times that load, every bound below is k times as large, and each hop that moves items is
 made in k batches.
+
+A clique of any size n simulates the s^2 players. Player x lives at node x mod n, in layer x // n.
+There are at most two layers, so a link stands for at most four links of players, which take turns.
 """
 
 import functools
 import itertools
+import math
 from collections import Counter, defaultdict
 from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
@@ -13,14 +17,31 @@ from typing import Any, NamedTuple, TypeAlias
 import attrs
 
 from protocols.primitives.routing.koenig import Counts, Table, color_edges
-from protocols.primitives.routing.links import Mail, grouped
-from protocols.primitives.routing.square import Hop, Script
+from protocols.primitives.routing.links import Mail, Queues, carry, grouped
+from emu import Node
 
 Packet: TypeAlias = tuple[int, int, int, Any]
 """The fields of a `_Named` packet, as they arrive."""
 
 Piles: TypeAlias = Mapping[int, Sequence[Packet]]
 """One player's packets, sorted into piles 0 to s - 1. Empty piles are left out."""
+
+
+@attrs.frozen
+class Outgoing:
+    """The messages that one player sends in one step. All players give the same `batches`."""
+
+    letters: Queues = attrs.field(factory=dict)
+    """RoutingPlayer -> its messages, one for each batch at most."""
+    notices: Sequence[tuple[range, Any]] = ()
+    """Messages that each go to a range of players."""
+    batches: int = 1
+
+
+_SILENCE = Outgoing()
+
+Script: TypeAlias = Generator[Outgoing, Mail, None]
+"""A player's code. It yields each hop, and is sent that hop's mail."""
 
 
 class _Named(NamedTuple):
@@ -32,15 +53,15 @@ class _Named(NamedTuple):
 
 
 @attrs.define
-class Player:
-    """Member `rank` of group `group`. Its steps, in order, take each packet to its destination."""
+class RoutingPlayer:
+    """One virtual node of the square clique. Its four steps take each packet to its destination."""
 
     id: int
     s: int
     batches: int
     packets: list[Packet] = attrs.field(repr=False)
     _colors: tuple[int, ...] = attrs.field(default=(), init=False, repr=False)
-    """Those of its group's items, in order of the group that they are for."""
+    """The colours of this group's items, ordered by the group that they are for."""
 
     @property
     def group(self) -> int:
@@ -51,15 +72,15 @@ class Player:
         return self.id % self.s
 
     def plan(self) -> Script:
-        """2 hops. All learn how many items go from each group to each, and colour these items."""
+        """Learn in 2 hops how many items go from each group to each other, and colour the items."""
         piles, first = self._by_destination_group(), self.group * self.s
-        mail = yield Hop({first + j: [len(pile)] for j, pile in piles.items()})
+        mail = yield Outgoing({first + j: [len(pile)] for j, pile in piles.items()})
         total = sum(count for _, count in mail)
-        mail = yield Hop(notices=[(range(self.s**2), total)] if total else [])
+        mail = yield Outgoing(notices=[(range(self.s**2), total)] if total else [])
         self._colors = color_edges(_counts(mail), self.s)[self.group]
 
     def to_way_stations(self) -> Script:
-        """5 hops. An item goes to group (its colour mod s).
+        """Move each item in 5 hops to its way station, the group of its colour mod s.
 
         A colour occurs once among the items from one group, and once among those for one group.
         So a group has at most s^2 items for a way station, and a way station as many for a group.
@@ -71,29 +92,29 @@ class Player:
         yield from self._spread(_piles(labelled), counts)
 
     def to_groups(self) -> Script:
-        """5 hops. Each item goes to some member of its destination's group."""
+        """Move each item in 5 hops to some member of its destination's group."""
         piles = self._by_destination_group()
         yield from self._spread(piles, (yield from self._announce(piles)))
 
     def to_destinations(self) -> Script:
-        """4 hops, within the groups."""
+        """Move each item in 4 hops, within its group, to its destination."""
         s = self.s
         piles = _piles((u % s, (u % s, u, v, item)) for _, u, v, item in self.packets)
         yield from self._move(piles, (yield from self._announce(piles)))
 
-    def _announce(self, piles: Piles) -> Generator[Hop, Mail, Counts]:
-        """2 hops. Each member learns the sizes of each member's piles. Silence means 0.
+    def _announce(self, piles: Piles) -> Generator[Outgoing, Mail, Counts]:
+        """Learn in 2 hops the sizes of all piles in this group. Silence means 0.
 
-        Player i * s + j relays the size of pile j of member i, for every group.
+        RoutingPlayer i * s + j relays the size of pile j of member i, for every group.
         """
-        mail = yield Hop({self.rank * self.s + j: [len(pile)] for j, pile in piles.items()})
-        mail = yield Hop(notices=[(self._group_of(sender), size) for sender, size in mail])
+        mail = yield Outgoing({self.rank * self.s + j: [len(pile)] for j, pile in piles.items()})
+        mail = yield Outgoing(notices=[(self._group_of(sender), size) for sender, size in mail])
         return _counts(mail)
 
     def _spread(self, piles: Piles, counts: Counts) -> Script:
-        """3 hops. Pile j goes to group j, for which the whole group has at most s^2 items.
+        """Send pile j to group j in 3 hops. This group has at most s^2 items for that group.
 
-        They are dealt out evenly first, so that a member has one for each link to that group.
+        The items are dealt out evenly first, so that a member has one for each link to that group.
         """
         s = self.s
         takers, moves = _deal(counts, s)
@@ -111,7 +132,7 @@ class Player:
         )
 
     def _move(self, piles: Piles, counts: Counts) -> Script:
-        """2 hops. Pile j goes to member j, each item through the player that its colour names.
+        """Send pile j to member j in 2 hops, each item through the player that its colour names.
 
         No two items of one sender, or for one receiver, have one colour, so none share a link.
         """
@@ -124,11 +145,11 @@ class Player:
         mail = yield self._hop(addressed)
         self.packets = [packet for _, packet in mail]
 
-    def _hop(self, addressed: Iterable[tuple[int, Packet]]) -> Hop:
+    def _hop(self, addressed: Iterable[tuple[int, Packet]]) -> Outgoing:
         letters = defaultdict(list)
         for player, packet in addressed:
             letters[player].append(tuple.__new__(_Named, packet))  # for speed: _make is Python
-        return Hop(letters, batches=self.batches)
+        return Outgoing(letters, batches=self.batches)
 
     def _by_destination_group(self) -> Piles:
         return _piles((packet[1] // self.s, packet) for packet in self.packets)
@@ -147,7 +168,7 @@ def _in_order(piles: Piles) -> Iterator[Packet]:
 
 
 def _counts(mail: Mail) -> Counts:
-    """Cell (i, j) is what player i * s + j said."""
+    """Build the matrix whose cell (i, j) is what player i * s + j said."""
     return tuple(sorted(mail))
 
 
@@ -156,13 +177,13 @@ def _counts(mail: Mail) -> Counts:
 
 @functools.lru_cache(maxsize=32)
 def _way_stations(counts: Counts, colors: Sequence[int], s: int) -> tuple[Table, Counts]:
-    """The way station of each item in each member's piles, and each member's items for each."""
+    """Return the way station of each member's items, and how many it has for each station."""
     return _share_out(counts, [color % s for color in colors], s)
 
 
 @functools.lru_cache(maxsize=32)
 def _deal(counts: Counts, s: int) -> tuple[Table, Counts]:
-    """The member that takes each item in each member's piles, and how many each gives to each."""
+    """Return the member that takes each item, and how many items each member gives to each."""
     return _share_out(counts, [place % s for place in range(sum(dict(counts).values()))], s)
 
 
@@ -177,3 +198,53 @@ def _share_out(counts: Counts, labels: Sequence[int], s: int) -> tuple[Table, Co
         shares[cell // s] += tuple(itertools.islice(unused, count))
     tally = Counter(rank * s + label for rank, share in shares.items() for label in share)
     return dict(shares), tuple(sorted(tally.items()))
+
+
+def square_side(n: int) -> int:
+    return math.isqrt(n - 1) + 1
+
+
+def players_at(node: Node) -> range:
+    return range(node.id, square_side(node.n) ** 2, node.n)
+
+
+async def play(node: Node, scripts: Sequence[Script]) -> None:
+    """Run the scripts of this node's players. All scripts at all nodes have equally many hops."""
+    hops = [next(script) for script in scripts]
+    while hops:
+        mail = await _hop(node, hops)
+        hops = [hop for pair in zip(scripts, mail, strict=False) if (hop := _resume(*pair))]
+
+
+def _resume(script: Script, mail: Mail) -> Outgoing | None:
+    try:
+        return script.send(mail)
+    except StopIteration:
+        return None
+
+
+async def _hop(node: Node, hops: Sequence[Outgoing]) -> list[Mail]:
+    """Run one hop of all players, and return the mail of this node's player in each layer."""
+    n, batches = node.n, hops[0].batches
+    firsts = range(0, square_side(n) ** 2, n)  # each layer's first player
+    mail: list[Mail] = [[] for _ in firsts]
+    for source, hop in zip(firsts, [*hops, _SILENCE], strict=False):
+        for target, heard in zip(firsts, mail, strict=True):
+            queues = {x - target: q for x, q in hop.letters.items() if 0 <= x - target < n}
+            arrived = _post(node, hop.notices, target) + await carry(node, queues, batches)
+            heard += [(source + host, message) for host, message in arrived] if source else arrived
+    return mail
+
+
+def _post(node: Node, notices: Sequence[tuple[range, Any]], first: int) -> Mail:
+    """Send the notices to the layer that starts at player `first`; return this node's own."""
+    own = []
+    for players, message in notices:
+        hosts = range(max(players.start - first, 0), min(players.stop - first, node.n))
+        if node.id in hosts:
+            own.append((node.id, message))
+        if len(hosts) == node.n:
+            node.broadcast(message)
+        elif hosts:
+            node.multicast([host for host in hosts if host != node.id], message)
+    return own

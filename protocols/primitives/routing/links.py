@@ -1,4 +1,4 @@
-"""Sending several messages on a link, one a round."""
+"""Sends several messages on each link, one in each round."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -23,7 +23,7 @@ def grouped(labelled: Iterable[tuple[int, T]]) -> dict[int, list[T]]:
 
 
 async def carry(node: Node, queues: Queues, rounds: int) -> Mail:
-    """Empty the queues, none longer than `rounds`, and return all that came in those rounds.
+    """Send the queues, none longer than `rounds`, and return all mail of those rounds.
 
     A node may have a queue for itself. Once it has nothing left to send, it sleeps between mail.
     """

@@ -1,4 +1,4 @@
-"""Routing a list of small numbers, several to an item."""
+"""Routes a list of small numbers, packing several into each item."""
 
 import functools
 from collections import defaultdict
@@ -29,7 +29,7 @@ async def route_list(
 
 
 async def _on_own_links(node: Node, listeners: Sequence[int], whole: int) -> dict[int, int] | None:
-    """A piece a round to all listeners, with no header. None, if some node's list is too long."""
+    """Send the list directly, a piece a round. Return None if some node's list is too long."""
     data = whole.to_bytes(-(-whole.bit_length() // 8), "little")
     pieces = split_bytes(data, node.bandwidth)
     heard = defaultdict(bytes, {node.id: data} if data and node.id in listeners else {})
@@ -47,7 +47,7 @@ async def _on_own_links(node: Node, listeners: Sequence[int], whole: int) -> dic
 
 
 async def _as_items(node: Node, listeners: Sequence[int], whole: int) -> dict[int, int]:
-    """An item is a piece of the list and that piece's place, in one of msgpack's numbers."""
+    """Route the list in pieces, each packed with its position into one msgpack integer."""
     index_bits = id_bits(node.n)
     piece_bits = (64 if item_bits(node) >= 72 else 32) - index_bits
     items = [piece << index_bits | i for i, piece in enumerate(_digits(whole, piece_bits)) if piece]
@@ -60,6 +60,6 @@ async def _as_items(node: Node, listeners: Sequence[int], whole: int) -> dict[in
 
 @functools.lru_cache(maxsize=4096)  # for speed: all listeners of a node unpack the same list
 def _digits(number: int, bits: int) -> tuple[int, ...]:
-    """In base 2^bits, the lowest first."""
+    """Return the digits of a number in base 2^bits, the lowest first."""
     mask = (1 << bits) - 1
     return tuple([number >> shift & mask for shift in range(0, number.bit_length(), bits)])

@@ -1,4 +1,4 @@
-"""Delivering a sparse load with a few messages an item.
+"""Delivers a sparse load with a few messages for each item.
 
 Lenzen's groups tell all their members about each pile, which costs n^2 messages even if every
 node has a single item. Here an item takes its own link, unless that link is crowded.
@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from emu import Node
-from protocols.primitives.leader import CliqueLeader
+from protocols.primitives.leader import CliqueLeader, max_each
 from protocols.primitives.routing.links import Mail, Queues, carry, grouped
 
 _RELAY_ROUNDS = 3  # the most for each of the two hops of a relayed item
@@ -33,12 +33,12 @@ class _Onward(NamedTuple):
 
 
 def link_capacity(rounds: int) -> int:
-    """A link with more items than this is crowded, if all has to be over within these rounds."""
+    """Return how many items one link can take directly, if all must arrive in these rounds."""
     return rounds - _OTHER_ROUNDS
 
 
 def relay_capacity(n: int) -> int:
-    """The highest load of a node that has a crowded link."""
+    """Return the highest load that the relays can take from a node with a crowded link."""
     return _RELAY_ROUNDS * math.isqrt(n)
 
 
@@ -50,7 +50,7 @@ async def take_shortcut(node: Node, queues: Queues, due: Mapping[int, int], roun
     with node.stage("own links", "Items go straight to their destinations, one a round."):
         needs = _Needs(max(map(len, direct.values()), default=0), bool(crowded))
         longest, any_crowded = await CliqueLeader(node).ask(
-            needs if queues else None, _max_each, lambda total: total or needs
+            needs if queues else None, max_each, lambda total: total or needs, _Needs._make
         )
         mail = await carry(node, direct, longest)
     if any_crowded:
@@ -60,11 +60,10 @@ async def take_shortcut(node: Node, queues: Queues, due: Mapping[int, int], roun
 
 
 async def _relay(node: Node, queues: Queues, due: Mapping[int, int]) -> Mail:
-    """The nodes form a grid. An item that is number i at its source and number j at its
-    destination travels through row i and column j, both modulo the grid's side.
+    """Deliver the items of crowded links in two hops, through a square grid of relays.
 
-    So the items of one source are spread over the rows, and those for one destination over the
-    columns: no link has more than load / side of them.
+    An item that is number i at its source and number j at its destination travels through row i and
+    column j, both modulo the grid's side. So no link has more than load / side items.
     """
     side = math.isqrt(node.n)
     for source, j in zip(due, itertools.accumulate(due.values(), initial=0), strict=False):
@@ -77,7 +76,3 @@ async def _relay(node: Node, queues: Queues, due: Mapping[int, int]) -> Mail:
     held = await carry(node, grouped(outward), _RELAY_ROUNDS)
     onward = ((u, _Onward(source, item)) for source, (u, item) in held)
     return [letter for _, letter in await carry(node, grouped(onward), _RELAY_ROUNDS)]
-
-
-def _max_each(left: tuple[int, ...], right: tuple[int, ...]) -> _Needs:
-    return _Needs._make(map(max, left, right))

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import emu
 from protocols.derandomize import coin, maximize, pairs
-from protocols.derandomize.estimates import Terms
+from protocols.derandomize.estimates import Expansion
 from protocols.derandomize.values import mean
 
 COINS = {"a": coin(1, 1 / 2), "b": coin(2, 1 / 4), "c": coin(3, 1 / 8)}
@@ -82,16 +82,16 @@ def test_another_is_rounded_on_its_rarer_side(p):
 
 def test_coins_of_one_id_are_nested_and_count_as_one():
     middle = coin(1, 3 / 4) & ~coin(1, 1 / 4)
-    assert mean(Terms.of(middle & coin(2, 1 / 2))) == 1 / 4
-    assert mean(Terms.of(coin(1, 1 / 4) & ~coin(1, 3 / 4))) == 0
+    assert mean(Expansion.of(middle & coin(2, 1 / 2))) == 1 / 4
+    assert mean(Expansion.of(coin(1, 1 / 4) & ~coin(1, 3 / 4))) == 0
 
 
 def test_numpy_numbers_are_numbers():
-    assert mean(Terms.of(evaluate("np.int64(4) * coin(np.int32(1), np.float32(0.5))"))) == 2
+    assert mean(Expansion.of(evaluate("np.int64(4) * coin(np.int32(1), np.float32(0.5))"))) == 2
 
 
 def test_long_sums_are_exact_in_any_order():
     terms = [(0.1 if v % 2 else 1e20) * coin(v, 1 / 2) for v in range(5000)]
     exact = 1250 * (Fraction(0.1) + 10**20)
-    assert mean(Terms.of(sum(terms))) == mean(Terms.of(sum(reversed(terms)))) == exact
+    assert mean(Expansion.of(sum(terms))) == mean(Expansion.of(sum(reversed(terms)))) == exact
     assert repr(sum(terms)).count("coin") == 5000

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from protocols.derandomize import coin, values
-from protocols.derandomize.estimates import Terms
+from protocols.derandomize.estimates import Expansion
 from protocols.primitives.seed import PartialSeed
 from protocols.primitives.toeplitz import ToeplitzCoins
 from tests.protocols.derandomize.made_up import DYADIC, OTHERS, made_up
@@ -27,7 +27,7 @@ def heads_under(family, seed):
 
 def assert_foresight(terms, family, table, rng, Y, add=sum):
     """`table` has the worth under each seed that extends Y."""
-    foresee = values.foresight(terms, family)
+    foresee = values.conditional_expectation(terms, family)
     while not Y.complete:
         width = rng.randint(1, min(3, Y.open))
         tables = [table[block :: 1 << width] for block in range(1 << width)]
@@ -40,7 +40,7 @@ def assert_foresight(terms, family, table, rng, Y, add=sum):
 def test_dyadic_coins_under_every_seed(case):
     rng, family = random.Random(case), ToeplitzCoins(id_bits=2, rows=3)
     estimate, worth = made_up(rng, range(4), DYADIC)
-    terms, size = Terms.of(estimate), family.seed_bits
+    terms, size = Expansion.of(estimate), family.seed_bits
     table = [worth(heads_under(family, seed)) for seed in range(1 << size)]
 
     seeds = tuple(PartialSeed(size, size, seed) for seed in range(1 << size))
@@ -53,8 +53,8 @@ def test_dyadic_coins_under_every_seed(case):
 def test_rounded_coins_under_every_end_of_a_seed(case):
     rng, family = random.Random(case), ToeplitzCoins(id_bits=3, rows=13)
     estimate, worth = made_up(rng, range(8), OTHERS)
-    terms, size = Terms.of(estimate), family.seed_bits
-    if_0, if_1 = values.foresight(terms, family)(PartialSeed(size), 1)
+    terms, size = Expansion.of(estimate), family.seed_bits
+    if_0, if_1 = values.conditional_expectation(terms, family)(PartialSeed(size), 1)
     assert Fraction(if_0) + Fraction(if_1) == 2 * Fraction(values.mean(terms))
 
     Y = PartialSeed(size, size - 7, rng.getrandbits(size - 7))
@@ -65,7 +65,7 @@ def test_rounded_coins_under_every_end_of_a_seed(case):
 @pytest.mark.parametrize(("p", "q"), [(1 / 3, 0.6), (Fraction(5, 7), 0.45)])
 def test_rounded_coins_under_every_seed(p, q):
     family, a, b = ToeplitzCoins(id_bits=1, rows=11), coin(0, p), coin(1, q)
-    terms, size = Terms.of(3 * (a & ~b) - b), family.seed_bits
+    terms, size = Expansion.of(3 * (a & ~b) - b), family.seed_bits
     assert values.extent(terms)[1] <= family.rows
     # The seed's high half is h(0), and its low half is h(0) xor h(1), each from bit 0 on.
     points = np.array([int(f"{x:011b}"[::-1], 2) / 2048 for x in range(2048)])

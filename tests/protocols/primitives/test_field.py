@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from protocols.primitives.field import modulus, multiply
+from protocols.primitives.polynomial import modulus, multiply
 
 
 @pytest.mark.parametrize("g", range(1, 6))

@@ -2,8 +2,7 @@ import random
 
 import pytest
 
-from protocols.primitives.parity import happens
-from protocols.primitives.parity_blocks import BlockExpectation
+from protocols.primitives.parity import BlockExpectation, happens
 from protocols.primitives.seed import PartialSeed
 from protocols.primitives.toeplitz import ToeplitzCoins
 

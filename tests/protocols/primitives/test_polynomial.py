@@ -7,8 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from protocols.primitives import polynomial
-from protocols.primitives.field import multiply
-from protocols.primitives.polynomial import PolynomialCoins
+from protocols.primitives.polynomial import PolynomialCoins, multiply
 from protocols.primitives.seed import PartialSeed
 
 
