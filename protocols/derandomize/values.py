@@ -60,9 +60,7 @@ class Tosses:
 
     def values(self, terms: Expansion) -> list[Number]:
         """Return the value of the estimate under each seed."""
-        if not (
-            terms.events or terms.pair_groups
-        ):  # for speed: most nodes soon count nothing
+        if not (terms.events or terms.pair_groups):  # for speed: most nodes soon count nothing
             return [0] * len(self._shifts)
         happens = {span: self.happens(span) for span in terms.spans}
         totals = [0] * len(self._shifts)

@@ -5,10 +5,9 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from emu import BandwidthError, Node, message_bits
-from protocols.primitives.routing.lenzen import RoutingPlayer
+from protocols.primitives.routing.lenzen import RoutingPlayer, play, players_at, square_side
 from protocols.primitives.routing.links import Mail, grouped
 from protocols.primitives.routing.shortcut import link_capacity, relay_capacity, take_shortcut
-from protocols.primitives.routing.lenzen import play, players_at, square_side
 
 SHORTCUT_ABOVE = 600
 """Only cliques with more nodes than this try the shortcut. Below, n^2 messages are few enough."""

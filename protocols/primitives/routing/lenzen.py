@@ -16,9 +16,9 @@ from typing import Any, NamedTuple, TypeAlias
 
 import attrs
 
+from emu import Node
 from protocols.primitives.routing.koenig import Counts, Table, color_edges
 from protocols.primitives.routing.links import Mail, Queues, carry, grouped
-from emu import Node
 
 Packet: TypeAlias = tuple[int, int, int, Any]
 """The fields of a `_Named` packet, as they arrive."""
