@@ -1,1 +1,1 @@
-"""Checking a protocol on many graphs, and shrinking a failure to one that a student can draw."""
+"""Checks a protocol on many graphs, and shrinks a failure until a student can draw it."""

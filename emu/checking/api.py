@@ -1,4 +1,4 @@
-"""`emu.check`."""
+"""The function `emu.check`, and the part of it that the command `emu check` shares."""
 
 import os
 import warnings
@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any, TypeAlias, TypedDict, Unpack
 
 from emu.checking.reporting.counterexample import save
-from emu.checking.reporting.report import Report, reported
-from emu.checking.runner import examine
+from emu.checking.reporting.report import Report, build_report
+from emu.checking.runner import find_failure
 from emu.checking.running.ship_code import name_of, reference_to
 from emu.checking.spec import CheckSpec
 from emu.engine.errors import EmuError, InputError
@@ -53,7 +53,7 @@ def check(
     problem: str | os.PathLike[str] | Problem | None = None,
     synchronizer: ProtocolSource | None = None,
     out: str | os.PathLike[str] | None = "counterexamples",
-    **terms: Unpack[CheckOptions],
+    **options: Unpack[CheckOptions],
 ) -> Report:
     """Try `protocol` on hundreds of graphs, and find a smallest case on which it fails.
 
@@ -65,9 +65,9 @@ def check(
     The report is true if the protocol passed. A bad call raises `InputError`.
     """
     try:
-        for key in terms.keys() - CheckOptions.__optional_keys__:
-            raise unknown("option", key, sorted(CheckOptions.__optional_keys__))
-        given: dict[str, Any] = {key: x for key, x in terms.items() if x is not None}
+        if strays := sorted(options.keys() - CheckOptions.__optional_keys__):
+            raise unknown("option", strays[0], sorted(CheckOptions.__optional_keys__))
+        given: dict[str, Any] = {key: x for key, x in options.items() if x is not None}
         if graph is not None and given.setdefault("graphs", graph) is not graph:
             raise InputError("graph and graphs are the same thing. Give one of them.")
         if not isinstance(out, str | os.PathLike | None):
@@ -76,7 +76,7 @@ def check(
         with temporary_folder() as temporary:
             for role, source in code.items():
                 if source is not None or role == "protocol":
-                    given[role] = _named(role, source, Path(temporary, role))
+                    given[role] = _loadable_name(role, source, Path(temporary, role))
             return run_check(
                 CheckSpec(**given),
                 None if out is None else Path(out),
@@ -89,7 +89,8 @@ def check(
         raise error.with_traceback(None) from None  # our frames would only distract
 
 
-def _named(role: str, source: object, folder: Path) -> str:
+def _loadable_name(role: str, source: object, folder: Path) -> str:
+    """Return a name by which a child process can load `source`, saving it in `folder` if needed."""
     if isinstance(source, str | os.PathLike):
         return str(os.fspath(source))
     if not (isinstance(source, Problem) if role == "problem" else callable(source)):
@@ -100,7 +101,7 @@ def _named(role: str, source: object, folder: Path) -> str:
 
 
 def run_check(
-    assignment: CheckSpec,
+    spec: CheckSpec,
     out: Path | None,
     *,
     name: str | None = None,
@@ -108,10 +109,11 @@ def run_check(
     progress: Callable[[str], None] = lambda _status: None,
     warn: Callable[[str], None] = lambda text: warnings.warn(text, RuntimeWarning, stacklevel=4),
 ) -> Report:
-    findings, saved = examine(assignment, progress), None
+    """Run a check, save its counterexample in the folder `out`, and return the report."""
+    findings, saved = find_failure(spec, progress), None
     if findings.case and out is not None:
         try:
             saved = save(findings, out, temporary_files)
         except InputError as error:  # the verdict stands
             warn(f"{error} Choose another folder with --out.")
-    return reported(name or assignment.protocol, findings, saved)
+    return build_report(name or spec.protocol, findings, saved)

@@ -1,4 +1,4 @@
-"""What a check has tried, so that its summary claims no more."""
+"""Counts what a check has tried, so that its summary claims no more than that."""
 
 from collections import Counter, defaultdict
 from typing import Any
@@ -12,13 +12,14 @@ TOPICS = ("ids", "ports", "weights", "delays", "faults")
 
 @attrs.define
 class Coverage:
+    """The runs of a check so far, by outcome, graph and the variations that they tried."""
+
     runs: int = 0
-    """Those that passed."""
+    """The number of runs that passed."""
     audited: int = 0
     unlucky: int = 0
     skipped: int = 0
-    lack: str = ""
-    """Why the last was skipped."""
+    last_skip_reason: str = ""
     sizes: defaultdict[str, set[int]] = attrs.field(factory=lambda: defaultdict(set))
     """By family, the numbers of nodes on which some run passed."""
     untried: Counter[tuple[str, int]] = attrs.field(factory=Counter)
@@ -35,8 +36,9 @@ class Coverage:
         for topic, choice in case.tags.items():
             self.tags[topic][choice][case.n] += 1
 
-    def skip(self, lack: str, runs: int = 1) -> None:
-        self.skipped, self.lack = self.skipped + runs, lack
+    def skip(self, reason: str, runs: int = 1) -> None:
+        self.skipped += runs
+        self.last_skip_reason = reason
 
     def untried_sizes(self) -> dict[str, list[int]]:
         sizes = defaultdict(list)

@@ -1,4 +1,4 @@
-"""Making a failing case simpler for as long as it fails."""
+"""Makes a failing case simpler, step by step, for as long as it still fails."""
 
 import itertools
 from collections.abc import Callable, Iterator, Sequence
@@ -12,7 +12,7 @@ from emu.checking.cases.faults import Crash, Faults
 
 Item = TypeVar("Item")
 Step: TypeAlias = Callable[[Case], Iterator[Case]]
-"""The cases that are a little simpler than a case, the boldest first."""
+"""Yields the cases that are a little simpler than a given case, the largest change first."""
 
 _MOST_RUNS, _MOST_NODES = 2000, 30_000  # in all the runs of one shrinking
 _OTHER_SEEDS = 15
@@ -20,22 +20,23 @@ _LARGEST_RESEEDED = 30
 
 
 def shrink(case: Case, fails: Callable[[Case], bool], *steps: Step) -> Case:
-    """A case that `fails`, and that none of the steps can take further."""
+    """Apply the steps in turn, until none of them gives a simpler case that still `fails`."""
     runs = nodes = 0
-    stuck_in = 0  # so many steps in a row
+    fruitless_steps = 0
     for step in itertools.cycle(steps):
         before, candidates = case, step(case)
         while runs < _MOST_RUNS and nodes < _MOST_NODES and (candidate := next(candidates, None)):
             runs, nodes = runs + 1, nodes + candidate.n
             if fails(candidate):
                 case, candidates = candidate, step(candidate)
-        stuck_in = stuck_in + 1 if case is before else 1
-        if stuck_in == len(steps):
+        fruitless_steps = fruitless_steps + 1 if case is before else 1
+        if fruitless_steps == len(steps):
             break
     return case
 
 
 def fewer_faults(case: Case) -> Iterator[Case]:
+    """Yield the case with faults left out, and with earlier or quieter crashes."""
     return (attrs.evolve(case, faults=faults) for faults in _fewer(case.faults))
 
 
@@ -56,8 +57,8 @@ def _fewer(faults: Faults) -> Iterator[Faults]:
             yield attrs.evolve(faults, crashes=crashes)
 
 
-def plainer_delays(case: Case) -> Iterator[Case]:
-    """Even ones, or else one slow link or node, and no slower than it takes."""
+def simpler_delays(case: Case) -> Iterator[Case]:
+    """Yield the case with even delays, with one slow link or node, or with shorter delays."""
     if not case.delay or case.delay[0] == case.delay[1]:
         return
     shortest, longest = case.delay
@@ -70,8 +71,8 @@ def plainer_delays(case: Case) -> Iterator[Case]:
         yield attrs.evolve(case, delay=(shortest, nearer))
 
 
-def plainer_ids(case: Case) -> Iterator[Case]:
-    """In the order of the labels, and small."""
+def simpler_ids(case: Case) -> Iterator[Case]:
+    """Yield the case with its ids in the order of the labels, and with smaller ids."""
     if not case.ids:
         return
     ids, ranked = list(case.ids), sorted(case.ids)
@@ -90,13 +91,18 @@ def plainer_ids(case: Case) -> Iterator[Case]:
 
 
 def smaller_graphs(case: Case, *, clique: bool = False) -> Iterator[Case]:
-    """A teacher's graph stays as it is: nothing says which others the problem is meant for."""
+    """Yield the case with nodes removed, edges contracted or edges removed.
+
+    A teacher's graph stays as it is, since nothing says which other graphs the problem is meant
+    for.
+    """
     if case.given:
         return
     walk = list(nx.dfs_edges(case.skeleton()))
     for size in _halvings(case.n):
         for kept in _without(range(case.n), size):
-            yield from [_induced(case, kept, clique)] if kept else []
+            if kept:
+                yield _induced(case, kept, clique)
         for start in range(0, len(walk), size):  # this shortens a path or a ring, and keeps it one
             yield _contracted(case, walk[start : start + size], clique)
     everyone = {v: v for v in range(case.n)}
@@ -104,7 +110,8 @@ def smaller_graphs(case: Case, *, clique: bool = False) -> Iterator[Case]:
         yield attrs.evolve(case, edges=dict(edges)).renamed(everyone, clique=clique)
 
 
-def plainer_weights(case: Case) -> Iterator[Case]:
+def simpler_weights(case: Case) -> Iterator[Case]:
+    """Yield the case without weights of zero, with more weights of 1, or with a lower weight."""
     if case.given:
         return
     weights = {edge: int(weight) for edge, weight in case.edges.items() if weight is not None}
@@ -118,7 +125,10 @@ def plainer_weights(case: Case) -> Iterator[Case]:
 
 
 def under_other_seeds(case: Case, *, clique: bool = False) -> Iterator[Case]:
-    """A smaller graph has other ids, and so other coins. One seed does not prove a node needed."""
+    """Yield the case without each of its nodes, under several seeds.
+
+    A smaller graph has other ids, and so other coins. One seed does not prove a node to be needed.
+    """
     if case.given or not 1 < case.n <= _LARGEST_RESEEDED:
         return
     subgraphs = [_induced(case, kept, clique) for kept in _without(range(case.n), 1)]
@@ -126,8 +136,8 @@ def under_other_seeds(case: Case, *, clique: bool = False) -> Iterator[Case]:
         yield from (attrs.evolve(each, seed=seed) for each in subgraphs)
 
 
-def plainer_inputs(case: Case) -> Iterator[Case]:
-    """Lower draws, which make `rng.randint` give less and `rng.choice` an earlier item."""
+def simpler_inputs(case: Case) -> Iterator[Case]:
+    """Yield the case with lower draws: `randint` then gives less, and `choice` an earlier item."""
     draws = case.draws or ()
     places = [place for place, draw in enumerate(draws) if draw]
     for kept in map(set, _sublists(places)):
@@ -142,7 +152,7 @@ def _induced(case: Case, kept: Sequence[int], clique: bool) -> Case:
 
 
 def _contracted(case: Case, edges: Sequence[tuple[int, int]], clique: bool) -> Case:
-    """Each edge leads away from those before it. Its far end is merged into its near end."""
+    """Merge the far end of each edge into its near end. The edges come in depth-first order."""
     into = {v: v for v in range(case.n)}
     for near, far in edges:
         into[far] = into[near]
@@ -152,6 +162,7 @@ def _contracted(case: Case, edges: Sequence[tuple[int, int]], clique: bool) -> C
 
 
 def _lower(number: int, least: int) -> list[int]:
+    """Return a few numbers from `least` to just below `number`, in ascending order."""
     return sorted({least, (least + number) // 2, number - 1}) if number > least else []
 
 
@@ -163,10 +174,12 @@ def _halvings(count: int) -> Iterator[int]:
 
 
 def _without(items: Sequence[Item], size: int) -> Iterator[tuple[Item, ...]]:
+    """Yield the items with each consecutive block of `size` of them left out."""
     return ((*items[:start], *items[start + size :]) for start in range(0, len(items), size))
 
 
 def _sublists(items: Sequence[Item]) -> Iterator[tuple[Item, ...]]:
-    """Without all, without a half, and so on down to one item."""
-    for size in dict.fromkeys([len(items), *_halvings(len(items))]) if items else ():
-        yield from _without(items, size)
+    """Yield the items with all left out, then with a half left out, and so on down to one."""
+    if items:
+        for size in dict.fromkeys([len(items), *_halvings(len(items))]):
+            yield from _without(items, size)

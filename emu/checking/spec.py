@@ -1,4 +1,4 @@
-"""What is to be checked, and what the checker has to know of it to choose its cases."""
+"""The description of a check: as it was asked for, and after its code has been loaded."""
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
@@ -18,7 +18,7 @@ from emu.support.text.formatting import brief
 from emu.support.text.suggestions import unknown
 
 MOST_NODES = 7
-"""The atlas of graphs ends here."""
+"""The size of the largest graphs in networkx's atlas of all small graphs."""
 
 _FAULTS = ("crashes", "byzantine", "loss")
 _SET_BY_A_PROBLEM = (
@@ -46,7 +46,9 @@ def _params(params: Mapping[str, object]) -> dict[str, object]:
 
 
 def _between(least: float, most: float, in_words: str, kind: Any = int | float) -> Any:
-    def validate(_assignment: object, field: "attrs.Attribute[Any]", value: Any) -> None:
+    """Return an attrs validator that accepts the numbers from `least` to `most`."""
+
+    def validate(spec: object, field: "attrs.Attribute[Any]", value: Any) -> None:
         if value is None and field.default is None:
             return
         if isinstance(value, bool) or not isinstance(value, kind) or not least <= value <= most:
@@ -65,7 +67,7 @@ _PROBABILITY = _between(0, 1 - 1e-9, "a probability, from 0 to less than 1")
 
 @attrs.frozen
 class CheckSpec:
-    """A protocol, and the terms that it is held to. Nothing is loaded yet."""
+    """The protocol to check, and the rules that it has to meet. No code is loaded yet."""
 
     protocol: str
     problem: str | None = None
@@ -102,15 +104,15 @@ class CheckSpec:
 
     @property
     def effort(self) -> float:
-        """What each budget of runs and of work is multiplied by. One seed is for a quick look."""
+        """The factor by which each budget of runs and of work is scaled. It is 1 at three seeds."""
         return self.seeds * min(self.seeds, 3) / 9
 
     def completed_by(self, problem: Problem) -> Self:
-        """With the problem's terms wherever this names none."""
+        """Return a copy in which the problem supplies every setting that was left out."""
         if not isinstance(problem.faults, Mapping):
             raise InputError(f'the faults of {problem.name} have to be such as {{"crashes": "f"}}.')
-        for kind in problem.faults.keys() - set(_FAULTS):
-            raise unknown("fault", kind, _FAULTS, f"of {problem.name}")
+        if strays := sorted(problem.faults.keys() - set(_FAULTS)):
+            raise unknown("fault", strays[0], _FAULTS, f"of {problem.name}")
         offered: dict[str, Any] = {key: getattr(problem, key) for key in _SET_BY_A_PROBLEM}
         offered |= problem.faults
         return attrs.evolve(
@@ -122,25 +124,28 @@ class CheckSpec:
 
 @attrs.frozen
 class ResolvedSpec:
-    """What loading the protocol and the problem told. It holds none of their code."""
+    """What the checker learns by loading the protocol and the problem, as plain data."""
 
-    terms: CheckSpec
-    """With those of the problem filled in, and the model chosen. It has no graphs."""
+    spec: CheckSpec
+    """The spec with the problem's settings filled in and the model chosen, but without graphs."""
     problem: str
     problem_source: str | None = None
     """How a scenario names the problem; None if it is an object that the protocol declares."""
     needs: Sequence[str] = ()
     weighted: bool = False
-    settings: Sequence[Mapping[str, Any]] = ({},)
+    param_choices: Sequence[Mapping[str, Any]] = ({},)
     """Each choice of parameters to try."""
     delays: Delays | None = None
     synchronizer: str | None = None
 
 
 @attrs.frozen
-class Graphs:
-    """Those to try in place of the built-in ones. They may be large, so they travel apart."""
+class GraphSources:
+    """The graphs to try in place of the built-in ones.
+
+    They may be large, so they are kept out of the `ResolvedSpec` that is sent with every case.
+    """
 
     sources: Sequence[GraphSource]
     folder: Path
-    """Where their files are named from."""
+    """The folder that relative file names start from."""

@@ -1,6 +1,6 @@
-"""The cases of a check, the smallest first.
+"""Chooses the cases of a check, the smallest first.
 
-Which come next may depend on how earlier ones went, but on nothing else, until time runs out.
+Until time runs out, the next case depends only on how the earlier cases went.
 """
 
 import functools
@@ -18,18 +18,18 @@ from emu.checking.cases.adversary import Adversary
 from emu.checking.cases.case import Case
 from emu.checking.cases.faults import Faults
 from emu.checking.cases.graphs import FAMILIES, SIZES, Family, awkward_graphs, small_graphs
-from emu.checking.cases.inputs import Start
+from emu.checking.cases.inputs import SeededInputs
 from emu.checking.cases.variants import Variants
 from emu.checking.coverage import Coverage
 from emu.checking.running import run_case
 from emu.checking.running.outcome import CutShort, Outcome, Passed
-from emu.checking.running.round_limits import Pace
+from emu.checking.running.round_limits import RoundHistory
 from emu.checking.running.to_scenario import most_faulty
 from emu.checking.spec import ResolvedSpec
 from emu.engine.models import Model
 
 Reply = TypeVar("Reply")
-Settings: TypeAlias = Sequence[Mapping[str, Any]]
+ParamChoices: TypeAlias = Sequence[Mapping[str, Any]]
 
 TIED_SEED = 328_686
 """The first seed under which nodes 0 and 1 start with the same 20 random bits, the top one 0.
@@ -39,9 +39,9 @@ tickets would slip through a whole check as often as not.
 """
 
 _TIED_GRAPHS = 10
-_LEAST_BESIEGED = 4  # the fewest nodes that can outvote a traitor
+_FEWEST_TO_OUTVOTE = 4  # the fewest nodes that can outvote a traitor
 _LARGEST_SMALL = 16  # up to here a run may not be slow, and can be audited: a node costs a process
-_LARGEST_MIDDLING = 50  # up to here no one round may be slow
+_LARGEST_MEDIUM = 50  # up to here no one round may be slow
 
 # At three seeds. Each is shared out among the graphs that fit, so a few graphs get many runs.
 _RUNS, _SEEDED_PLANS, _LISTED_PLANS = 600, 1500, 2400
@@ -53,79 +53,87 @@ _STARTS = 200
 
 
 class CaseRunner(typing.Protocol):
-    """Where the cases are run."""
+    """What a suite needs of the object that runs its cases."""
 
     coverage: Coverage
-    pace: Pace
+    round_history: RoundHistory
 
     def run_case(self, case: Case) -> Outcome:
-        """Run it, and count it. A failure ends the check."""
+        """Run the case and count it. A failure ends the check."""
 
     def ask(self, work: Callable[[], Reply]) -> Reply:
-        """Something that runs the problem's code, but none of the protocol's."""
+        """Call `work` in the child process. It may run the problem's code, but not the protocol."""
 
 
 @attrs.define
 class Suite:
-    profile: ResolvedSpec
-    bench: CaseRunner
+    """Hands the cases to a `CaseRunner`. A shape is a case that has nothing but its graph yet."""
+
+    resolved: ResolvedSpec
+    runner: CaseRunner
     _variants: Variants = attrs.field(
-        init=False, default=attrs.Factory(lambda self: Variants(self.profile), takes_self=True)
+        init=False, default=attrs.Factory(lambda self: Variants(self.resolved), takes_self=True)
     )
     _plans_listed: int = attrs.field(init=False, default=0)
     _params_with_many_lies: list[Mapping[str, Any]] = attrs.field(init=False, factory=list)
-    """The choices of parameters that have had their many lies."""
+    """The choices of parameters for which `_many_lies` has run."""
 
     def run(self, given: Sequence[Case]) -> None:
-        """On the `given` graphs or, if there are none, on the built-in ones."""
-        terms = self.profile.terms
-        built_in = itertools.chain(small_graphs(terms.nodes), awkward_graphs())
-        shapes = given or [shape for shape in built_in if shape.n <= terms.largest]
+        """Run all cases on the `given` graphs or, if there are none, on the built-in graphs."""
+        spec = self.resolved.spec
+        built_in = itertools.chain(small_graphs(spec.nodes), awkward_graphs())
+        shapes = given or [shape for shape in built_in if shape.n <= spec.largest]
         fitting = self._fitting(shapes)
-        tied = [] if terms.may_fail else [s for s, _ in fitting if s.n > 1][:_TIED_GRAPHS]
+        tied = [] if spec.may_fail else [s for s, _ in fitting if s.n > 1][:_TIED_GRAPHS]
         variety = sum(_variety(shape) for shape, _ in fitting)
-        for shape, settings in fitting:
-            share = terms.effort * _variety(shape) / variety
-            if not self._without_faults(shape, settings, share):
+        for shape, param_choices in fitting:
+            share = spec.effort * _variety(shape) / variety
+            if not self._without_faults(shape, param_choices, share):
                 continue
             if any(shape is each for each in tied):
-                case = self._variants.of(shape, 0, settings, usual=True)
+                case = self._variants.of(shape, 0, param_choices, usual=True)
                 self._run_case(attrs.evolve(case, seed=TIED_SEED))
-            for params in settings if terms.has_faults else ():
-                self._with_faults(shape, params, share / len(settings))
+            if spec.has_faults:
+                for params in param_choices:
+                    self._with_faults(shape, params, share / len(param_choices))
         self._audit(fitting)
         if not given:
             self._large_graphs()
 
-    def _fitting(self, shapes: Sequence[Case]) -> list[tuple[Case, Settings]]:
-        """The graphs that a solution has to handle, each with the parameters for which it has."""
-        settings, fitting = self.profile.settings, []
-        cases = [attrs.evolve(shape, params=params) for shape in shapes for params in settings]
+    def _fitting(self, shapes: Sequence[Case]) -> list[tuple[Case, ParamChoices]]:
+        """Return the graphs that a solution has to handle, each with the parameters that apply."""
+        param_choices, fitting = self.resolved.param_choices, []
+        cases = [attrs.evolve(shape, params=params) for shape in shapes for params in param_choices]
         objections = iter(
-            self.bench.ask(functools.partial(run_case.objections, self.profile, cases))
+            self.runner.ask(functools.partial(run_case.objections, self.resolved, cases))
         )
         for shape in shapes:
-            against = list(itertools.islice(objections, len(settings)))
-            if fits := [params for params, why in zip(settings, against, strict=True) if not why]:
-                fitting.append((shape, typing.cast("Settings", fits)))
+            against = list(itertools.islice(objections, len(param_choices)))
+            if fits := [
+                params for params, why in zip(param_choices, against, strict=True) if not why
+            ]:
+                fitting.append((shape, typing.cast("ParamChoices", fits)))
             else:
-                self.bench.coverage.skip(str(against[0]), self._variants.fewest_runs(shape))
+                self.runner.coverage.skip(str(against[0]), self._variants.fewest_runs(shape))
         return fitting
 
     def _run_case(self, case: Case) -> Outcome:
+        """Run a case. Beyond the small graphs, a slow run is cut short and does not fail."""
         if case.n > _LARGEST_SMALL and not case.allowance:
-            seconds, may_stall = self.profile.terms.time_limit, case.n > _LARGEST_MIDDLING
-            allowance = self.bench.pace.allowance(case, math.inf, seconds, may_stall=may_stall)
+            seconds, may_stall = self.resolved.spec.time_limit, case.n > _LARGEST_MEDIUM
+            allowance = self.runner.round_history.allowance(
+                case, math.inf, seconds, may_stall=may_stall
+            )
             case = attrs.evolve(case, allowance=allowance)
-        return self.bench.run_case(case)
+        return self.runner.run_case(case)
 
     def _series(self, cases: Iterable[Case], fewest: int, work: float) -> list[Passed] | None:
-        """At least the `fewest`, and more while the work lasts. None if one is cut short."""
+        """Run the `fewest` cases, and more while `work` lasts. Return None if one is cut short."""
         passed = []
         for run, case in enumerate(cases, 1):
             outcome = self._run_case(case)
             if isinstance(outcome, CutShort):
-                self.bench.coverage.untried[case.family, case.n] += max(0, fewest - run)
+                self.runner.coverage.untried[case.family, case.n] += max(0, fewest - run)
                 return None
             if isinstance(outcome, Passed):
                 passed.append(outcome)
@@ -134,20 +142,22 @@ class Suite:
                 break
         return passed
 
-    def _without_faults(self, shape: Case, settings: Settings, share: float) -> bool:
-        fewest = max(self._variants.fewest_runs(shape), len(settings))
+    def _without_faults(self, shape: Case, param_choices: ParamChoices, share: float) -> bool:
+        """Run one graph's `share` of the runs, and return whether none was cut short."""
+        fewest = max(self._variants.fewest_runs(shape), len(param_choices))
         cases = (
-            self._variants.of(shape, run, settings, usual=run < fewest and not shape.given)
+            self._variants.of(shape, run, param_choices, usual=run < fewest and not shape.given)
             for run in range(max(fewest, round(_RUNS * share)))
         )
         return self._series(cases, fewest, _WORK * share) is not None
 
     def _with_faults(self, shape: Case, params: Mapping[str, Any], share: float) -> None:
-        terms, first = self.profile.terms, self._variants.of(shape, 0, [params], usual=True)
+        """Watch some runs without faults on this graph, and then attack it with plans of faults."""
+        spec, first = self.resolved.spec, self._variants.of(shape, 0, [params], usual=True)
         if not any(self._adversary(first, []).complete_sets()):
             return
-        count = max(terms.seeds, round(_SEEDED_PLANS * share))
-        starts = self._starts(first, max(count, _STARTS * (share > 1 / _STARTS)))
+        count = max(spec.seeds, round(_SEEDED_PLANS * share))
+        starts = self._starts(first, max(count, _STARTS if share > 1 / _STARTS else 0))
         distinct = list({start.inputs: start for start in starts}.values())
         calm = (attrs.evolve(first, seed=start.seed) for start in distinct[: 2**4])
         if not (watched := self._series(calm, 1, _WORK_ON_FAULTS * share / 2)):
@@ -156,27 +166,28 @@ class Suite:
         for name, plans in adversary.complete_sets():
             self._every_plan(first.tagged(faults=name), plans, distinct, watched[0].work)
 
-        def drawn(run: int, start: Start) -> Case:
+        def drawn(run: int, start: SeededInputs) -> Case:
             case = self._variants.of(shape, run, [params], usual=True, renumbered=False)
             return self._attacked(attrs.evolve(case, seed=start.seed), adversary, start.odd_one)
 
         if adversary.crashes or adversary.traitors:
             cases = itertools.starmap(drawn, enumerate(starts[:count]))
-            self._series(cases, terms.seeds, _WORK_ON_FAULTS * share)
+            self._series(cases, spec.seeds, _WORK_ON_FAULTS * share)
         if (
             adversary.traitors
-            and shape.n >= _LEAST_BESIEGED
+            and shape.n >= _FEWEST_TO_OUTVOTE
             and params not in self._params_with_many_lies
         ):
             self._params_with_many_lies.append(params)
             self._many_lies(first.tagged(faults="lying traitors"), adversary, distinct)
 
-    def _many_lies(self, case: Case, adversary: Adversary, starts: Sequence[Start]) -> None:
-        """On the smallest graph, where a quorum that is one short has no slack to hide in.
+    def _many_lies(self, case: Case, adversary: Adversary, starts: Sequence[SeededInputs]) -> None:
+        """Try hundreds of random plans of lies, on the smallest graph that can have a traitor.
 
-        Even there it takes several lies in a row, which only one plan in a few hundred has.
+        A quorum that is one too small shows most easily there. Even so it takes several lies in a
+        row, which only one plan in a few hundred has.
         """
-        rng, effort = random.Random(f"lies/{case.seed}"), self.profile.terms.effort
+        rng, effort = random.Random(f"lies/{case.seed}"), self.resolved.spec.effort
         plans = (adversary.lying(rng) for _ in range(round(_LIES * effort)))
         cases = (
             attrs.evolve(case, seed=start.seed, faults=faults)
@@ -184,16 +195,17 @@ class Suite:
         )
         self._series(cases, 1, _WORK_ON_FAULTS * effort / 2)
 
-    def _starts(self, case: Case, count: int) -> list[Start]:
-        count = count if case.n <= _LARGEST_MIDDLING else self.profile.terms.seeds
+    def _starts(self, case: Case, count: int) -> list[SeededInputs]:
+        """Draw the inputs of `count` fresh seeds."""
+        count = count if case.n <= _LARGEST_MEDIUM else self.resolved.spec.seeds
         seeds = [self._variants.fresh_seed() for _ in range(count)]
-        return self.bench.ask(functools.partial(run_case.starts, self.profile, case, seeds))
+        return self.runner.ask(functools.partial(run_case.starts, self.resolved, case, seeds))
 
     def _every_plan(
-        self, case: Case, plans: Iterable[Faults], starts: Sequence[Start], work: float
+        self, case: Case, plans: Iterable[Faults], starts: Sequence[SeededInputs], work: float
     ) -> None:
-        """Each plan on each of the inputs, if there is room for them all."""
-        effort = self.profile.terms.effort
+        """Run each plan of faults on each of the inputs, if the budget has room for them all."""
+        effort = self.resolved.spec.effort
         room = min(_LISTED_PLANS * effort - self._plans_listed, _WORK_ON_FAULTS * effort / work)
         most = int(min(room, _LISTED_PLANS * effort / 2) / len(starts))
         if case.n > _LARGEST_SMALL or len(listed := list(itertools.islice(plans, most + 1))) > most:
@@ -203,86 +215,90 @@ class Suite:
             self._run_case(attrs.evolve(case, seed=start.seed, faults=faults))
 
     def _adversary(self, case: Case, watched: Iterable[Passed]) -> Adversary:
-        terms, said = self.profile.terms, defaultdict[int, set[str]](set)
+        spec, said = self.resolved.spec, defaultdict[int, set[str]](set)
         for passed in watched:
             for round, messages in passed.said.items():
                 said[round] |= messages
         return Adversary(
             self._variants.links(case),
-            most_faulty(terms.crashes, case),
-            most_faulty(terms.byzantine, case),
+            most_faulty(spec.crashes, case),
+            most_faulty(spec.byzantine, case),
             {round: sorted(said[round]) for round in sorted(said)},
-            forges=not (self.profile.delays or terms.model == Model.BROADCAST_CLIQUE),
+            forges=not (self.resolved.delays or spec.model == Model.BROADCAST_CLIQUE),
             # A solution that may fail counts on losses that come by chance.
-            picks_losses=bool(terms.loss and not terms.may_fail),
+            picks_losses=bool(spec.loss and not spec.may_fail),
         )
 
     def _attacked(self, case: Case, adversary: Adversary, odd_one: int | None = None) -> Case:
+        """Return the case with a plan of faults that its seed draws."""
         if not (adversary.crashes or adversary.traitors):
             return case
         name, faults = adversary.drawn(random.Random(f"faults/{case.seed}"), odd_one)
         faults = attrs.evolve(faults, loss=case.faults.loss)
         return attrs.evolve(case, faults=faults).tagged(faults=name)
 
-    def _audit(self, fitting: Sequence[tuple[Case, Settings]]) -> None:
+    def _audit(self, fitting: Sequence[tuple[Case, ParamChoices]]) -> None:
+        """Audit a few runs, on the first and the last of the small graphs."""
         small = [each for each in fitting if each[0].n <= _LARGEST_SMALL]
-        last = math.ceil(7 * min(1, self.profile.terms.effort))
+        last = math.ceil(7 * min(1, self.resolved.spec.effort))
         chosen = [*small[:3], *small[3:][-last:]] or [x for x in fitting[:1] if x[0].n <= 100]
-        for run, (shape, settings) in enumerate(chosen, 1):
-            case = self._variants.of(shape, run, settings, usual=True)
+        for run, (shape, param_choices) in enumerate(chosen, 1):
+            case = self._variants.of(shape, run, param_choices, usual=True)
             self._run_case(attrs.evolve(case, audited=True))
 
     def _large_graphs(self) -> None:
-        """Each family climbs in size until its share of the work is done."""
-        terms = self.profile.terms
-        if not (sizes := [n for n in SIZES if n <= terms.largest]):
+        """Run each family of graphs in growing sizes, until its share of the work is used up."""
+        spec = self.resolved.spec
+        if not (sizes := [n for n in SIZES if n <= spec.largest]):
             return
         fitting = self._fitting([family.shape(n) for n in sizes[:2] for family in FAMILIES])
         families = [f for f in FAMILIES if any(shape.family == f.name for shape, _ in fitting)]
         runs = sum(family.runs for family in families)
-        work = {f.name: _WORK_ON_LARGE_GRAPHS * terms.effort * f.runs / runs for f in families}
-        seconds = _TIME_LIMITS_ON_LARGE_GRAPHS * terms.time_limit * terms.effort
-        purse = _Purse(work, seconds)
+        work = {f.name: _WORK_ON_LARGE_GRAPHS * spec.effort * f.runs / runs for f in families}
+        seconds = _TIME_LIMITS_ON_LARGE_GRAPHS * spec.time_limit * spec.effort
+        budget = _LargeGraphBudget(work, seconds)
         for n, family in itertools.product(sizes, families):
             if n <= family.largest:
-                self._climb(family, n, purse)
+                self._run_family_at(family, n, budget)
 
-    def _climb(self, family: Family, n: int, purse: "_Purse") -> None:
-        terms, name, watched = self.profile.terms, family.name, list[Passed]()
+    def _run_family_at(self, family: Family, n: int, budget: "_LargeGraphBudget") -> None:
+        """Run a family's cases on `n` nodes, and charge them to the budget."""
+        spec, name, watched = self.resolved.spec, family.name, list[Passed]()
         shape = functools.cache(family.shape)
         for run in range(family.runs):
             # One order of ids that is slow must not keep the quick ones from the larger graphs.
-            glances = int(not run) if (name, run) in purse.cut_short else 2
-            work = max(purse.work[name], glances * _GLANCE * n)
-            if purse.seconds <= 0 or work <= 0 or name in purse.too_slow:
-                self.bench.coverage.untried[name, n] += 1
+            glances = int(not run) if (name, run) in budget.cut_short else 2
+            work = max(budget.work[name], glances * _GLANCE * n)
+            if budget.seconds <= 0 or work <= 0 or name in budget.too_slow:
+                self.runner.coverage.untried[name, n] += 1
                 continue
             turn = run + SIZES.index(n)
-            settings = self.profile.settings
-            case = self._variants.of(shape(n), run, [settings[turn % len(settings)]])
-            if watched and terms.has_faults:
+            param_choices = self.resolved.param_choices
+            case = self._variants.of(shape(n), run, [param_choices[turn % len(param_choices)]])
+            if watched and spec.has_faults:
                 case = self._attacked(case, self._adversary(case, watched))
-            seconds = min(terms.time_limit, purse.seconds)
-            allowance = self.bench.pace.allowance(case, work, seconds, may_stall=True)
-            outcome = self.bench.run_case(attrs.evolve(case, allowance=allowance))
-            watched += [outcome] if isinstance(outcome, Passed) else []
+            seconds = min(spec.time_limit, budget.seconds)
+            allowance = self.runner.round_history.allowance(case, work, seconds, may_stall=True)
+            outcome = self.runner.run_case(attrs.evolve(case, allowance=allowance))
+            if isinstance(outcome, Passed):
+                watched.append(outcome)
             if isinstance(outcome, CutShort):
-                purse.cut_short.add((name, run))
+                budget.cut_short.add((name, run))
             if isinstance(outcome, Passed | CutShort):
-                purse.work[name] -= outcome.work
-                purse.seconds -= outcome.seconds
+                budget.work[name] -= outcome.work
+                budget.seconds -= outcome.seconds
                 if outcome.seconds >= seconds:
-                    purse.too_slow.add(name)
+                    budget.too_slow.add(name)
 
 
 def _variety(shape: Case) -> int:
-    """Its part of the runs. On one or two nodes, most would repeat each other."""
+    """Return a graph's weight in the sharing of runs. On one or two nodes most runs are alike."""
     return min(shape.n, 5) ** 2
 
 
 @attrs.define
-class _Purse:
-    """What is left for the large graphs."""
+class _LargeGraphBudget:
+    """The work and the time that are left for the large graphs."""
 
     work: dict[str, float]
     """By family."""

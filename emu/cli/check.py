@@ -1,4 +1,4 @@
-"""`emu check`."""
+"""The command `emu check`, which looks for a case on which a protocol fails."""
 
 import contextlib
 import functools
@@ -9,12 +9,12 @@ from typing import Any
 
 import attrs
 import click
+from rich.text import Text
 
 from emu.checking.api import run_check
-from emu.checking.reporting.report import Report
+from emu.checking.reporting.report import Report, in_parts
 from emu.checking.spec import CheckSpec
-from emu.cli.check_marks import mark, submissions
-from emu.cli.check_report import print_report
+from emu.cli.check_marks import STYLES, mark, submissions
 from emu.cli.main import PROTOCOL_AT_FAULT
 from emu.cli.progress import status_line
 from emu.engine.errors import EmuError
@@ -22,13 +22,14 @@ from emu.engine.models import Model
 from emu.jobs.parameters import parse_assignments
 from emu.jobs.scenario import ID_ORDERS
 from emu.problems.needs import NEEDS
-from emu.support.text.terminal import note, print_json
+from emu.support.text.terminal import console, facts, note, print_json, show
 
 _DEFAULTS = {key: x for key, x in attrs.asdict(CheckSpec("")).items() if x not in (None, (), {})}
 
 
 @contextlib.contextmanager
-def _with_an_object_for_errors(protocol: str | None, *, as_json: bool) -> Iterator[None]:
+def _errors_as_json(protocol: str | None, *, as_json: bool) -> Iterator[None]:
+    """Under --json, print a report for an error too, so that stdout always has one object."""
     try:
         yield
     except (EmuError, click.UsageError, OSError, MemoryError) as error:
@@ -39,8 +40,10 @@ def _with_an_object_for_errors(protocol: str | None, *, as_json: bool) -> Iterat
 
 
 class _Command(click.Command):
+    """A command that also reports a mistake in its own flags as JSON."""
+
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        with _with_an_object_for_errors(None, as_json="--json" in args):
+        with _errors_as_json(None, as_json="--json" in args):
             return super().parse_args(ctx, args)
 
 
@@ -93,7 +96,7 @@ def command(
     out: Path,
     marks: Path | None,
     as_json: bool,
-    **terms: Any,
+    **options: Any,
 ) -> None:
     """Try a protocol on hundreds of graphs, and find a smallest case on which it fails.
 
@@ -102,15 +105,25 @@ def command(
     This is no sandbox: the code runs with your rights.
     """
     warn = functools.partial(note, style="yellow")
-    with _with_an_object_for_errors(targets[0], as_json=as_json):
-        assignment = CheckSpec(targets[0], params=parse_assignments(fixed), **terms)
-        if (files := submissions(targets, assignment, wanted=marks is not None)) is not None:
-            sys.exit(mark(files, assignment, out, marks, as_json=as_json))
+    with _errors_as_json(targets[0], as_json=as_json):
+        spec = CheckSpec(targets[0], params=parse_assignments(fixed), **options)
+        if (files := submissions(targets, spec, wanted=marks is not None)) is not None:
+            sys.exit(mark(files, spec, out, marks, as_json=as_json))
         with status_line() as update:
-            report = run_check(assignment, out, progress=update, warn=warn)
+            report = run_check(spec, out, progress=update, warn=warn)
     if as_json:
         print_json(report.to_json())
     else:
-        print_report(report)
+        _print_report(report)
     if not report.passed:
         sys.exit(PROTOCOL_AT_FAULT)
+
+
+def _print_report(report: Report) -> None:
+    out = console()
+    (verdict, detail), rows, closing = in_parts(report)
+    out.print(Text.assemble((verdict, STYLES[verdict]), f": {detail}"), soft_wrap=True)
+    if rows:
+        show("", facts(rows))
+    if closing:
+        out.print(f"\n{closing}", soft_wrap=True)

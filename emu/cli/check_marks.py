@@ -1,4 +1,4 @@
-"""`emu check` on many submissions: a line for each, and a table of marks."""
+"""Marks many submissions for `emu check`, with a line for each and a table of marks."""
 
 import functools
 import os
@@ -10,9 +10,8 @@ from rich.text import Text
 
 from emu.checking.api import run_check
 from emu.checking.reporting.report import Report, in_parts
-from emu.checking.runner import check_terms
+from emu.checking.runner import validate
 from emu.checking.spec import CheckSpec
-from emu.cli.check_report import STYLES
 from emu.cli.main import INPUT_AT_FAULT, PROTOCOL_AT_FAULT
 from emu.cli.progress import status_line
 from emu.engine.errors import InputError
@@ -25,17 +24,19 @@ from emu.support.text.patterns import names_matching
 from emu.support.text.spreadsheet import csv_bytes
 from emu.support.text.terminal import console, note, print_json, printable
 
+STYLES = {"passed": "bold green", "FAILED": "bold red", "ERROR": "bold yellow"}
+
 _COLUMNS = ("submission", "passed", "kind", "message", "runs", "cut_short", "command")
 
 
-def submissions(targets: Sequence[str], assignment: CheckSpec, *, wanted: bool) -> list[str] | None:
-    """The files to mark. None if the call is about one protocol, and no marks are `wanted`."""
+def submissions(targets: Sequence[str], spec: CheckSpec, *, wanted: bool) -> list[str] | None:
+    """Return the files to mark, or None if one protocol is named and no marks are `wanted`."""
     files = [file for target in targets for file in _files(target)]
     if files == [targets[0]] and not wanted:
         return None
-    if not assignment.problem:
+    if not spec.problem:
         raise InputError("say what the submissions are to solve, with --problem.")
-    own = [_path(source) for source in (assignment.problem, assignment.synchronizer) if source]
+    own = [_path(source) for source in (spec.problem, spec.synchronizer) if source]
     if not (files := [file for file in files if not _path(file) or _path(file) not in own]):
         raise InputError(f"there is no submission in {', '.join(targets)}.")
     return list(dict.fromkeys(files))
@@ -59,20 +60,20 @@ def _path(source: str) -> Path | None:
 
 
 def mark(
-    files: Sequence[str], assignment: CheckSpec, out: Path, marks: Path | None, *, as_json: bool
+    files: Sequence[str], spec: CheckSpec, out: Path, marks: Path | None, *, as_json: bool
 ) -> int:
-    """Check each, and return the exit status. One that gets no verdict stops no other."""
+    """Check each file, and return the exit status. A file without a verdict stops no other."""
     if marks:
         if marks.suffix.casefold() != ".csv":
             raise InputError(f"the marks are written as CSV, so name a .csv file, not {marks}.")
         check_writable(marks)
-        for graph in assignment.graphs:
+        for graph in spec.graphs:
             note_input(str(graph))
         claim_output(marks, "--marks")
-    check_terms(assignment)
+    validate(spec)
     width, reports = max(len(printable(file)) for file in files), []
     for number, file in enumerate(files, 1):
-        reports.append(report := _checked(assignment, file, out, f"{number} of {len(files)}"))
+        reports.append(report := _checked(spec, file, out, f"{number} of {len(files)}"))
         if not as_json:
             (verdict, detail), *_ = in_parts(report)
             name, headline = f"{printable(file):{width}}  ", detail.partition("\n")[0]
@@ -88,14 +89,16 @@ def mark(
     else:
         totals = [f"{passed:,} of {len(reports):,} passed", trouble, marks and f"wrote {marks}"]
         console().print(f"\n{printable('; '.join(map(str, filter(None, totals))))}", soft_wrap=True)
-    return INPUT_AT_FAULT if errors else PROTOCOL_AT_FAULT * (passed < len(reports))
+    if errors:
+        return INPUT_AT_FAULT
+    return PROTOCOL_AT_FAULT if passed < len(reports) else 0
 
 
-def _checked(assignment: CheckSpec, file: str, out: Path, place: str) -> Report:
+def _checked(spec: CheckSpec, file: str, out: Path, place: str) -> Report:
     try:
         with status_line() as update:
             return run_check(
-                attrs.evolve(assignment, protocol=file),
+                attrs.evolve(spec, protocol=file),
                 out,
                 progress=lambda status: update(f"{file}, {place}: {status}"),
                 warn=functools.partial(note, style="yellow"),

@@ -1,4 +1,4 @@
-"""`emu new`."""
+"""The command `emu new`, which writes the starting point of a solution."""
 
 import textwrap
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""The starting point that `emu new` writes."""
+"""Generates the source code of the starting point that `emu new` writes."""
 
 import keyword
 import re
@@ -75,14 +75,14 @@ _INDENT = " " * 4
 
 @attrs.frozen
 class StartingPoint:
-    """A protocol that runs and is wrong."""
+    """A first solution of a problem, which runs but gives a wrong answer."""
 
     problem: Problem
     asked: CheckSpec
     """The file, how the problem was named, and the settings that were given beside it."""
 
     def text(self) -> str:
-        terms, source = self.asked.completed_by(self.problem), str(self.asked.problem)
+        spec, source = self.asked.completed_by(self.problem), str(self.asked.problem)
         statement = self.problem.statement.replace("\\", "\\\\").replace('"""', "'''")
         if statement.endswith('"'):  # or it would run into the docstring's closing quotes
             statement += "."
@@ -92,24 +92,25 @@ class StartingPoint:
         )
         # A path in the code would hold only in the folder that it was written from.
         declared = [] if split_reference(source) else [f'problem="{source}"']
-        declared += ["asynchronous=True"] * bool(terms.delay)
-        guesses = _GUESSES | _ANONYMOUS_GUESSES if terms.ids == "none" else _GUESSES
-        body = (_WITHOUT_ROUNDS if terms.delay else _IN_ROUNDS).format(
-            greeting='"hello"' if terms.ids == "none" else "node.id",
+        if spec.delay:
+            declared.append("asynchronous=True")
+        guesses = _GUESSES | _ANONYMOUS_GUESSES if spec.ids == "none" else _GUESSES
+        body = (_WITHOUT_ROUNDS if spec.delay else _IN_ROUNDS).format(
+            greeting='"hello"' if spec.ids == "none" else "node.id",
             check=" ".join(self.command("check").splitlines()),
             guess=guesses.get(source.casefold(), "None"),
         )
         return _FILE.format(
-            decorator="@emu.protocol" + f"({', '.join(declared)})" * bool(declared),
-            name=_function_name(Path(terms.protocol)),
+            decorator=f"@emu.protocol({', '.join(declared)})" if declared else "@emu.protocol",
+            name=_function_name(Path(spec.protocol)),
             parameters="".join(parameters),
             statement=_filled(statement, "", _INDENT),
-            hints="\n".join(_filled(hint, f"{_INDENT}# ") for hint in self._hints(terms)),
+            hints="\n".join(_filled(hint, f"{_INDENT}# ") for hint in self._hints(spec)),
             body=body,
         )
 
     def command(self, name: str) -> str:
-        """`emu run` or `emu check`, under the terms of the task."""
+        """Return the command line of `emu run` or `emu check` for this solution and its task."""
         asked, source = self.asked, str(self.asked.problem)
         flags: dict[str, object] = {"problem": source if split_reference(source) else None}
         flags |= {key: getattr(asked, key) for key in SETTINGS}
@@ -120,24 +121,25 @@ class StartingPoint:
         words = [word for key, x in flags.items() if x is not None for word in (f"--{key}", x)]
         return command_line(["emu", name, Path(asked.protocol), *words])
 
-    def _hints(self, terms: CheckSpec) -> Iterator[str]:
-        known = ["node.id"] * (terms.ids != "none") + ["node.n"] * (not terms.hide)
+    def _hints(self, spec: CheckSpec) -> Iterator[str]:
+        hidden = {"node.id": spec.ids == "none", "node.n": spec.hide}
+        known = ", ".join(name for name in hidden if not hidden[name])
         yield (
-            f"This function runs at every node. A node knows {', '.join(known)}"
-            f"{' and ' * bool(known)}node.neighbors, and tosses coins with node.rng. "
+            f"This function runs at every node. A node knows {known}{' and ' if known else ''}"
+            "node.neighbors, and tosses coins with node.rng. "
             "All else it has to learn from messages."
         )
-        if terms.ids == "none":
+        if spec.ids == "none":
             yield "Nodes have no ids. Each calls its neighbours by its ports: 0, 1 and so on."
-        if terms.ids in ("sparse", "labels"):
+        if spec.ids in ("sparse", "labels"):
             yield "The ids are distinct, and below node.id_bound, but they are not 0..n-1."
-        if terms.model and find_model(terms.model).has_all_links:
+        if spec.model and find_model(spec.model).has_all_links:
             yield "node.broadcast(message) goes to all nodes, and await node.sync() has their mail."
         if self.problem.weighted:
             yield "node.weights[u] is the weight of its edge to the neighbour u."
         if self.problem.inputs:
             yield "node.input has what this node alone was told."
-        if terms.has_faults:
+        if spec.has_faults:
             yield "There will be faults, so never count on a message to arrive."
 
 

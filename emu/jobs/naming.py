@@ -68,10 +68,14 @@ def name_nodes(
             order.sort(key=given.__getitem__)
             if not _are_dense(table):
                 ids = sorted(given.values())
-                bound = _cubed(len(ids)) if ids[-1] < _cubed(len(ids)) else _power_above(ids[-1])
+                bound = (
+                    sparse_bound(len(ids))
+                    if ids[-1] < sparse_bound(len(ids))
+                    else _power_above(ids[-1])
+                )
                 return order, Naming(ids, bound, hides_n=hides_n)
         case "sparse":
-            bound = _cubed(len(order))
+            bound = sparse_bound(len(order))
             ids = sorted(rng.sample(range(bound), len(order)))
             return order, Naming(ids, bound, hides_n=hides_n)
         case "labels":
@@ -86,7 +90,8 @@ def name_nodes(
     return order, Naming(hides_n=hides_n)
 
 
-def _cubed(n: int) -> int:
+def sparse_bound(n: int) -> int:
+    """Return the number that the sparse ids of `n` nodes stay below."""
     return max(n, 4) ** 3
 
 

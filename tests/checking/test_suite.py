@@ -9,7 +9,7 @@ import pytest
 import emu
 from emu.checking import shrink
 from emu.checking.cases import ports
-from emu.checking.cases.case import Case, sparse_bound
+from emu.checking.cases.case import Case
 from emu.checking.cases.graphs import FAMILIES, SIZES, small_graphs
 from emu.checking.cases.id_orders import ORDERS, sparse_ids
 from emu.checking.cases.variants import Variants
@@ -17,9 +17,10 @@ from emu.checking.cases.weights import WEIGHTS
 from emu.checking.coverage import Coverage
 from emu.checking.running.monte_carlo import Tally
 from emu.checking.running.outcome import CutShort, Passed
-from emu.checking.running.round_limits import Pace
+from emu.checking.running.round_limits import RoundHistory
 from emu.checking.spec import CheckSpec, ResolvedSpec
 from emu.checking.suite import TIED_SEED, Suite
+from emu.jobs.naming import sparse_bound
 
 
 def ring(n, **more):
@@ -104,16 +105,16 @@ def test_a_ring_shrinks_to_a_triangle_with_light_edges():
         return bool(nx.cycle_basis(case.graph())) and max(case.edges.values()) >= 5
 
     heavy = ring(30, root=17).with_weights(dict.fromkeys(ring(30).edges, 90))
-    smallest = shrink.shrink(heavy, fails, shrink.smaller_graphs, shrink.plainer_weights)
+    smallest = shrink.shrink(heavy, fails, shrink.smaller_graphs, shrink.simpler_weights)
     assert (smallest.n, sorted(smallest.edges.values())) == (3, [1, 1, 5])
     assert smallest.root in range(3)
 
 
-class Treadmill:
-    """A bench that runs nothing. With rising ids, a run takes n rounds."""
+class FakeRunner:
+    """A case runner that runs nothing. With rising ids, a run takes n rounds."""
 
     def __init__(self):
-        self.coverage, self.pace, self.passed = Coverage(), Pace(), []
+        self.coverage, self.round_history, self.passed = Coverage(), RoundHistory(), []
 
     def ask(self, work):
         return work()
@@ -127,8 +128,8 @@ class Treadmill:
 
 
 def test_a_slow_order_of_ids_does_not_keep_the_others_from_the_largest_graphs():
-    terms = CheckSpec("", model="congest", nodes=1, seeds=1)
-    Suite(ResolvedSpec(terms, "mst", "mst", ["ring"], weighted=True), bench := Treadmill()).run([])
-    largest = [case for case in bench.passed if case.n == SIZES[-1]]
+    spec = CheckSpec("", model="congest", nodes=1, seeds=1)
+    Suite(ResolvedSpec(spec, "mst", "mst", ["ring"], weighted=True), runner := FakeRunner()).run([])
+    largest = [case for case in runner.passed if case.n == SIZES[-1]]
     assert {case.tags["ids"] for case in largest} == ORDERS.keys() - {"rising"}
     assert max(max(case.edges.values()) for case in largest) > 10**9

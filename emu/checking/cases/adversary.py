@@ -1,4 +1,4 @@
-"""Choosing who fails, when, and who still hears them."""
+"""Plans the faults of a run: which nodes fail, when, and what the other nodes still hear."""
 
 import ast
 import itertools
@@ -16,7 +16,7 @@ _ODD_NUMBERS = (100, -30)  # each takes one byte, so it fits wherever a number d
 
 @attrs.frozen
 class Adversary:
-    """For one graph. It has watched runs without faults, but it sees no coins."""
+    """Plans faults on one graph. It has watched runs without faults, but it sees no coins."""
 
     links: Sequence[Sequence[int]]
     """For each node, those that it can send to."""
@@ -29,7 +29,7 @@ class Adversary:
     picks_losses: bool
 
     def complete_sets(self) -> Iterator[tuple[str, Iterator[Faults]]]:
-        """Each kind of plan of which all can be listed, with its name."""
+        """Yield each kind of plan that can be listed in full, as its name and its plans."""
         if self.crashes:
             yield f"every choice of {_up_to(self.crashes, 'crash')}", self._every_crash()
         if self.traitors:
@@ -40,7 +40,7 @@ class Adversary:
             yield "every choice of 1 lost message", (Faults(lost=(each,)) for each in lost)
 
     def drawn(self, rng: random.Random, odd_one: int | None) -> tuple[str, Faults]:
-        """A plan, with its name. `odd_one` is the node whose input is the rarest."""
+        """Draw a plan, and return it with its name. The node `odd_one` has the rarest input."""
         n = len(self.links)
         if self.traitors and (not self.crashes or rng.random() < 0.5):
             count = rng.choice([self.traitors, self.traitors, rng.randint(1, self.traitors)])
@@ -57,20 +57,20 @@ class Adversary:
         return "seeded crashes", Faults(tuple(self._drawn_crash(v, rng) for v in doomed))
 
     def lying(self, rng: random.Random) -> Faults | None:
-        """As many traitors as there may be, which pick each message anew, if they can."""
+        """Draw a plan in which traitors pick each message anew, or None if they cannot forge."""
         traitors = tuple(sorted(self._drawn_traitors(self.traitors, rng)))
         if not (traitors and self._can_forge(traitors)):
             return None
         return Faults(traitors=traitors, lies=self._any_lies(traitors, rng))
 
     def _drawn_traitors(self, count: int, rng: random.Random) -> Sequence[int]:
-        """Those at either end of the ids are the first to take their turn as king or leader."""
+        """Choose traitors, often at an end of the ids, where the first king or leader is."""
         n = len(self.links)
         return rng.choice([range(count), range(n - count, n), rng.sample(range(n), count)])
 
     @property
     def _rounds(self) -> list[int]:
-        """Those in which a crash can matter. Each crash may put off the end by a round."""
+        """The rounds in which a crash can matter. Each crash may delay the end by a round."""
         return sorted({*self.said, *range(self.crashes + 1)})
 
     def _every_crash(self) -> Iterator[Faults]:
@@ -88,7 +88,7 @@ class Adversary:
             yield from map(Faults, together(doomed))
 
     def _all_traitor_plans(self) -> Iterator[Faults]:
-        """Two-faced, silent, or telling one camp one thing throughout and the rest another."""
+        """Yield each group of traitors as two-faced, as silent, and as splitting the others."""
         for traitors in self._groups(self.traitors):
             yield Faults(traitors=traitors)
             yield Faults(traitors=traitors, lies=self._silence(traitors))
@@ -101,7 +101,7 @@ class Adversary:
             yield from itertools.combinations(range(len(self.links)), size)
 
     def _chain(self, first: int, rng: random.Random) -> Iterator[Crash]:
-        """Each tells only the next, which then crashes too. This is why f rounds are too few."""
+        """Yield crashes in which each node tells only the next. They make f rounds too few."""
         chain, rounds = [first], self._rounds
         start = rng.choice([0, 0, rng.randrange(len(rounds))])
         for round in rounds[start:][: rng.choice([self.crashes, rng.randint(1, self.crashes)])]:
@@ -152,6 +152,7 @@ class Adversary:
         return tuple(Tampering(v, u, None) for v, u in self._outgoing_links(traitors))
 
     def _split(self, traitors: Sequence[int], camp: Sequence[int]) -> tuple[Tampering, ...]:
+        """Return lies that tell `camp` one message in each round, and the other nodes another."""
         return tuple(
             Tampering(v, u, round, said[0 if u in camp else -1])
             for round, said in self.said.items()
@@ -161,7 +162,7 @@ class Adversary:
 
 
 def _garbled(literal: str, rng: random.Random) -> str:
-    """What no honest node would say: None, or the same shape with numbers out of range."""
+    """Return a message that no honest node would send: None, or one with numbers out of range."""
 
     def garble(part: object) -> object:
         if isinstance(part, tuple):

@@ -1,4 +1,4 @@
-"""One run of a check."""
+"""One run of a check, as plain data that can be shrunk and sent to a child process."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ import attrs
 import networkx as nx
 
 from emu.checking.cases.faults import Faults
+from emu.jobs.naming import sparse_bound
 from emu.jobs.resource_estimate import Measures
 from emu.problems.base import Label
 
@@ -18,7 +19,7 @@ Edges: TypeAlias = Mapping[tuple[int, int], float | None]
 
 
 @attrs.frozen
-class Given:
+class GivenGraph:
     """A teacher's graph. It keeps its labels and its attributes, and is never shrunk."""
 
     graph: nx.Graph[Any]
@@ -29,30 +30,30 @@ class Given:
 
 @attrs.frozen
 class Allowance:
-    """What a run on a larger graph may take, before it is cut short and counts as not tried."""
+    """What a run on a larger graph may use before it is cut short and counts as not tried."""
 
     work: float
     seconds: float
-    patience: int
-    """The limit on its rounds, if the assignment has none."""
+    max_rounds: int
+    """The limit on its rounds, if the task has no budget of rounds."""
     precedent: str = ""
-    """What smaller graphs took, if `patience` follows from that."""
+    """What smaller graphs took, if `max_rounds` follows from that."""
     may_stall: bool = True
     """Whether even a single round that outlasts the time limit only cuts it short."""
 
 
 @attrs.frozen
 class Case:
-    """Its nodes are numbered 0 to n - 1.
+    """The graph, seed, ids, delays and faults of one run, on nodes that are numbered from 0.
 
-    On a built-in graph those are the labels, and the ids too where they can be, so that a student
-    has one numbering to think of.
+    On a built-in graph the numbers are the labels, and the ids too where they can be, so that a
+    student has one numbering to think of.
     """
 
     n: int
     edges: Edges
     family: str = ""
-    given: Given | None = None
+    given: GivenGraph | None = None
     seed: int = 0
     params: Mapping[str, Any] = attrs.field(factory=dict)
     root: int | None = None
@@ -72,7 +73,9 @@ class Case:
     """For the summary: what it tries, such as {"delays": "one slow link"}."""
 
     def label(self, v: int) -> Label:
-        return self.given.labels[v] if self.given else 3 * v + 1 if self.gaps else v
+        if self.given:
+            return self.given.labels[v]
+        return 3 * v + 1 if self.gaps else v
 
     def graph(self) -> nx.Graph[Any]:
         if self.given:
@@ -83,20 +86,20 @@ class Case:
         return graph
 
     def skeleton(self) -> nx.Graph[int]:
-        """The bare graph, on the numbers."""
+        """Return the graph on the numbers of the nodes, without weights."""
         graph: nx.Graph[int] = nx.empty_graph(self.n)
         graph.add_edges_from(sorted(self.edges))
         return graph
 
     def edge_list(self) -> list[list[Any]]:
-        """[u, v] or [u, v, weight], by label."""
+        """Return each edge as [u, v] or [u, v, weight], by label."""
         return [
             [self.label(u), self.label(v), *([] if weight is None else [weight])]
             for (u, v), weight in sorted(self.edges.items())
         ]
 
     def measures(self, graph: nx.Graph[Any] | None = None) -> Measures:
-        """What a formula may speak of. Pass its graph, if you have built it."""
+        """Return the values that a formula may use. Pass the graph if it is built already."""
         return Measures(graph or self.graph(), self.params)
 
     def tagged(self, **tags: str) -> Case:
@@ -108,10 +111,10 @@ class Case:
             return case
         graph = self.given.graph.copy()
         graph.add_weighted_edges_from((u, v, weight) for u, v, weight in case.edge_list())
-        return attrs.evolve(case, given=Given(graph, self.given.labels, None))
+        return attrs.evolve(case, given=GivenGraph(graph, self.given.labels, None))
 
     def renamed(self, names: Mapping[int, int], *, clique: bool = False) -> Case:
-        """Nodes without a new name are dropped, and those with the same one are merged."""
+        """Renumber the nodes. Drop those without a new number, and merge those that share one."""
         edges = {
             (min(names[u], names[v]), max(names[u], names[v])): weight
             for (u, v), weight in self.edges.items()
@@ -134,12 +137,11 @@ class Case:
         )
 
 
-def sparse_bound(n: int) -> int:
-    return max(n, 4) ** 3
-
-
 def within_bound(ids: Sequence[int]) -> list[int]:
-    """Sparse ids in the same order: these, unless they are too large for so few, or 0..n-1."""
+    """Return valid sparse ids in the same order as `ids`.
+
+    Ids that are too large for so few nodes are scaled down, and 0..n-1 is shifted up by one.
+    """
     n, bound, largest = len(ids), sparse_bound(len(ids)), max(ids)
     if largest < n:
         return [x + 1 for x in ids]

@@ -1,4 +1,4 @@
-"""The graphs of a check, as bare cases: the built-in ones, and a teacher's."""
+"""Builds the graphs of a check: the built-in graphs, and those that a teacher gives."""
 
 from __future__ import annotations
 
@@ -13,8 +13,8 @@ from typing import Any
 import attrs
 import networkx as nx
 
-from emu.checking.cases.case import Case, Given
-from emu.checking.spec import Graphs
+from emu.checking.cases.case import Case, GivenGraph
+from emu.checking.spec import GraphSources
 from emu.graphs import GraphSource, is_spec, load_graph
 from emu.problems.base import Label
 from emu.support.text.ordering import natural_order
@@ -24,13 +24,16 @@ EVERY_NUMBERING = 4  # on 5 nodes there are already 1,024 numbered graphs
 SMALL = "small graphs"
 
 SIZES = (14, 35, 70, 150, 300, 600, 1200)
-"""From 35 on, each is well past a power of two, so that many ids have a bit more than before."""
+"""The sizes of the large graphs. From 35 on, each is well past a power of two, so that many ids
+are a bit longer than at the size before.
+"""
 
 _LARGEST_DENSE = 150
 _SIZE_IN_A_SPEC = re.compile(r"(?<=[:,])\s*n\s*=[^,]*,?")
 
 
 def small_graphs(most_nodes: int) -> Iterator[Case]:
+    """Yield every graph of up to `most_nodes` nodes, the smallest under every numbering."""
     for n in range(1, min(most_nodes, EVERY_NUMBERING) + 1):
         pairs = list(itertools.combinations(range(n), 2))
         for m in range(len(pairs) + 1):
@@ -42,6 +45,7 @@ def small_graphs(most_nodes: int) -> Iterator[Case]:
 
 
 def awkward_graphs() -> list[Case]:
+    """Return a fixed list of medium graphs with unusual shapes, some of them disconnected."""
     forest = [nx.star_graph(3), nx.empty_graph(1), nx.path_graph(4)]
     pieces = [nx.empty_graph(2), nx.path_graph(2), nx.complete_graph(4), nx.cycle_graph(5)]
     graphs = [
@@ -72,7 +76,7 @@ class Family:
     name: str
     build: Callable[[int], nx.Graph[Any]]
     runs: int = 2
-    """At each size. The order of the ids matters most where the nodes stand in a line."""
+    """The runs at each size. Rings and paths get more, as the order of ids matters most there."""
     largest: int = SIZES[-1]
 
     def shape(self, n: int) -> Case:
@@ -85,7 +89,7 @@ def _grid(n: int) -> nx.Graph[Any]:
 
 
 def _lollipop(n: int) -> nx.Graph[Any]:
-    """Both a large degree and a large diameter."""
+    """Build a clique with a long tail, which has both a large degree and a large diameter."""
     head = math.isqrt(2 * n)
     return nx.lollipop_graph(head, n - head)
 
@@ -104,18 +108,17 @@ FAMILIES = (
 )
 
 
-def given_graphs(graphs: Graphs) -> list[Case]:
-    """The smallest first."""
-    sources = (each for source in graphs.sources for each in _named(source, graphs.folder))
+def given_graphs(graphs: GraphSources) -> list[Case]:
+    """Load the teacher's graphs, and return them as cases, the smallest first."""
+    sources = (each for source in graphs.sources for each in _expanded(source, graphs.folder))
     return sorted(map(_given, sources), key=lambda shape: (shape.n, len(shape.edges)))
 
 
-def _named(source: GraphSource, folder: Path) -> Iterator[GraphSource]:
-    if isinstance(source, os.PathLike):
-        yield folder / source
-    elif not isinstance(source, str):
+def _expanded(source: GraphSource, folder: Path) -> Iterator[GraphSource]:
+    """Yield the graphs that `source` stands for, with its braces and wildcards expanded."""
+    if not isinstance(source, str | os.PathLike):
         yield source
-    elif _is_file(folder / source):
+    elif isinstance(source, os.PathLike) or _is_file(folder / source):
         yield folder / source
     else:
         for name in names_matching(source, folder):
@@ -138,7 +141,7 @@ def _given(source: GraphSource) -> Case:
     else:
         family, origin = loaded.name, None
     shape = _shape(graph, family, labels)
-    return attrs.evolve(shape, given=Given(graph, labels, origin))
+    return attrs.evolve(shape, given=GivenGraph(graph, labels, origin))
 
 
 def _shape(graph: nx.Graph[Any], family: str, labels: Sequence[Label] = ()) -> Case:

@@ -1,17 +1,14 @@
-"""Ids in the orders that algorithms like least. Each gives them along a walk through the graph."""
+"""Orders of ids that are hard for algorithms. An order assigns ids along a walk of the graph."""
 
 import random
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
-from emu.checking.cases.case import sparse_bound, within_bound
+from emu.checking.cases.case import within_bound
+from emu.jobs.naming import sparse_bound
 
 Order: TypeAlias = Callable[[Sequence[int], random.Random], list[int]]
-"""A function of the ids, in ascending order."""
-
-
-def _rising(ids: Sequence[int], _rng: random.Random) -> list[int]:
-    return list(ids)
+"""Takes the ids in ascending order, and returns them in the order of the walk."""
 
 
 def _shuffled(ids: Sequence[int], rng: random.Random) -> list[int]:
@@ -19,12 +16,12 @@ def _shuffled(ids: Sequence[int], rng: random.Random) -> list[int]:
 
 
 def _falling(ids: Sequence[int], _rng: random.Random) -> list[int]:
-    """A ring takes its direction from its two lowest labels, so those keep their order."""
+    """Reverse the ids, except for the two lowest, from which a ring takes its direction."""
     return [*reversed(ids[2:]), *ids[:2]]
 
 
-def _alike(ids: Sequence[int], rng: random.Random) -> list[int]:
-    """Each differs from the last in one bit, if it can. Shuffled ids differ in a low bit too."""
+def _one_bit_apart(ids: Sequence[int], rng: random.Random) -> list[int]:
+    """Order the ids so that each differs from the one before in a single bit, where possible."""
     unused, walk = dict.fromkeys(_shuffled(ids, rng)), [ids[0]]
     del unused[ids[0]]
     while unused:
@@ -35,24 +32,28 @@ def _alike(ids: Sequence[int], rng: random.Random) -> list[int]:
     return walk
 
 
-def _spread(ids: Sequence[int], _rng: random.Random) -> list[int]:
-    """The larger two ids are, the farther apart: only half of the candidates lose in a phase."""
+def _large_ones_far_apart(ids: Sequence[int], _rng: random.Random) -> list[int]:
+    """Put larger ids farther apart, so that a phase of an election drops only half of them."""
     places = sorted(range(len(ids)), key=lambda place: f"{place:064b}"[::-1], reverse=True)
     at = dict(zip(places, ids, strict=True))
     return [at[place] for place in range(len(ids))]
 
 
 ORDERS: dict[str, Order] = {
-    "rising": _rising,
+    "rising": lambda ids, _rng: list(ids),
     "shuffled": _shuffled,
     "falling": _falling,
-    "one bit apart": _alike,
-    "large ones far apart": _spread,
+    "one bit apart": _one_bit_apart,
+    "large ones far apart": _large_ones_far_apart,
 }
 
 
 def sparse_ids(n: int, order: str, rng: random.Random) -> list[int]:
-    """In ascending order. Ids that are drawn one by one would never be close, or at either end."""
+    """Draw `n` sparse ids, in ascending order.
+
+    Some draws put the ids close together, or at an end of the range, which uniform draws never
+    would.
+    """
     bound = sparse_bound(n)
     if order == "one bit apart":
         ids, last = set[int](), rng.randrange(bound)

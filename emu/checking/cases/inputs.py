@@ -1,4 +1,4 @@
-"""A problem's inputs for one case, drawn so that they can be written down and shrunk.
+"""Draws a problem's inputs for one case, in a way that lets them be saved and shrunk.
 
 Inputs are never edited, since only the problem knows which of them make sense. It is the random
 numbers behind them that shrink, as in Hypothesis, and the problem draws again from those.
@@ -20,20 +20,22 @@ _FLOAT_BITS = 53
 
 
 @attrs.frozen
-class Drawn:
+class DrawnInputs:
+    """The inputs of a case, with the random numbers that they were made from."""
+
     values: Mapping[Label, Mapping[str, Any]] = attrs.field(factory=dict)
     """Empty if a scenario file cannot hold them. The run then draws them itself, from its seed."""
     draws: tuple[int, ...] | None = None
     has_root: bool = False
 
     def tables(self) -> dict[str, dict[Label, Any]]:
-        """Name -> label -> value, as a scenario has them."""
+        """Return the inputs as a scenario has them: name -> label -> value."""
         names = dict.fromkeys(name for given in self.values.values() for name in given)
         return {name: {v: x[name] for v, x in self.values.items() if name in x} for name in names}
 
 
-class _Tape(random.Random):
-    """It gives these draws first, then those of the seed, and records all."""
+class _RecordedRandom(random.Random):
+    """A generator that gives the `draws` first, then those of the seed, and records them all."""
 
     def __init__(self, seed: int, draws: Sequence[int]) -> None:
         super().__init__(f"inputs/{seed}")  # as a run seeds the generator for its inputs
@@ -51,31 +53,32 @@ class _Tape(random.Random):
         return self.draws[-1]
 
 
-def draw(problem: Problem, case: Case) -> Drawn:
+def draw(problem: Problem, case: Case) -> DrawnInputs:
+    """Ask the problem for the inputs of a case."""
     graph = case.graph()
     marked = any("root" in attributes for _, attributes in graph.nodes(data=True))
     if not problem.inputs:
-        return Drawn(has_root=marked)
-    values = seeded = problem.inputs(graph, tape := _Tape(case.seed, ()))
+        return DrawnInputs(has_root=marked)
+    values = seeded = problem.inputs(graph, tape := _RecordedRandom(case.seed, ()))
     if case.draws is not None:
-        values = problem.inputs(graph, tape := _Tape(case.seed, case.draws))
+        values = problem.inputs(graph, tape := _RecordedRandom(case.seed, case.draws))
     has_root = marked or any("root" in given for given in values.values())
     # A run fills each gap in its scenario's inputs from the seed, which would mix two draws.
     gaps = any(given.keys() - values.get(v, {}).keys() for v, given in seeded.items())
     if gaps or not all(x is None or _fits_toml(x) for xs in values.values() for x in xs.values()):
         if case.draws is not None:
             raise UnmetNeed("a scenario cannot hold these inputs.")
-        return Drawn(has_root=has_root)
+        return DrawnInputs(has_root=has_root)
     own = {  # the graph's attributes come first
         v: {name: x for name, x in given.items() if name not in graph.nodes[v]}
         for v, given in values.items()
     }
-    return Drawn(own, tuple(tape.draws), has_root)
+    return DrawnInputs(own, tuple(tape.draws), has_root)
 
 
 @attrs.frozen
-class Start:
-    """A seed, with what an adversary wants to know of the inputs that it draws."""
+class SeededInputs:
+    """A seed, with what an adversary wants to know of the inputs that the seed draws."""
 
     seed: int
     inputs: str
@@ -83,17 +86,18 @@ class Start:
     """A node whose inputs are rarer than some other's."""
 
 
-def start(problem: Problem, case: Case) -> Start:
+def seeded_inputs(problem: Problem, case: Case) -> SeededInputs:
     if not problem.inputs:
-        return Start(case.seed, "", None)
-    values = problem.inputs(case.graph(), _Tape(case.seed, ()))
+        return SeededInputs(case.seed, "", None)
+    values = problem.inputs(case.graph(), _RecordedRandom(case.seed, ()))
     each = [repr(values.get(case.label(v))) for v in range(case.n)]
-    (_, most), *_, (rarest, fewest) = 2 * Counter(each).most_common()
-    return Start(case.seed, repr(each), each.index(rarest) if fewest < most else None)
+    counts = Counter(each)
+    rarest, fewest = counts.most_common()[-1]
+    odd_one = each.index(rarest) if fewest < max(counts.values()) else None
+    return SeededInputs(case.seed, repr(each), odd_one)
 
 
-def _fits_toml(value: object) -> bool:
+def _fits_toml(value: Any) -> bool:
     if type(value) in (list, tuple):
-        assert isinstance(value, list | tuple)
         return all(map(_fits_toml, value))
     return type(value) in (bool, int, float, str)

@@ -1,4 +1,4 @@
-"""Numberings of ports under which all nodes of a regular graph see the same."""
+"""Numbers the ports of a regular graph so that all its nodes have the same view."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ _LARGEST_MATCHED = 50  # a matching takes cubic time
 
 
 def numbering(graph: nx.Graph[int], name: str) -> dict[int, list[int]] | None:
-    """Each node's neighbours, port by port; None if no such numbering is found.
+    """Return each node's neighbours in the order of its ports, or None if no numbering is found.
 
     Under PAIRED an edge has the same port at both ends. Under SYMMETRIC, what leaves by an even
     port arrives at the next, as round a ring with a direction.
@@ -37,7 +37,7 @@ def numbering(graph: nx.Graph[int], name: str) -> dict[int, list[int]] | None:
 
 
 def _two_factors(graph: nx.Graph[int]) -> list[dict[int, int]]:
-    """Petersen's theorem: Euler tours direct the edges, which then fall into permutations."""
+    """Split a regular graph of even degree into permutations of its nodes (Petersen's theorem)."""
     n, factors = len(graph), []
     arcs: nx.Graph[int] = nx.Graph()
     for nodes in nx.connected_components(graph):

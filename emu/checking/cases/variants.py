@@ -1,4 +1,4 @@
-"""From a bare graph to a run: its seed, parameters, ids, ports, root, weights and delays."""
+"""Turns a bare graph into a run, by choosing its seed, ids, ports, root, weights and delays."""
 
 import itertools
 import random
@@ -23,73 +23,76 @@ _LEAST_HEAVY = 100  # from here on, the limit on a message has room for such a w
 
 @attrs.frozen
 class Variants:
-    profile: ResolvedSpec
+    """Makes the cases on a graph. Successive runs go through the choices of each setting."""
+
+    resolved: ResolvedSpec
     _seeds: "itertools.count[int]" = attrs.field(init=False, factory=itertools.count)
 
     def fresh_seed(self) -> int:
-        """No two cases share one, or node 0 would toss the same few coins in all of them."""
+        """Return an unused seed. With one seed, node 0 would toss the same coins in all cases."""
         return next(self._seeds)
 
     def fewest_runs(self, shape: Case) -> int:
-        """Enough for each schedule and, on a teacher's graph, for each order of the ids."""
+        """Return how many runs it takes to try each pattern of delay and each order of the ids."""
         orders = len(ORDERS) if shape.given and self._orders_ids(shape) else 1
-        return max(self.profile.terms.seeds, orders, len(_SCHEDULES) * bool(self.profile.delays))
+        return max(self.resolved.spec.seeds, orders, len(_SCHEDULES) if self.resolved.delays else 1)
 
     def of(
         self,
         shape: Case,
         run: int,
-        settings: Sequence[Mapping[str, Any]],
+        param_choices: Sequence[Mapping[str, Any]],
         *,
         usual: bool = False,
         renumbered: bool = True,
     ) -> Case:
-        """As `run` counts up, each setting goes through its choices.
+        """Return the case with the number `run` on the graph of `shape`.
 
         A `usual` run has drawn weights, and ids that are shuffled unless it is the first.
         Only a `renumbered` one may have other numbers for the nodes than `shape` has.
         """
-        terms, seed = self.profile.terms, self.fresh_seed()
+        spec, seed = self.resolved.spec, self.fresh_seed()
         rng = random.Random(seed)
         case = attrs.evolve(
             shape,
             seed=seed,
-            params=settings[run % len(settings)],
-            gaps=terms.ids == "labels",
-            faults=Faults(loss=terms.loss or 0),
+            params=param_choices[run % len(param_choices)],
+            gaps=spec.ids == "labels",
+            faults=Faults(loss=spec.loss or 0),
         )
         order = _nth(ORDERS, run)
         if usual:
             order = "shuffled" if run and (shape.given or shape.n > EVERY_NUMBERING) else "rising"
         if not (renumbered or shape.given):
             order = "rising"
-        if {"root", "parent"}.intersection(self.profile.needs):
+        if {"root", "parent"}.intersection(self.resolved.needs):
             at_an_end = not usual and order in ("rising", "falling")
             case = attrs.evolve(case, root=0 if at_an_end else rng.randrange(case.n))
-        if self.profile.weighted and all(weight is None for weight in case.edges.values()):
+        if self.resolved.weighted and all(weight is None for weight in case.edges.values()):
             name = _nth(WEIGHTS, run + run // len(ORDERS))  # so that each meets each order
             if usual or (name == HEAVY and case.n < _LEAST_HEAVY):
                 name = "drawn"
             case = case.with_weights(WEIGHTS[name](case, rng)).tagged(weights=name)
-        if terms.ids == "none":
+        if spec.ids == "none":
             case = _with_ports(case, run)
         elif self._orders_ids(case):
             case = self._with_ids(case, order, rng).tagged(ids=order)
         return self._with_delays(case, run, rng)
 
     def links(self, case: Case) -> list[list[int]]:
-        """For each node, those that it can send to."""
-        if Model(str(self.profile.terms.model)).has_all_links:
+        """Return, for each node, the nodes that it can send to."""
+        if Model(str(self.resolved.spec.model)).has_all_links:
             return [[u for u in range(case.n) if u != v] for v in range(case.n)]
         graph = case.skeleton()
         return [sorted(graph[v]) for v in range(case.n)]
 
     def _orders_ids(self, shape: Case) -> bool:
+        """Return whether the check may choose the order of the ids on this graph."""
         fixed = ("none", "sorted", "labels") if shape.given else ("none",)
-        return self.profile.terms.ids not in fixed
+        return self.resolved.spec.ids not in fixed
 
     def _with_ids(self, case: Case, order: str, rng: random.Random) -> Case:
-        sparse = self.profile.terms.ids == "sparse"
+        sparse = self.resolved.spec.ids == "sparse"
         pool = sparse_ids(case.n, order, rng) if sparse else range(case.n)
         ids = ORDERS[order](pool, rng)
         if not case.given:
@@ -102,7 +105,7 @@ class Variants:
         return attrs.evolve(case, ids=[at[v] for v in range(case.n)])
 
     def _with_delays(self, case: Case, run: int, rng: random.Random) -> Case:
-        if not (delays := self.profile.delays):
+        if not (delays := self.resolved.delays):
             return case
         schedule = _SCHEDULES[run] if run < len(_SCHEDULES) else rng.choice(_SCHEDULES)
         v = rng.randrange(case.n)

@@ -1,4 +1,4 @@
-"""Weights for a graph that has none."""
+"""Puts weights on a graph that has none, in patterns that are hard for algorithms."""
 
 import random
 from collections.abc import Callable
@@ -8,13 +8,13 @@ import networkx as nx
 from emu.checking.cases.case import Case, Edges
 
 HEAVY = "up to n^3"
-"""They find a number that stands for infinity."""
+"""The name of the weights that catch a solution which uses a large number for infinity."""
 
 _RANGES = ((1, 2), (0, 5), (1, 100))  # many ties; zeros; far apart
 
 
 def _detours(case: Case, _rng: random.Random) -> Edges:
-    """A depth-first tree weighs 1 an edge, and each shortcut twice the way that it saves."""
+    """Weigh the edges of a depth-first tree 1, and each shortcut twice the way that it saves."""
     graph, depth = case.skeleton(), dict[int, int]()
     for start in [case.root or 0, *graph]:
         if start not in depth:
@@ -34,12 +34,12 @@ def _heavy(case: Case, rng: random.Random) -> Edges:
 
 
 def _rising(case: Case, _rng: random.Random) -> Edges:
-    """Along a path, the nodes' lightest edges make one long chain."""
+    """Weigh the edges 1, 2, 3, ..., so that along a path the lightest edges form one long chain."""
     return {edge: place for place, edge in enumerate(case.edges, 1)}
 
 
 def _ruler(case: Case, _rng: random.Random) -> Edges:
-    """1, 2, 1, 3, 1, 2, 1, ...: along a path, fragments only ever merge in pairs."""
+    """Weigh the edges 1, 2, 1, 3, 1, 2, ..., so that along a path fragments merge only in pairs."""
     return {edge: (place & -place).bit_length() for place, edge in enumerate(case.edges, 1)}
 
 

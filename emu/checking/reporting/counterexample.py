@@ -13,7 +13,7 @@ import attrs
 import networkx as nx
 
 from emu.checking.runner import Findings
-from emu.checking.running.outcome import Failure, Kind
+from emu.checking.running.outcome import Failed, Kind
 from emu.checking.running.to_scenario import scenario_of
 from emu.jobs.scenario import Scenario
 from emu.jobs.scenario_writer import scenario_toml
@@ -34,15 +34,15 @@ def save(findings: Findings, folder: Path, temporary_files: Collection[Path] = (
 
     Beside it go the graph, unless a spec or a file gives it, and the `temporary_files`.
     """
-    profile, case, failure = findings.profile, findings.case, findings.failure
-    assert profile
+    resolved, case, failure = findings.resolved, findings.case, findings.failure
+    assert resolved
     assert case
     assert failure
-    in_file = split_reference(profile.terms.protocol)
-    name = re.sub(r"[^\w-]", "_", in_file[0].stem if in_file else profile.terms.protocol)
+    in_file = split_reference(resolved.spec.protocol)
+    name = re.sub(r"[^\w-]", "_", in_file[0].stem if in_file else resolved.spec.protocol)
     unset = [name for name, value in case.params.items() if value is None]  # TOML has no None
     scenario = attrs.evolve(
-        scenario_of(profile, case, findings.drawn),
+        scenario_of(resolved, case, findings.drawn),
         params={name: value for name, value in case.params.items() if name not in unset},
         description="A counterexample from emu check.",
     )
@@ -92,7 +92,7 @@ def _holds(file: Path, data: bytes) -> bool:
         return False
 
 
-def _command(failure: Failure, scenario: Path, node: object) -> list[object]:
+def _command(failure: Failed, scenario: Path, node: object) -> list[object]:
     if failure.kind is Kind.AUDIT:
         return ["emu", "audit", scenario]
     if failure.round is None:  # the run does not get far enough to leave a trace

@@ -9,7 +9,7 @@ import attrs
 from emu.checking.reporting import summary
 from emu.checking.reporting.counterexample import Saved
 from emu.checking.runner import Findings
-from emu.checking.running.outcome import Failure, Kind
+from emu.checking.running.outcome import Failed, Kind
 from emu.checking.running.to_scenario import scenario_of
 from emu.support.text.formatting import counted
 from emu.support.text.jsonable import jsonable
@@ -20,6 +20,8 @@ _SETTINGS = ("ids", "ports", "hide", "delay", "slow")
 
 @attrs.frozen
 class ReportedFailure:
+    """What went wrong in the failing run, and where."""
+
     kind: str
     message: str
     file: str | None
@@ -30,6 +32,8 @@ class ReportedFailure:
 
 @attrs.frozen
 class Counterexample:
+    """The smallest case found on which the protocol fails, and how to run it again."""
+
     nodes: int
     edges: Sequence[Sequence[Any]]
     seed: int
@@ -43,6 +47,8 @@ class Counterexample:
 
 @attrs.frozen(kw_only=True, repr=False)
 class Report:
+    """The result of `emu.check`. It is true if the protocol passed, and prints as a summary."""
+
     passed: bool = False
     protocol: str | None
     problem: str | None = None
@@ -79,20 +85,18 @@ class Report:
 
 
 def in_parts(report: Report) -> tuple[tuple[str, str], Sequence[tuple[str, str]], str]:
-    """For people: the verdict with its detail, the facts, and what to do next."""
+    """Split a report into its verdict with the detail, its facts, and what to do next."""
+    if report.error:
+        return ("ERROR", printable_lines(report.error)), report._facts, ""
     if not (failure := report.failure):
-        verdict = ("passed", counted(report.runs, "run"))
-        return (
-            ("ERROR", printable_lines(report.error)) if report.error else verdict,
-            report._facts,
-            "",
-        )
+        return ("passed", counted(report.runs, "run")), report._facts, ""
     command = report.counterexample and report.counterexample.command
     closing = f"{_invitation(failure)}: {printable(command)}" if command else ""
     return ("FAILED", printable_lines(failure.message)), report._facts, closing
 
 
 def _invitation(failure: ReportedFailure) -> str:
+    """Return the words that introduce the command which shows the failure."""
     if Kind(failure.kind).is_fatal:
         return "Run it alone, with no limit on time or memory"
     if failure.kind == Kind.AUDIT or failure.round is None:
@@ -100,22 +104,22 @@ def _invitation(failure: ReportedFailure) -> str:
     return "Step through it"
 
 
-def reported(name: str, findings: Findings, saved: Saved | None) -> Report:
-    profile, coverage, failure, case = (
-        findings.profile, findings.coverage, findings.failure, findings.case,
+def build_report(name: str, findings: Findings, saved: Saved | None) -> Report:
+    resolved, coverage, failure, case = (
+        findings.resolved, findings.coverage, findings.failure, findings.case,
     )  # fmt: skip
-    if not profile:
+    if not resolved:
         return Report(protocol=name, failure=_failure(failure))
     if failure and case:
-        facts = summary.of_a_failure(profile, failure, case, findings.drawn)
+        facts = summary.of_a_failure(resolved, failure, case, findings.drawn)
     else:
-        facts = summary.of_a_pass(profile, coverage, given=findings.on_given_graphs)
+        facts = summary.of_a_pass(resolved, coverage, given=findings.on_given_graphs)
     return Report(
         passed=not failure,
         protocol=name,
-        problem=profile.problem,
-        model=profile.terms.model,
-        needs=list(profile.needs),
+        problem=resolved.problem,
+        model=resolved.spec.model,
+        needs=list(resolved.needs),
         runs=coverage.runs,
         skipped=coverage.skipped,
         cut_short=coverage.untried.total(),
@@ -124,11 +128,11 @@ def reported(name: str, findings: Findings, saved: Saved | None) -> Report:
         not_tried=coverage.untried_sizes(),
         failure=_failure(failure),
         counterexample=_counterexample(findings, saved),
-        facts=[*summary.heading(name, profile), *facts],
+        facts=[*summary.heading(name, resolved), *facts],
     )
 
 
-def _failure(failure: Failure | None) -> ReportedFailure | None:
+def _failure(failure: Failed | None) -> ReportedFailure | None:
     if not failure:
         return None
     file, line = (failure.place.file, failure.place.line) if failure.place else (None, None)
@@ -137,9 +141,9 @@ def _failure(failure: Failure | None) -> ReportedFailure | None:
 
 
 def _counterexample(findings: Findings, saved: Saved | None) -> Counterexample | None:
-    if not (findings.profile and (case := findings.case)):
+    if not (findings.resolved and (case := findings.case)):
         return None
-    scenario = scenario_of(findings.profile, case, findings.drawn)
+    scenario = scenario_of(findings.resolved, case, findings.drawn)
     settings = {key: getattr(scenario, key) for key in _SETTINGS}
     return Counterexample(
         case.n,

@@ -1,4 +1,4 @@
-"""The facts under a verdict, in words: what was tried, or on what it fails."""
+"""Writes the table under a verdict: what was tried, or the case on which the protocol fails."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any, TypeAlias
@@ -6,9 +6,9 @@ from typing import Any, TypeAlias
 from emu.checking.cases.case import Case
 from emu.checking.cases.faults import Faults
 from emu.checking.cases.graphs import SMALL
-from emu.checking.cases.inputs import Drawn
+from emu.checking.cases.inputs import DrawnInputs
 from emu.checking.coverage import Coverage
-from emu.checking.running.outcome import Failure, Kind
+from emu.checking.running.outcome import Failed, Kind
 from emu.checking.spec import ResolvedSpec
 from emu.support.text.formatting import brief, counted
 
@@ -17,59 +17,63 @@ Rows: TypeAlias = Iterator[tuple[str, str]]
 _MOST_EDGES, _MOST_NODES, _MOST_FAULTS = 40, 12, 12
 
 
-def heading(name: str, profile: ResolvedSpec) -> Rows:
-    terms = profile.terms
-    told = {"sparse": "sparse ids", "none": "no ids", "labels": "labels as ids"}.get(str(terms.ids))
+def heading(name: str, resolved: ResolvedSpec) -> Rows:
+    spec = resolved.spec
+    told = {"sparse": "sparse ids", "none": "no ids", "labels": "labels as ids"}.get(str(spec.ids))
     settings = [
-        f"in {terms.model}",
+        f"in {spec.model}",
         told and f"with {told}",
-        terms.hide and f"without {terms.hide}",
-        profile.synchronizer and f"inside the synchroniser {profile.synchronizer}",
+        spec.hide and f"without {spec.hide}",
+        resolved.synchronizer and f"inside the synchroniser {resolved.synchronizer}",
     ]
-    yield "protocol", ", ".join([name, f"for {profile.problem}", *filter(None, settings)])
+    yield "protocol", ", ".join([name, f"for {resolved.problem}", *filter(None, settings)])
 
 
-def of_a_pass(profile: ResolvedSpec, coverage: Coverage, *, given: bool) -> Rows:
-    terms, tags = profile.terms, coverage.tags
+def of_a_pass(resolved: ResolvedSpec, coverage: Coverage, *, given: bool) -> Rows:
+    """Yield the rows that say what a check has tried."""
+    spec, tags = resolved.spec, coverage.tags
     yield from _titled("graphs", _given(coverage) if given else _built_in(coverage))
     if coverage.skipped:
-        why = f"it needs: {', '.join(profile.needs)}" if profile.needs else "they do not fit"
+        why = f"it needs: {', '.join(resolved.needs)}" if resolved.needs else "they do not fit"
         yield "skipped", f"{counted(coverage.skipped, 'run')}, as {why}"
     if coverage.untried:
-        first = _inverted({name: min(sizes) for name, sizes in coverage.untried_sizes().items()})
+        first = _by_size({name: min(sizes) for name, sizes in coverage.untried_sizes().items()})
         heading = f"{counted(coverage.untried.total(), 'run')} that would take too long:"
         lines = [f"from {n:,} nodes: {', '.join(first[n])}" for n in sorted(first)]
         yield from _titled("not tried", [heading, *lines])
-    if any(profile.settings):
-        yield "parameters", "; ".join(", ".join(_assigned(each)) for each in profile.settings)
+    if any(resolved.param_choices):
+        yield "parameters", "; ".join(", ".join(_assigned(each)) for each in resolved.param_choices)
     for topic in ("ids", "ports", "weights"):
         if tags[topic]:
             yield topic, ", ".join(tags[topic])
-    if delays := profile.delays:
+    if delays := resolved.delays:
         yield "delays", f"{delays.shortest}..{delays.longest}: {', '.join(tags['delays'])}"
-    faults = [f"each message lost with probability {terms.loss:g}"] if terms.loss else []
+    faults = [f"each message lost with probability {spec.loss:g}"] if spec.loss else []
     for name, runs in tags["faults"].items():
         faults.append(f"{name}: {counted(runs.total(), 'run')}, on graphs of {_span(runs)}")
-    yield from _titled("faults", faults or ["none, as the formula came to 0"] * terms.has_faults)
+    if spec.has_faults:
+        yield from _titled("faults", faults or ["none, as the formula came to 0"])
     budgets = {
-        "rounds": terms.max_rounds,
-        "messages": terms.max_messages,
-        "bits in all": terms.max_bits,
-        "bits in a message": terms.bandwidth,
+        "rounds": spec.max_rounds,
+        "messages": spec.max_messages,
+        "bits in all": spec.max_bits,
+        "bits in a message": spec.bandwidth,
     }
     limits = [f"{what}: at most {budget.text}" for what, budget in budgets.items() if budget]
     yield from _titled("budget", limits)
-    if terms.may_fail:
+    if spec.may_fail:
         wrong = counted(coverage.unlucky, "more run")
-        yield "chance", f"{wrong} failed, which a probability of {terms.may_fail:g} explains"
+        yield "chance", f"{wrong} failed, which a probability of {spec.may_fail:g} explains"
     replayed = f"in {counted(coverage.audited, 'run')}, each node did the same when replayed alone"
     yield "audit", replayed if coverage.audited else "none, as no graph is small enough"
 
 
 def _built_in(coverage: Coverage) -> Iterator[str]:
     if small := coverage.sizes.get(SMALL):
-        yield f"all of up to {counted(max(small), 'node')}" + " that fit" * bool(coverage.skipped)
-    largest = _inverted({name: max(ns) for name, ns in coverage.sizes.items() if name != SMALL})
+        yield f"all of up to {counted(max(small), 'node')}" + (
+            " that fit" if coverage.skipped else ""
+        )
+    largest = _by_size({name: max(ns) for name, ns in coverage.sizes.items() if name != SMALL})
     yield from (f"up to {n:,} nodes: {', '.join(largest[n])}" for n in sorted(largest))
 
 
@@ -79,7 +83,8 @@ def _given(coverage: Coverage) -> Iterator[str]:
         yield f"{family}, with " + (f"{listed} nodes" if 1 < len(sizes) <= 12 else _span(sizes))
 
 
-def of_a_failure(profile: ResolvedSpec, failure: Failure, case: Case, drawn: Drawn) -> Rows:
+def of_a_failure(resolved: ResolvedSpec, failure: Failed, case: Case, drawn: DrawnInputs) -> Rows:
+    """Yield the rows that describe a counterexample."""
     edges = [f"{u}-{v}" + "".join(f" (weight {x})" for x in w) for u, v, *w in case.edge_list()]
     shape = f"with edges {_listed(edges, _MOST_EDGES)}" if edges else "no edges"
     source, size = case.given and case.given.source, counted(case.n, "node")
@@ -88,21 +93,22 @@ def of_a_failure(profile: ResolvedSpec, failure: Failure, case: Case, drawn: Dra
     yield "run", ", ".join([f"seed {case.seed}", *root, *_assigned(case.params)])
     if case.ids:
         yield "ids", _by_node({case.label(v): x for v, x in enumerate(case.ids)})
-    if profile.terms.ids == "none":
+    if resolved.spec.ids == "none":
         yield "ports", "so that all nodes see the same" if case.ports else "numbered by the seed"
     inputs = [f"{name} = {_by_node(table)}" for name, table in drawn.tables().items()]
     yield from _titled("inputs", inputs)
     if case.delay:
         yield "delays", _delays(case, *case.delay)
     faults = list(_faults(case, case.faults))
-    more = [f"and {len(faults) - _MOST_FAULTS:,} more"] * (len(faults) > _MOST_FAULTS)
-    yield from _titled("faults", [*faults[:_MOST_FAULTS], *more])
-    terms = profile.terms
+    if len(faults) > _MOST_FAULTS:
+        faults[_MOST_FAULTS:] = [f"and {len(faults) - _MOST_FAULTS:,} more"]
+    yield from _titled("faults", faults)
+    spec = resolved.spec
     budgets = {
-        Kind.ROUNDS: terms.max_rounds,
-        Kind.MESSAGES: terms.max_messages,
-        Kind.BITS: terms.max_bits,
-        Kind.BANDWIDTH: terms.bandwidth,
+        Kind.ROUNDS: spec.max_rounds,
+        Kind.MESSAGES: spec.max_messages,
+        Kind.BITS: spec.max_bits,
+        Kind.BANDWIDTH: spec.bandwidth,
     }
     if budget := budgets.get(failure.kind):
         yield "budget", budget.explained(case.measures())
@@ -135,19 +141,20 @@ def _faults(case: Case, faults: Faults) -> Iterator[str]:
 
 
 def _titled(title: str, lines: Iterable[str]) -> Rows:
+    """Yield a row for each line, with the title on the first row only."""
     return ((title if place == 0 else "", line) for place, line in enumerate(lines))
 
 
-def _inverted(sizes: Mapping[str, int]) -> dict[int, list[str]]:
+def _by_size(sizes: Mapping[str, int]) -> dict[int, list[str]]:
     return {n: [name for name in sizes if sizes[name] == n] for n in sizes.values()}
 
 
 def _span(sizes: Collection[int]) -> str:
-    return f"{min(sizes):,} to " * (len(sizes) > 1) + counted(max(sizes), "node")
+    return (f"{min(sizes):,} to " if len(sizes) > 1 else "") + counted(max(sizes), "node")
 
 
 def _listed(items: list[str], most: int) -> str:
-    return ", ".join(items[:most]) + ", ..." * (len(items) > most)
+    return ", ".join(items[:most]) + (", ..." if len(items) > most else "")
 
 
 def _by_node(table: Mapping[Any, Any]) -> str:

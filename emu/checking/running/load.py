@@ -1,7 +1,7 @@
-"""Loading the protocol and the problem, and holding one against the other's terms.
+"""Loads the protocol and the problem, and checks that the protocol fits the task.
 
-Only the child process does that. Whatever is amiss in a solution's own file is its failure, while
-a bad call is an InputError.
+This happens only in the child process. A mistake in the solution's own file is a failure of the
+solution, while a bad call is an InputError.
 """
 
 import functools
@@ -11,8 +11,8 @@ from typing import Any
 
 import attrs
 
-from emu.checking.running.outcome import Failure, Kind
-from emu.checking.spec import CheckSpec, Graphs, ResolvedSpec
+from emu.checking.running.outcome import Failed, Kind
+from emu.checking.spec import CheckSpec, GraphSources, ResolvedSpec
 from emu.engine.errors import InputError, ProtocolError
 from emu.engine.models import Model
 from emu.jobs.catalog import find_protocol, find_synchronizer
@@ -35,32 +35,32 @@ def protocol_named(name: str) -> Protocol:
     return find_protocol(name) if split_reference(name) else _registered(name)
 
 
-def graphs_to_try(assignment: CheckSpec, problem: Problem | None = None) -> Graphs:
-    """Once the terms are found sound. It loads no solution."""
-    terms = assignment.completed_by(problem or problem_named(str(assignment.problem)))
-    _check_terms(terms)
-    in_file = None if assignment.graphs else split_reference(assignment.problem or "")
-    return Graphs(terms.graphs, in_file[0].parent if in_file else Path())
+def graphs_to_try(spec: CheckSpec, problem: Problem | None = None) -> GraphSources:
+    """Validate the task, without loading a solution, and return the graphs that it names."""
+    completed = spec.completed_by(problem or problem_named(str(spec.problem)))
+    _validate(completed)
+    in_file = None if spec.graphs else split_reference(spec.problem or "")
+    return GraphSources(completed.graphs, in_file[0].parent if in_file else Path())
 
 
-def describe(assignment: CheckSpec) -> tuple[ResolvedSpec, Graphs, list[str]] | Failure:
-    """The profile, the graphs to try, and what the protocol needs without leave."""
-    if assignment.problem:
-        graphs_to_try(assignment)  # a bad call comes before a bad solution
+def load_code(spec: CheckSpec) -> tuple[ResolvedSpec, GraphSources, list[str]] | Failed:
+    """Return the resolved spec, the graphs to try, and the needs that are not granted."""
+    if spec.problem:
+        graphs_to_try(spec)  # a bad call comes before a bad solution
     try:
-        loading = assignment.protocol
+        loading = spec.protocol
         protocol = protocol_named(loading)
-        if loading := assignment.synchronizer or "":
+        if loading := spec.synchronizer or "":
             find_synchronizer(loading)
     except ProtocolError as error:
-        return Failure(Kind.LOAD, str(error), error.place)
+        return Failed(Kind.LOAD, str(error), error.place)
     except InputError as error:
         in_file = split_reference(loading)
         if not (in_file and in_file[0].is_file()):
             raise
-        return Failure(Kind.LOAD, str(error))
+        return Failed(Kind.LOAD, str(error))
 
-    source = assignment.problem or protocol.declaration.problem
+    source = spec.problem or protocol.declaration.problem
     if not source:
         raise InputError(
             f"{protocol.name} declares no problem. Name one, as in --problem mis; "
@@ -68,27 +68,27 @@ def describe(assignment: CheckSpec) -> tuple[ResolvedSpec, Graphs, list[str]] | 
         )
     problem = problem_named(source) if isinstance(source, str) else source
     named = source if isinstance(source, str) else None
-    graphs = graphs_to_try(attrs.evolve(assignment, problem=named), problem)
-    terms = assignment.completed_by(problem)
-    _check_fixed_parameters(terms, protocol, problem)
+    graphs = graphs_to_try(attrs.evolve(spec, problem=named), problem)
+    spec = spec.completed_by(problem)
+    _check_fixed_parameters(spec, protocol, problem)
     try:
-        profile = _profile(terms, protocol, problem, named)
+        resolved = _resolve(spec, protocol, problem, named)
     except InputError as misfit:
-        if protocol.registered:  # whoever runs the check has installed it, and chosen the terms
+        if protocol.registered:  # whoever runs the check has installed it, and chosen the task
             raise
-        return Failure(Kind.LOAD, str(misfit))
-    granted = {*as_needs(problem.needs), *terms.allow_need}
+        return Failed(Kind.LOAD, str(misfit))
+    granted = {*as_needs(problem.needs), *spec.allow_need}
     extra = [need for need in protocol.declaration.needs if need not in granted]
-    return profile, graphs, [] if protocol.registered else extra
+    return resolved, graphs, [] if protocol.registered else extra
 
 
-def _scenario(terms: CheckSpec) -> Scenario:
+def _scenario(spec: CheckSpec) -> Scenario:
     return Scenario(
-        terms.protocol,
-        ids=terms.ids,
-        hide=terms.hide,
-        delay=terms.delay,
-        synchronizer=terms.synchronizer,
+        spec.protocol,
+        ids=spec.ids,
+        hide=spec.hide,
+        delay=spec.delay,
+        synchronizer=spec.synchronizer,
     )
 
 
@@ -96,36 +96,37 @@ async def _anything(_node: object) -> None:
     pass
 
 
-def _check_terms(terms: CheckSpec) -> None:
+def _validate(spec: CheckSpec) -> None:
     """Refuse what no solution could meet."""
-    if not isinstance(terms.ids, str | None):
+    if not isinstance(spec.ids, str | None):
         raise InputError("a check chooses the ids itself, so ids is a word, such as 'sparse'.")
-    anybody, scenario = Protocol("the solution", _anything), _scenario(terms)
-    model = find_model(terms.model) if terms.model else Model.CONGEST
-    _check_setting(terms, anybody, model)
+    anybody, scenario = Protocol("the solution", _anything), _scenario(spec)
+    model = find_model(spec.model) if spec.model else Model.CONGEST
+    _check_setting(spec, anybody, model)
     read_delays(scenario, anybody, model)
 
 
-def _check_setting(terms: CheckSpec, protocol: Protocol, model: Model) -> None:
-    check_naming(_scenario(terms), protocol, model)
-    if model is Model.LOCAL and terms.bandwidth:
+def _check_setting(spec: CheckSpec, protocol: Protocol, model: Model) -> None:
+    check_naming(_scenario(spec), protocol, model)
+    if model is Model.LOCAL and spec.bandwidth:
         raise InputError("the local model has no limit on messages, so it takes no bandwidth.")
 
 
-def _check_fixed_parameters(terms: CheckSpec, protocol: Protocol, problem: Problem) -> None:
-    """A slip in `--set` is the caller's."""
+def _check_fixed_parameters(spec: CheckSpec, protocol: Protocol, problem: Problem) -> None:
+    """Refuse an unknown name in `--set`. That is the caller's mistake, and not the solution's."""
     if not _takes_any(protocol):
         known = [*problem.params, *(parameter.name for parameter in protocol.parameters)]
-        for name in terms.params.keys() - set(known):
-            raise unknown("parameter", name, known, f"of {protocol.name}")
+        if strays := sorted(spec.params.keys() - set(known)):
+            raise unknown("parameter", strays[0], known, f"of {protocol.name}")
 
 
-def _profile(
-    terms: CheckSpec, protocol: Protocol, problem: Problem, source: str | None
+def _resolve(
+    spec: CheckSpec, protocol: Protocol, problem: Problem, source: str | None
 ) -> ResolvedSpec:
-    model, scenario = protocol.choose_model(terms.model), _scenario(terms)
-    _check_setting(terms, protocol, model)
-    if protocol.declaration.asynchronous and terms.model and terms.max_rounds and not terms.delay:
+    """Settle the model, delays, needs and parameters. Raise if the protocol does not fit."""
+    model, scenario = protocol.choose_model(spec.model), _scenario(spec)
+    _check_setting(spec, protocol, model)
+    if protocol.declaration.asynchronous and spec.model and spec.max_rounds and not spec.delay:
         raise InputError(
             f"{protocol.name} is asynchronous, where a link takes any number of messages at once, "
             f"and the task has a budget of {model}'s rounds.\n"
@@ -133,17 +134,17 @@ def _profile(
         )
     delays = read_delays(scenario, protocol, model)
     host = with_synchronizer(scenario, protocol).synchronizer if delays else None
-    allowed = terms.allow_need
+    allowed = spec.allow_need
     if {"ring", "tree"} <= set(allowed):  # no graph is both, so they are offered as a choice
         allowed = tuple(need for need in allowed if need in protocol.declaration.needs)
     needs = [*protocol.declaration.needs, *as_needs(problem.needs), *allowed]
     return ResolvedSpec(
-        attrs.evolve(terms, model=str(model), graphs=(), allow_need=allowed),
+        attrs.evolve(spec, model=str(model), graphs=(), allow_need=allowed),
         problem.name,
         source,
         needs=tuple(dict.fromkeys(needs)),
         weighted=problem.weighted,
-        settings=_settings(terms, protocol, problem),
+        param_choices=_param_choices(spec, protocol, problem),
         delays=delays,
         synchronizer=host.name if host else None,
     )
@@ -153,7 +154,8 @@ def _takes_any(protocol: Protocol) -> bool:
     return any(parameter.kind is parameter.VAR_KEYWORD for parameter in protocol.parameters)
 
 
-def _settings(terms: CheckSpec, protocol: Protocol, problem: Problem) -> list[dict[str, Any]]:
+def _param_choices(spec: CheckSpec, protocol: Protocol, problem: Problem) -> list[dict[str, Any]]:
+    """Return every combination of the values that the problem and `--set` give the parameters."""
     taken = {parameter.name for parameter in protocol.parameters}
     for name, values in problem.params.items():
         if name not in taken and not _takes_any(protocol):
@@ -161,7 +163,7 @@ def _settings(terms: CheckSpec, protocol: Protocol, problem: Problem) -> list[di
                 f"a solution of {problem.name} takes the parameter {name}, "
                 f"as in `async def {protocol.name}(node, {name}={values[0]!r})`."
             )
-    choices = {**problem.params, **{name: [value] for name, value in terms.params.items()}}
+    choices = {**problem.params, **{name: [value] for name, value in spec.params.items()}}
     for p in protocol.parameters:
         is_named = p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)
         if is_named and p.default is p.empty and p.name not in choices:

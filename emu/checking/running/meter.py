@@ -1,4 +1,4 @@
-"""Watching a run: how much work it takes, what is said in it, and what is lost."""
+"""Watches a run, to measure its work and to note the messages that it sends and loses."""
 
 import ast
 import math
@@ -15,11 +15,13 @@ _A_ROUND, _A_MESSAGE, _A_READER_OF_THE_BOARD, _A_BIT = 8, 1 / 3, 1 / 20, 1 / 200
 _MOST_ROUNDS_NOTED, _MOST_MESSAGES_NOTED, _MOST_LOSSES_NOTED = 300, 8, 200
 
 
-class Spent(Exception):
+class AllowanceSpent(Exception):
     """The run has used up its allowance."""
 
 
 class Meter(Observer):
+    """Counts the work of a run, and raises `AllowanceSpent` when the run may do no more."""
+
     def __init__(self, network: Network, allowance: Allowance | None, *, listens: bool) -> None:
         self._network, self._listens = network, listens
         self._most_work = allowance.work if allowance else math.inf
@@ -27,7 +29,7 @@ class Meter(Observer):
         self._most_seconds = allowance.seconds if allowance else math.inf
         self.work = _A_RUN + _A_NODE * network.n
         self.rounds = 0
-        """In the unit of the limit on rounds, or a finer one."""
+        """How long the run has taken, in the unit of the limit on rounds or a finer one."""
         self.said: dict[int, set[str]] = {}
         self.lost: list[tuple[int, int, int]] = []
         """(sender, receiver, round), in the engine's numbers."""
@@ -40,7 +42,7 @@ class Meter(Observer):
         network = self._network
         is_spent = self.work > self._most_work or self.seconds > self._most_seconds
         if is_spent and not any(actor.error for actor in round.ran):
-            raise Spent
+            raise AllowanceSpent
         delays = None if network.synchronized else network.delays
         self.rounds = delays.time(round.number) if delays else round.number
         self.work += _A_ROUND + len(round.ran)
@@ -60,7 +62,7 @@ class Meter(Observer):
 
 
 def _is_literal(text: str) -> bool:
-    """An infinite float is not."""
+    """Return whether Python can read the text as a literal. It cannot read an infinite float."""
     try:
         ast.literal_eval(text)
     except (ValueError, SyntaxError):

@@ -1,24 +1,26 @@
-"""Judging a Monte Carlo solution: are its wrong runs too many to be chance?"""
+"""Decides whether a Monte Carlo solution is wrong too often for chance to explain it."""
 
 import math
 from collections.abc import Iterable
 
 import attrs
 
-from emu.checking.running.outcome import CutShort, Failure, Outcome, Passed
+from emu.checking.running.outcome import CutShort, Failed, Outcome, Passed
 
 _UNLIKELY = 1e-9  # a check looks at its tallies many thousand times
 
 
 @attrs.define
 class Tally:
+    """Counts runs and wrong runs, for a solution that may fail with probability `may_fail`."""
+
     may_fail: float
     runs: int = 0
     wrong: int = 0
 
     def add(self, outcome: Outcome) -> None:
-        self.runs += isinstance(outcome, Passed | Failure)
-        self.wrong += isinstance(outcome, Failure)
+        self.runs += isinstance(outcome, Passed | Failed)
+        self.wrong += isinstance(outcome, Failed)
 
     @property
     def is_beyond_chance(self) -> bool:
@@ -40,7 +42,7 @@ class Tally:
 
 
 def retrial(may_fail: float, outcomes: Iterable[Outcome]) -> Tally:
-    """Of a case that has failed once, under other seeds, for as long as it looks suspect.
+    """Count further runs of a failed case under other seeds, for as long as it looks suspect.
 
     The promise holds for each input, so a graph on which all runs fail must not hide among many.
     """

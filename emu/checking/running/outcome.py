@@ -1,4 +1,4 @@
-"""How one run can end. These cross from the child process, so they hold only plain values."""
+"""The ways in which one run can end. They come from the child process, so they are plain data."""
 
 import enum
 from collections.abc import Mapping, Set
@@ -13,6 +13,8 @@ _LONGEST_MESSAGE = 2000
 
 
 class Kind(enum.StrEnum):
+    """The kind of a failure, as the JSON report names it."""
+
     LOAD = "load"
     WRONG = "wrong"
     BANDWIDTH = "bandwidth"
@@ -28,12 +30,12 @@ class Kind(enum.StrEnum):
 
     @property
     def is_fatal(self) -> bool:
-        """Whether it costs the process its life, so that no debugger could open the run."""
+        """Whether the failure ends the process, so that no debugger could open the run."""
         return self in (Kind.TIME, Kind.MEMORY, Kind.EXIT)
 
     @property
     def may_be_bad_luck(self) -> bool:
-        """Whether a Monte Carlo algorithm is allowed it, now and then."""
+        """Whether a Monte Carlo algorithm is allowed to fail in this way now and then."""
         return self in (Kind.WRONG, Kind.DEADLOCK, Kind.ROUNDS, Kind.MESSAGES, Kind.BITS)
 
 
@@ -42,17 +44,19 @@ def _clipped(text: str) -> str:
 
 
 @attrs.frozen
-class Failure:
+class Failed:
+    """The run gave a wrong answer, broke a rule or did not end."""
+
     kind: Kind
     message: str = attrs.field(converter=_clipped)
     place: Place | None = None
     witness: tuple[str, ...] = ()
-    """The labels of the nodes to look at, the first in front."""
+    """The labels of the nodes to look at, the most important first."""
     round: int | None = None
     lost: tuple[Tampering, ...] = ()
     """The messages that the run lost."""
 
-    def remarking(self, remark: str) -> "Failure":
+    def with_remark(self, remark: str) -> "Failed":
         return attrs.evolve(self, message=f"{self.message[: _LONGEST_MESSAGE // 2]}\n  {remark}")
 
 
@@ -88,4 +92,4 @@ class Skipped:
     reason: str
 
 
-Outcome: TypeAlias = Passed | CutShort | Unlucky | Skipped | Failure
+Outcome: TypeAlias = Passed | CutShort | Unlucky | Skipped | Failed

@@ -1,4 +1,4 @@
-"""What the child process is asked of a case: whether it fits, its inputs, and how it ends."""
+"""What the child process does with a case: test that it fits, draw its inputs, and run it."""
 
 import traceback
 from collections.abc import Sequence
@@ -10,8 +10,8 @@ from emu.checking.cases import inputs
 from emu.checking.cases.case import Case
 from emu.checking.cases.faults import Tampering
 from emu.checking.running.load import problem_named, protocol_named
-from emu.checking.running.meter import Meter, Spent
-from emu.checking.running.outcome import CutShort, Failure, Kind, Outcome, Passed, Skipped
+from emu.checking.running.meter import AllowanceSpent, Meter
+from emu.checking.running.outcome import CutShort, Failed, Kind, Outcome, Passed, Skipped
 from emu.checking.running.to_scenario import most_faulty, scenario_of
 from emu.checking.spec import ResolvedSpec
 from emu.engine import errors
@@ -37,31 +37,32 @@ _HOW_TO_REFUSE = (
 )
 
 
-def objections(profile: ResolvedSpec, cases: Sequence[Case]) -> list[str | None]:
-    """For each case, why it is not one that a solution has to handle, if so."""
-    problem = _problem(profile)
-    return [_objection(profile, problem, case) for case in cases]
+def objections(resolved: ResolvedSpec, cases: Sequence[Case]) -> list[str | None]:
+    """Return, for each case, why a solution need not handle it, or None if it has to."""
+    problem = _problem(resolved)
+    return [_objection(resolved, problem, case) for case in cases]
 
 
-def draw(profile: ResolvedSpec, case: Case) -> inputs.Drawn:
-    return inputs.draw(_problem(profile), case)
+def draw(resolved: ResolvedSpec, case: Case) -> inputs.DrawnInputs:
+    return inputs.draw(_problem(resolved), case)
 
 
-def starts(profile: ResolvedSpec, case: Case, seeds: Sequence[int]) -> list[inputs.Start]:
-    problem = _problem(profile)
-    return [inputs.start(problem, attrs.evolve(case, seed=seed)) for seed in seeds]
+def starts(resolved: ResolvedSpec, case: Case, seeds: Sequence[int]) -> list[inputs.SeededInputs]:
+    problem = _problem(resolved)
+    return [inputs.seeded_inputs(problem, attrs.evolve(case, seed=seed)) for seed in seeds]
 
 
-def attempt(profile: ResolvedSpec, case: Case) -> Outcome:
+def attempt(resolved: ResolvedSpec, case: Case) -> Outcome:
+    """Run the protocol on one case, and return how the run ended."""
     try:
-        job = _job(profile, case)
+        job = _job(resolved, case)
     except UnmetNeed as lack:
         return Skipped(str(lack))
     except ProtocolError as error:  # the file, which loaded before, does not now
         return _failure(error)
-    meter = Meter(job.network, case.allowance, listens=profile.terms.has_faults)
-    outcome = _outcome(profile, case, job, meter)
-    if not (isinstance(outcome, Failure) and case.faults.loss):
+    meter = Meter(job.network, case.allowance, listens=resolved.spec.has_faults)
+    outcome = _outcome(resolved, case, job, meter)
+    if not (isinstance(outcome, Failed) and case.faults.loss):
         return outcome
     number = {case.label(v): v for v in range(case.n)}
     ours = [number[label] for label in job.network.labels]
@@ -69,51 +70,52 @@ def attempt(profile: ResolvedSpec, case: Case) -> Outcome:
     return attrs.evolve(outcome, lost=tuple(lost))
 
 
-def _problem(profile: ResolvedSpec) -> Problem:
-    source = profile.problem_source or protocol_named(profile.terms.protocol).declaration.problem
+def _problem(resolved: ResolvedSpec) -> Problem:
+    source = resolved.problem_source or protocol_named(resolved.spec.protocol).declaration.problem
     assert source
     return problem_named(source) if isinstance(source, str) else source
 
 
-def _objection(profile: ResolvedSpec, problem: Problem, case: Case) -> str | None:
+def _objection(resolved: ResolvedSpec, problem: Problem, case: Case) -> str | None:
     graph = case.graph()
     given = gather_inputs(graph, list(map(case.label, range(case.n))), {})
     try:
-        _check_allowed(profile, problem, case)
-        if case.given and profile.needs:
+        _check_allowed(resolved, problem, case)
+        if case.given and resolved.needs:
             add_missing(given, inputs.draw(problem, case).values)
-        meet(profile.needs, "it", graph, given)
+        meet(resolved.needs, "it", graph, given)
     except UnmetNeed as lack:
         return str(lack)
     return None
 
 
-def _check_allowed(profile: ResolvedSpec, problem: Problem, case: Case) -> None:
+def _check_allowed(resolved: ResolvedSpec, problem: Problem, case: Case) -> None:
+    """Raise `UnmetNeed` if the problem rules out the graph, or the case has too many faults."""
     if problem.allows and not problem.allows(case.graph(), case.params):
         values = "".join(f", {name}={value}" for name, value in case.params.items())
         raise UnmetNeed(f"{problem.name} does not allow this graph: n={case.n}{values}.")
-    faults, terms = case.faults, profile.terms
-    for faulty, most in ((faults.crashes, terms.crashes), (faults.traitors, terms.byzantine)):
+    faults, spec = case.faults, resolved.spec
+    for faulty, most in ((faults.crashes, spec.crashes), (faults.traitors, spec.byzantine)):
         if faulty and most and len(faulty) > most_faulty(most, case):  # it has shrunk
             raise UnmetNeed("these are too many faults for this graph.")
 
 
-def _job(profile: ResolvedSpec, case: Case) -> Job:
-    problem = _problem(profile)
-    _check_allowed(profile, problem, case)
-    scenario = scenario_of(profile, case, inputs.draw(problem, case)).overridden(
-        protocol=protocol_named(profile.terms.protocol).function,
-        problem=problem if profile.problem_source else None,
+def _job(resolved: ResolvedSpec, case: Case) -> Job:
+    problem = _problem(resolved)
+    _check_allowed(resolved, problem, case)
+    scenario = scenario_of(resolved, case, inputs.draw(problem, case)).overridden(
+        protocol=protocol_named(resolved.spec.protocol).function,
+        problem=problem if resolved.problem_source else None,
         force=True,  # the check has limits of its own
     )
     return Job.prepare(scenario)
 
 
-def _outcome(profile: ResolvedSpec, case: Case, job: Job, meter: Meter) -> Outcome:
+def _outcome(resolved: ResolvedSpec, case: Case, job: Job, meter: Meter) -> Outcome:
     try:
-        name = profile.terms.protocol
+        name = resolved.spec.protocol
         result = audit_job(job, name, [meter]) if case.audited else execute(job, [meter])
-    except Spent:
+    except AllowanceSpent:
         return CutShort(meter.rounds, meter.work, meter.seconds)
     except ProtocolError as error:
         return _failure(error)
@@ -131,12 +133,12 @@ def _outcome(profile: ResolvedSpec, case: Case, job: Job, meter: Meter) -> Outco
     labels = job.network.labels
     witness = tuple(str(v) for label in result.verdict.witness for v in labels if v == label)
     last = result.rounds if result.ticks is None else result.ticks
-    return Failure(Kind.WRONG, str(result.verdict.summary), None, witness, last)
+    return Failed(Kind.WRONG, str(result.verdict.summary), None, witness, last)
 
 
-def _failure(error: ProtocolError) -> Failure:
+def _failure(error: ProtocolError) -> Failed:
     if isinstance(error.__cause__, MemoryError):
         raise error.__cause__
     witness = () if error.node is None else (str(error.node),)
     kind = _KINDS.get(type(error), Kind.ERROR)
-    return Failure(kind, str(error), error.place, witness, error.round)
+    return Failed(kind, str(error), error.place, witness, error.round)
