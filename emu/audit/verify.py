@@ -84,7 +84,7 @@ class _StepRecorder(Observer):
         inbox = actor.inbox if isinstance(actor.inbox, BoardInbox) else dict(actor.inbox)
         if round.delivered:
             inbox = dict([round.delivered[actor.id]])
-        output = actor.answer(actor.output)
+        output = actor.final_output(actor.output)
         return Step(
             round.number,
             actor.stage,
@@ -111,7 +111,6 @@ def _reference(source: ProtocolSource) -> str:
 
 def _error(network: Network, finding: Finding) -> AuditError:
     error = AuditError(f"{finding.problem}.", finding.advice)
-    error.node = network.labels[finding.node_id]
-    error.round, error.place = finding.round, finding.place
-    error._clock = network.clock
+    error.locate(network.labels[finding.node_id], finding.round, network.clock)
+    error.place = finding.place
     return error

@@ -1,1 +1,1 @@
-"""The synchronous network itself. It imports no other part of `emu`."""
+"""Runs a protocol on a network, in rounds or under delays. It imports no other part of `emu`."""

@@ -1,4 +1,4 @@
-"""One node, live: its trio task and its bounded channel."""
+"""Runs one node of a live network as a trio task that reads from a bounded channel."""
 
 import traceback
 from collections.abc import Sequence
@@ -18,31 +18,24 @@ from emu.engine.wire import Message, Wire
 
 
 class Actor(NodeBackend):
-    """A port onto the running network."""
+    """The backend of a node in a live run in rounds. The node waits at the barrier."""
 
     __slots__ = (
-        "_address",
-        "_barrier",
-        "_mailbox",
-        "_unread",
-        "board",
-        "crashed",
-        "finished",
-        "output",
-        "task",
-        "timeout_rounds",
+        "_barrier", "_receive_channel", "_send_channel", "_unread", "board", "crashed", "finished",
+        "output", "task", "timeout_rounds",
     )  # fmt: skip
 
     task: Task
-    _address: trio.MemorySendChannel[Letter]
-    _mailbox: trio.MemoryReceiveChannel[Letter]
+    _send_channel: trio.MemorySendChannel[Letter]
+    _receive_channel: trio.MemoryReceiveChannel[Letter]
 
     def __init__(
         self, network: Network, node_id: int, wire: Wire, barrier: Barrier, *, recording: bool
     ) -> None:
         super().__init__(network, node_id, wire, recording=recording)
         # One slot a link is enough: a node with mail always wakes and empties its channel.
-        self._address, self._mailbox = trio.open_memory_channel(network.link_count(node_id))
+        slots = network.link_count(node_id)
+        self._send_channel, self._receive_channel = trio.open_memory_channel(slots)
         self._unread = 0
         self._barrier = barrier
         self.board = NO_MAIL
@@ -50,12 +43,13 @@ class Actor(NodeBackend):
         self.finished = self.crashed = False
         self.output: object = None
 
-    async def live(self, program: Program) -> None:
+    async def run(self, program: Program) -> None:
+        """Run the node's code to its end. This is the body of the node's task."""
         self.task = current_task()
         if self._barrier.closed:
             return
         try:
-            self.output = self.answer(await run_program(program, self))
+            self.output = self.final_output(await run_program(program, self))
         except KeyboardInterrupt as interrupt:
             self._barrier.close()  # at once, or each node in an endless loop would need its own
             network = self.network
@@ -69,18 +63,18 @@ class Actor(NodeBackend):
     def accept(self, letters: Sequence[Letter]) -> None:
         """Put a round's letters on this node's channel. If it has finished, they are dropped."""
         if not self.finished:
-            address = self._address
+            channel = self._send_channel
             for letter in letters:
-                address.send_nowait(letter)
+                channel.send_nowait(letter)
             self._unread = len(letters)
 
     @property
     def place(self) -> Place | None:
-        """The line at which it waits."""
+        """The line of protocol code at which the node waits."""
         return innermost_place([*self.task.iter_await_frames(), *self.guest_stack()])
 
     def crash(self) -> None:
-        """Stop for good. The task stays parked until the run is over."""
+        """Stop the node for good. The task stays parked until the run is over."""
         self.finished = self.crashed = True
 
     @enable_ki_protection
@@ -95,29 +89,27 @@ class Actor(NodeBackend):
             raise Halt
         direct: dict[int, Message] = {}
         if self._unread:
-            mailbox = self._mailbox
+            channel = self._receive_channel
             for _ in range(self._unread):  # for speed: counting is cheaper than a WouldBlock
-                sender, message = mailbox.receive_nowait()
+                sender, message = channel.receive_nowait()
                 direct[sender] = message
             self._unread = 0
         board = self.board
         self.inbox = BoardInbox(board, direct, self.id) if board else MappingProxyType(direct)
         return self.inbox
 
-    async def next_letter(self) -> Letter:
-        self.refuse_receive()
-
 
 class AsynchronousActor(Actor):
-    """It is woken for one message at a time, and knows no rounds."""
+    """The backend of a node in a live asynchronous run. It wakes for one message at a time."""
 
     __slots__ = ()
 
     async def end_round(self, timeout_rounds: int | None) -> Inbox:
         self.refuse_clock()
 
-    def hand(self, letter: Letter) -> None:
-        self._address.send_nowait(letter)
+    def accept_one(self, letter: Letter) -> None:
+        """Put the letter for which the node is about to be woken on its channel."""
+        self._send_channel.send_nowait(letter)
 
     @enable_ki_protection
     async def next_letter(self) -> Letter:
@@ -128,4 +120,4 @@ class AsynchronousActor(Actor):
             await barrier.park(self.task)
         if barrier.closed:
             raise Halt
-        return self._mailbox.receive_nowait()
+        return self._receive_channel.receive_nowait()

@@ -1,4 +1,4 @@
-"""The round barrier."""
+"""The barrier at which node tasks wait for their next round or message."""
 
 from collections.abc import Awaitable, Collection
 
@@ -13,14 +13,15 @@ from trio.lowlevel import (
 
 
 def _stay_parked(_raise_cancel: object) -> Abort:
-    """No timeout or cancellation may cut a round short. Only the barrier wakes a node."""
+    """Refuse to cancel a parked task, so that only the barrier can wake a node."""
     return Abort.FAILED
 
 
 class Barrier:
-    """Node tasks and one keeper take turns: the keeper runs only while every node is parked.
+    """Lets node tasks and one coordinator take turns. The coordinator runs while all are parked.
 
-    Ctrl-C is held back while its books are open, so callers of `park` need that protection too.
+    A KeyboardInterrupt must not strike while the counts are updated. Callers of `park` therefore
+    need `enable_ki_protection`.
     """
 
     def __init__(self) -> None:
@@ -28,7 +29,7 @@ class Barrier:
         """Once true, the run is over, and a task that wakes has to stop."""
         self._running = 0
         self._parked: set[Task] = set()
-        self._keeper: Task | None = None
+        self._coordinator: Task | None = None
 
     def park(self, task: Task) -> Awaitable[None]:
         """Arrive, and sleep until this task is released or the barrier is closed."""
@@ -41,10 +42,11 @@ class Barrier:
 
     @enable_ki_protection
     def arrive(self) -> None:
+        """Count one task as having ended its turn. The last one wakes the coordinator."""
         self._running -= 1
-        if not self._running and self._keeper:
-            keeper, self._keeper = self._keeper, None
-            reschedule(keeper)
+        if not self._running and self._coordinator:
+            coordinator, self._coordinator = self._coordinator, None
+            reschedule(coordinator)
 
     @enable_ki_protection
     async def release(self, tasks: Collection[Task]) -> None:
@@ -56,11 +58,12 @@ class Barrier:
     async def arrivals(self, count: int) -> None:
         """Return when `count` tasks, none of which has run yet in this round, have arrived."""
         if count:
-            self._running, self._keeper = count, current_task()
-            await wait_task_rescheduled(self._stop_keeping)
+            self._running, self._coordinator = count, current_task()
+            await wait_task_rescheduled(self._stop_waiting)
 
     @enable_ki_protection
     def close(self) -> None:
+        """End the run, and wake every parked task so that it can stop."""
         self.closed = True
         self._wake(list(self._parked))
 
@@ -69,6 +72,6 @@ class Barrier:
         for task in tasks:
             reschedule(task)
 
-    def _stop_keeping(self, _raise_cancel: object) -> Abort:
-        self._keeper = None
+    def _stop_waiting(self, _raise_cancel: object) -> Abort:
+        self._coordinator = None
         return Abort.SUCCEEDED

@@ -1,4 +1,4 @@
-"""Counting rounds, messages and bits, in total and by stage."""
+"""Counts rounds, messages and bits, in total and by stage."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
@@ -11,7 +11,7 @@ from emu.engine.nodes.backend import MAIN_STAGE
 
 @attrs.frozen
 class Cost:
-    """What a run, or one stage of it, has used."""
+    """The rounds, messages and bits that a run, or one stage of it, has used."""
 
     rounds: int
     messages: int
@@ -19,8 +19,9 @@ class Cost:
 
 
 class Ledger:
-    """A message is charged to its sender's stage, and a round to the stage that sent the most.
+    """Adds up the costs of a run by stage.
 
+    A message is charged to its sender's stage, and a round to the stage that sent the most.
     So the stages add up to the totals, even when nodes are in different stages at once.
     """
 
@@ -33,8 +34,8 @@ class Ledger:
         self._messages: Counter[str] = Counter()
         self._bits: Counter[str] = Counter()
 
-    def charge_mail(self, parcels: Iterable[Parcel], going_on: Iterator[str]) -> None:
-        """A silent round goes to the first stage in `going_on`, those of the running nodes."""
+    def charge_mail(self, parcels: Iterable[Parcel], active_stages: Iterator[str]) -> None:
+        """Count a round's mail. A round without mail is charged to the first active stage."""
         tally: dict[tuple[str, int], int] = {}
         for _, receivers, _, bits, stage in parcels:
             kind = stage, bits
@@ -47,7 +48,7 @@ class Ledger:
             self._messages[stage] += links
             self._bits[stage] += links * bits
             self.max_message_bits = max(self.max_message_bits, bits)
-        self.stage = max(sent, key=sent.__getitem__) if sent else next(going_on, self.stage)
+        self.stage = max(sent, key=sent.__getitem__) if sent else next(active_stages, self.stage)
 
     def charge_rounds(self, rounds: int) -> None:
         self._rounds[self.stage] += rounds

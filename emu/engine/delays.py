@@ -1,4 +1,4 @@
-"""How long a message takes, where there are no rounds."""
+"""Decides how many ticks each message takes in an asynchronous run."""
 
 import random
 from collections.abc import Callable, Sequence
@@ -10,21 +10,21 @@ _PRIME = 2**61 - 1
 
 @attrs.frozen
 class Delays:
-    """In ticks. Each message draws its delay from the seed, unless something is named as slow."""
+    """The range of ticks that a message takes. Each delay is drawn from the seed."""
 
     shortest: int
     longest: int
     slow: Sequence[int] = ()
-    """A node, or the two ends of a link. Its mail takes the longest, and all else the shortest."""
+    """A slow node or link. If given, its mail takes `longest` ticks, and other mail `shortest`."""
 
     def time(self, tick: int) -> int:
-        """The usual measure, in which the longest delay counts as 1, rounded up."""
+        """Convert a tick to asynchronous time, in which the longest delay counts as 1."""
         return -(-tick // self.longest)
 
     def drawer(self, seed: int, n: int) -> Callable[[int, int, int], int]:
-        """A function from a sender, a receiver and the tick of sending to a delay.
+        """Return a function that maps a sender, a receiver and the tick of sending to a delay.
 
-        It is a hash and no stream of draws, so that one lost message shifts no other's delay.
+        The function is a hash, so that losing one message does not change the delay of another.
         """
         shortest, longest, slow = self.shortest, self.longest, set(self.slow)
         if slow:

@@ -1,4 +1,4 @@
-"""A run: a task for each node, and a keeper that carries their mail while all are parked."""
+"""Runs a network: a task for each node, and a coordinator that delivers mail while all wait."""
 
 import abc
 import contextlib
@@ -23,11 +23,11 @@ from emu.engine.wire import Wire
 
 A = TypeVar("A", bound=Actor)
 
-_RARELY = 1_000_000  # new objects between two collections
+_GC_THRESHOLD = 1_000_000  # new objects between two collections
 
 
 class Emulation(abc.ABC, Generic[A]):
-    """One run on one network. A subclass keeps its time: `InRounds` or `InTicks`."""
+    """One run on one network. The subclasses `InRounds` and `InTicks` decide when nodes run."""
 
     _actor: type[A]
 
@@ -52,16 +52,16 @@ class Emulation(abc.ABC, Generic[A]):
         self.links = FaultyLinks(network.faults, network.n, network.seed)
         self.ledger = Ledger(network.n)
         self.now = 0
-        """The round, or the tick."""
+        """The current round or tick."""
 
     async def run(self) -> None:
-        """Return when the run is over, or raise the fault of the lowest id."""
+        """Run until the end. If several nodes fail at once, raise the error of the lowest id."""
         with catching_missing_awaits(self._running_actor):
             try:
                 async with trio.open_nursery() as nursery:
                     with contextlib.closing(self._barrier):
                         await self._start(nursery)
-                        await self._keep_time()
+                        await self._coordinate()
             except BaseExceptionGroup as group:
                 # What ended the run is one error or one Ctrl-C; trio's wrapping only hides it.
                 cause = group.exceptions[0]
@@ -70,7 +70,7 @@ class Emulation(abc.ABC, Generic[A]):
         raise cause  # out here, or the group would be its context, and a notebook would print it
 
     def notes(self) -> Iterator[str]:
-        """What the honest nodes remarked, and what became of the faults that were planned."""
+        """Yield the honest nodes' notes, and a note for each planned fault that went amiss."""
         name, clock = self._network.labels, self._network.clock
         for actor in self.actors:
             if actor.id not in self._traitors:
@@ -85,16 +85,17 @@ class Emulation(abc.ABC, Generic[A]):
                 )
 
     @abc.abstractmethod
-    async def _keep_time(self) -> None:
-        """Carry mail and release nodes, until the run is over. All have run their first step."""
+    async def _coordinate(self) -> None:
+        """Deliver mail and release nodes, from after the nodes' first step until the run ends."""
 
     async def _start(self, nursery: trio.Nursery) -> None:
         starters = self._survivors(self.actors)
         for actor in starters:
-            nursery.start_soon(actor.live, self._program_at(actor.id), name="node")
+            nursery.start_soon(actor.run, self._program_at(actor.id), name="node")
         await self._barrier.arrivals(len(starters))
 
     def _survivors(self, due: list[A]) -> list[A]:
+        """Crash the nodes in `due` whose time has come, and return the others."""
         if not (crashes := self._network.faults.crashes):
             return due
         for actor in due:
@@ -105,11 +106,11 @@ class Emulation(abc.ABC, Generic[A]):
     def _collect(self, ran: Sequence[A]) -> list[Parcel]:
         """Empty the outboxes, and count their mail."""
         parcels = [parcel for actor in ran if actor.outbox for parcel in actor.take_outbox()]
-        self.ledger.charge_mail(parcels, self._stages_going_on(ran))
+        self.ledger.charge_mail(parcels, self._active_stages(ran))
         return parcels
 
     def _conclude(self, round: Round) -> None:
-        """Report a round, and raise the first fault in it."""
+        """Report a round to the observers, and raise the first error in it."""
         self.ledger.lost_messages += len(round.damage.lost)
         if self._network.faults.last_heard_by:
             dying = self._network.faults.dying_in(self.now)
@@ -119,12 +120,12 @@ class Emulation(abc.ABC, Generic[A]):
             observer.round_ended(round)
         self._wire.sent_as.clear()
         for actor in round.ran:
-            if actor.error and not self._may_fail(actor):
+            if actor.error and not self._is_only_silenced(actor):
                 raise actor.error
         if self._network.max_messages is not None or self._network.max_bits is not None:
-            self._keep_to_the_budgets(round)
+            self._check_budgets(round)
 
-    def _keep_to_the_budgets(self, round: Round) -> None:
+    def _check_budgets(self, round: Round) -> None:
         network, total = self._network, self.ledger.total
         for kind, what, used, budget in (
             (MessageBudgetError, "messages", total.messages, network.max_messages),
@@ -136,20 +137,20 @@ class Emulation(abc.ABC, Generic[A]):
                 error.place = None if sender.finished else sender.place
                 raise sender.blame(error)
 
-    def _may_fail(self, actor: Actor) -> bool:
-        """A traitor's mistakes only silence it. A lack of memory is nobody's mistake."""
-        own_doing = isinstance(actor.error, ProtocolError)
-        lack = actor.error is not None and isinstance(actor.error.__cause__, MemoryError)
-        return actor.id in self._traitors and own_doing and not lack
+    def _is_only_silenced(self, actor: Actor) -> bool:
+        """Return whether the error is a traitor's own mistake, which does not end the run."""
+        is_mistake = isinstance(actor.error, ProtocolError)
+        out_of_memory = actor.error is not None and isinstance(actor.error.__cause__, MemoryError)
+        return actor.id in self._traitors and is_mistake and not out_of_memory
 
     def _first_unfinished(self) -> A | None:
-        """Of the honest nodes. Once there is none, the traitors' mail no longer matters."""
+        """Return the first honest node that still runs. The run ends when there is none."""
         while self._unfinished and self._unfinished[0].finished:
             self._unfinished.popleft()  # for good, or each silent round would cost O(n)
         return self._unfinished[0] if self._unfinished else None
 
-    def _end_in_silence(self) -> None:
-        """No mail is under way and nobody will wake, which suits only those that have decided."""
+    def _check_for_deadlock(self) -> None:
+        """Raise if an honest node still waits without a decision, now that nothing will happen."""
         if stuck := [a for a in self._unfinished if not (a.finished or a.decision)]:
             self._stall(non_termination.deadlock(asynchronous=stuck[0].asynchronous), stuck)
 
@@ -159,8 +160,8 @@ class Emulation(abc.ABC, Generic[A]):
         non_termination.add_waiting_nodes(error, {labels[a.id]: a.place for a in stuck})
         raise stuck[0].blame(error)
 
-    def _stages_going_on(self, ran: Sequence[A]) -> Iterator[str]:
-        """Those of the unfinished nodes that ran, and then that of the lowest unfinished id."""
+    def _active_stages(self, ran: Sequence[A]) -> Iterator[str]:
+        """Yield the stages of the unfinished nodes that ran, then of the first unfinished node."""
         yield from (actor.stage for actor in ran if not actor.finished)
         if actor := self._first_unfinished():
             yield actor.stage
@@ -174,11 +175,11 @@ class Emulation(abc.ABC, Generic[A]):
 
 @contextlib.contextmanager
 def rare_collections() -> Iterator[None]:
-    """For speed: by default the cycle collector would walk every node's state again and again."""
+    """Make garbage collections rare, for speed: each one walks the state of every node."""
     before = gc.get_threshold()[0]
-    gc.set_threshold(_RARELY)
+    gc.set_threshold(_GC_THRESHOLD)
     try:
         yield
     finally:
-        if before != _RARELY:  # else an overlapping run set it, and that run puts it back
+        if before != _GC_THRESHOLD:  # else an overlapping run set it, and that run puts it back
             gc.set_threshold(before)

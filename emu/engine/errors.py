@@ -1,4 +1,4 @@
-"""Every error that the emulator raises on purpose."""
+"""The exceptions that the emulator raises on purpose."""
 
 import traceback
 from collections.abc import Hashable
@@ -13,7 +13,7 @@ class EmuError(Exception):
     """The base of every error that the emulator raises on purpose."""
 
     def _render_traceback_(self) -> list[str]:
-        """What a notebook shows: the lines of its cells that led here, and none of ours."""
+        """Return the traceback that IPython shows: only the lines of the notebook's own cells."""
         calls = [
             f"{place}:  {frame.line}"
             for error in filter(None, [self, self.__cause__])
@@ -30,7 +30,7 @@ class InputError(EmuError):
 
 @attrs.frozen
 class Place:
-    """A line of protocol code."""
+    """The file and the number of a line of protocol code."""
 
     file: str
     line: int
@@ -55,6 +55,10 @@ class ProtocolError(EmuError):
         self.round: int | None = None
         self.place: Place | None = None
         self._clock = "round"
+
+    def locate(self, node: Hashable, round: int | None, clock: str) -> None:
+        """Record at which node and when the error happened. `clock` is "round" or "tick"."""
+        self.node, self.round, self._clock = node, round, clock
 
     def __str__(self) -> str:
         where = "" if self.round is None else f"node {self.node}, {self._clock} {self.round}"

@@ -1,4 +1,4 @@
-"""Mail: a parcel as it is sent, and an inbox as it is read."""
+"""The types of mail: a parcel as it is sent, and a letter or an inbox as it is read."""
 
 from collections.abc import ItemsView, Iterable, Iterator, KeysView, Mapping, ValuesView
 from types import MappingProxyType
@@ -22,9 +22,9 @@ NO_MAIL: Inbox = MappingProxyType({})
 
 
 class BoardInbox(Mapping[int, Message]):
-    """A clique's broadcasts, less the reader's own, together with its direct mail.
+    """An inbox in a clique: the other nodes' broadcasts, and the reader's direct mail.
 
-    All readers look at one board, so a round of n broadcasts takes O(n) time and memory.
+    All readers share one mapping of broadcasts, the board, so n broadcasts take O(n) memory.
     """
 
     __slots__ = ("_board", "_direct", "_reader")
@@ -79,14 +79,14 @@ class BoardInbox(Mapping[int, Message]):
         return {sender: board[sender] for sender in senders if sender in board}
 
     def _merged(self) -> dict[int, Message]:
-        # Never kept: n readers that each kept a copy would need n^2 memory.
+        # This is not cached, because n readers that each kept a copy would need n^2 memory.
         mail = {**self._board, **self._direct}
         mail.pop(self._reader, None)
         return dict(sorted(mail.items())) if self._direct else mail
 
 
 def only_from(inbox: Inbox, neighbors: Iterable[int]) -> Inbox:
-    """The part of `inbox` that came from `neighbors`, which are in ascending order."""
+    """Return the part of `inbox` that came from `neighbors`, which are in ascending order."""
     if type(inbox) is BoardInbox:
         return MappingProxyType(inbox.only_from(neighbors))
     return MappingProxyType({sender: inbox[sender] for sender in neighbors if sender in inbox})

@@ -1,4 +1,4 @@
-"""The four models, and the limit on a message."""
+"""The four models of communication, and the default limits on messages and rounds."""
 
 import enum
 import sys
@@ -8,7 +8,7 @@ UNLIMITED = sys.maxsize
 
 
 class Model(enum.StrEnum):
-    """Which links exist, and what may cross them in one round."""
+    """A model of communication: which links exist, and what may cross them in one round."""
 
     CONGEST = "congest"
     CLIQUE = "clique"
@@ -40,15 +40,15 @@ _WITH_ALL_LINKS = (Model.CLIQUE, Model.BROADCAST_CLIQUE)
 
 
 def id_bits(n: int) -> int:
-    """The bits in an id: ceil(log2 n), and at least 1."""
+    """Return the number of bits in an id: ceil(log2 n), and at least 1."""
     return max(1, (n - 1).bit_length())
 
 
 def default_bandwidth(model: Model, n: int) -> int:
-    """Any one machine number fits, plus a byte for each doubling of n."""
+    """Return the default limit on a message: 64 bits, plus a byte for each doubling of n."""
     return 8 * id_bits(n) + 64 if model.bounded else UNLIMITED
 
 
 def default_max_rounds(n: int) -> int:
-    """Room for O(n log^2 n) rounds, yet an endless protocol on a small graph is soon stopped."""
+    """Return the default limit on rounds. It allows O(n log^2 n), yet soon stops a small run."""
     return 10_000 + 16 * n * id_bits(n) ** 2

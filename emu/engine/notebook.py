@@ -1,11 +1,11 @@
-"""A notebook's cells. Their code has a temporary file's name, which means nothing to a person."""
+"""Finds readable names for notebook cells, which IPython compiles under temporary file names."""
 
 import sys
 from pathlib import Path
 
 
 def cell_name(file: str) -> str | None:
-    """Such as In[3], if the IPython that runs us compiled a cell under this file name."""
+    """Return a name such as In[3] if `file` stands for a notebook cell, and otherwise None."""
     try:
         named = sys.modules["IPython"].get_ipython().compile.format_code_name(file)
     except (KeyError, AttributeError):  # no IPython, none that is running, or an old one
@@ -14,5 +14,5 @@ def cell_name(file: str) -> str | None:
 
 
 def source_name(file: str) -> str:
-    """The cell, or the file without its folder."""
+    """Return the name of the notebook cell, or else the name of the file without its folder."""
     return cell_name(file) or Path(file).name

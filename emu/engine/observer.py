@@ -1,4 +1,4 @@
-"""Watching a run from outside."""
+"""The interface through which recorders and debuggers watch a run, round by round."""
 
 import abc
 from collections.abc import Mapping, Sequence
@@ -17,7 +17,7 @@ Flight: TypeAlias = tuple[int, int, int, Message]
 
 @attrs.frozen
 class Round:
-    """A round in which some node ran. It is valid only until the observer returns.
+    """What happened in one round. It is valid only until the observer returns.
 
     Under delays it is a wave, in which each node that ran got one message. `number` is the tick.
     """
@@ -35,9 +35,11 @@ class Round:
 
 
 class Observer(abc.ABC):
+    """Is told about each round of a run in which some node ran."""
+
     records: ClassVar[bool] = False
-    """Whether it reads what nodes `show`, and the flights. While none does, those are free."""
+    """Whether it needs shown state and flights. They are collected only if an observer does."""
 
     @abc.abstractmethod
     def round_ended(self, round: Round) -> None:
-        """Called while every node is parked, even for a round in which one of them failed."""
+        """Look at a round while every node is parked. It is called even if a node has failed."""

@@ -1,4 +1,4 @@
-"""The wire format: msgpack, restricted to immutable values and extended to ints of any size."""
+"""Encodes messages as msgpack, restricted to immutable values and extended to ints of any size."""
 
 import re
 from typing import Any, NoReturn, TypeAlias
@@ -18,7 +18,7 @@ _LIKE_A_TIMESTAMP = re.compile(rb"(\xd6|\xd7|\xc7\x0c)\xff")  # no hook sees thi
 _SURELY_SHALLOW = 400  # bytes
 _LEVELS_OF_A_TRACE = 8
 
-_WAYS_OUT = {
+_ADVICE_BY_TYPE = {
     "dict": "Send tuple(d.items()).",
     "set": "Send tuple(sorted(s)).",
     "frozenset": "Send tuple(sorted(s)).",
@@ -32,12 +32,12 @@ def _refuse(kind: str) -> NoReturn:
     raise ProtocolError(
         f"a message cannot carry a value of type {kind}.",
         "Messages are None, bool, int, float, str, bytes, and tuples or lists of these.",
-        *([_WAYS_OUT[kind]] if kind in _WAYS_OUT else []),
+        *([_ADVICE_BY_TYPE[kind]] if kind in _ADVICE_BY_TYPE else []),
     )
 
 
 def pack_unusual(value: object) -> object:
-    """msgpack's `default` hook."""
+    """Encode a big int or a numpy scalar, and refuse other types. It is msgpack's `default`."""
     if isinstance(value, int):
         size = value.bit_length() // 8 + 1
         return msgpack.ExtType(_BIG_INT, value.to_bytes(size, signed=True))
@@ -47,7 +47,7 @@ def pack_unusual(value: object) -> object:
 
 
 def unpack_extension(code: int, data: bytes) -> int:
-    """msgpack's `ext_hook`."""
+    """Decode a big int, and refuse other extension types. It is msgpack's `ext_hook`."""
     if code != _BIG_INT:
         _refuse("ExtType")
     return int.from_bytes(data, signed=True)
@@ -67,22 +67,22 @@ def _refuse_timestamps(message: Message) -> None:
 
 
 class Wire:
-    """Turns a message into what its receivers get."""
+    """Encodes and decodes each message, which measures it and gives receivers a copy."""
 
     def __init__(self, *, recording: bool = False) -> None:
         self._pack = msgpack.Packer(default=pack_unusual).pack
         self._recording = recording
         self.sent_as: dict[int, tuple[Message, Any]] = {}
-        """For a recorder: id() of what a NamedTuple became -> that, and the NamedTuple."""
+        """For a recorder: id(decoded message) -> (that message, the NamedTuple that was sent)."""
 
     def carry(self, message: object) -> tuple[Message, int]:
-        """What the bytes of `message` decode to, and their size in bits."""
+        """Return `message` as its receivers get it, and its size in bits."""
         try:
             data = self._pack(message)
             if type(message) in _DECODE_TO_THEMSELVES:
                 return message, 8 * len(data)
             if len(data) > _SURELY_SHALLOW:
-                self._leave_room_for_a_trace(message)
+                self._check_nesting(message)
         except (ValueError, TypeError, OverflowError, RecursionError, BufferError) as error:
             raise ProtocolError(f"msgpack cannot encode this message: {error}.") from None
         decoded = msgpack.unpackb(
@@ -98,13 +98,13 @@ class Wire:
             self.sent_as[id(decoded)] = decoded, message
         return decoded, 8 * len(data)
 
-    def _leave_room_for_a_trace(self, message: object) -> None:
-        """msgpack limits nesting, and a record has to hold any message that a link takes."""
+    def _check_nesting(self, message: object) -> None:
+        """Raise if `message` is nested so deeply that msgpack could not store it in a trace."""
         for _ in range(_LEVELS_OF_A_TRACE):
             message = (message,)
         self._pack(message)
 
 
 def message_bits(message: object) -> int:
-    """The size of `message` on a link, to hold against `node.bandwidth`."""
+    """Return the size of `message` in bits, to compare with `node.bandwidth`."""
     return Wire().carry(message)[1]

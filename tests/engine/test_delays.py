@@ -225,3 +225,11 @@ def test_a_node_in_rounds_cannot_receive(delay):
 def test_bad_timing_is_refused(setting, words):
     with pytest.raises(emu.InputError, match=words):
         emu.run(relay, "path:n=3", **setting)
+
+
+def test_a_node_without_links_can_crash():
+    graph = nx.Graph([("a", "b")])
+    graph.add_node("c")
+    result = emu.run("async-bellman-ford", graph, crash="c@1")
+    assert result.crashed == ("c",)
+    assert result.valid

@@ -338,3 +338,29 @@ def test_any_exception_is_the_protocols(kind):
         raise kind
 
     assert line_of(failure(throw)) == "raise kind"
+
+
+@pytest.mark.parametrize("kind", [ValueError, TypeError])
+def test_advice_does_not_depend_on_the_words_in_an_exception(kind):
+    async def protocol(node):
+        raise kind("a coroutine cannot await NoneType")
+
+    assert "`await`" not in str(failure(protocol))
+
+
+def test_a_missing_await_is_found_inside_a_list():
+    async def one():
+        return 1
+
+    async def protocol(node):
+        parts = [one(), one()]
+        return sum(parts)
+
+    assert "An `await` is missing" in str(failure(protocol))
+
+
+def test_a_protocol_may_have_a_function_named_like_one_of_the_engine():
+    async def run_program(node):
+        node.send(node.id, "to myself")
+
+    assert line_of(failure(run_program)) == 'node.send(node.id, "to myself")'

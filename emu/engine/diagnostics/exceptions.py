@@ -1,6 +1,8 @@
-"""Explaining protocol code that went wrong without breaking a rule of the model."""
+"""Turns an exception from protocol code into an error that names the line and gives advice."""
 
 import difflib
+import dis
+import gc
 import inspect
 import linecache
 import re
@@ -15,7 +17,7 @@ _OF_A_NODE = re.compile(r"(Translated)?Node\.")
 
 
 def explain(exception: BaseException) -> ProtocolError:
-    """An exception that escaped from a node's code, as an error that points at that code."""
+    """Convert an exception that escaped from a node's code to an error that points at that code."""
     place = innermost_place(traceback.walk_tb(exception.__traceback__))
     if isinstance(exception, ProtocolError) and exception.round is None:  # raised on purpose
         exception.place = exception.place or place
@@ -30,12 +32,12 @@ def explain(exception: BaseException) -> ProtocolError:
     elif isinstance(exception, FrozenInstanceError):
         problem = "the protocol assigned to an attribute of a read-only object, such as `node`."
         advice.append("Keep a node's state in local variables.")
-    elif "coroutine" in problem:
+    elif isinstance(exception, TypeError | AttributeError) and _close_unawaited_calls(exception):
         advice.append("An `await` is missing before the call that gave this value.")
-        _close_forgotten_calls(exception)
-    elif "NoneType" in problem and "await" in problem:
+    elif isinstance(exception, TypeError) and _was_raised_by_await(exception):
         advice.append(
-            "Only node.sync(), node.exchange(), node.wait() and node.receive() take `await`."
+            "Only node.sync(), node.exchange(), node.wait() and node.receive() take `await`, "
+            "and so do your own async functions."
         )
     elif isinstance(exception, AttributeError) and _is_missing_field(exception):
         advice.append(
@@ -55,22 +57,40 @@ def explain(exception: BaseException) -> ProtocolError:
 
 
 def _is_missing_field(error: AttributeError) -> bool:
+    """Return whether the code asked a plain tuple for what looks like a NamedTuple's field."""
     return type(error.obj) is tuple and not hasattr(list, error.name or "")
 
 
-def _close_forgotten_calls(exception: BaseException) -> None:
-    """Or Python would warn of each again, under a name of ours."""
+def _was_raised_by_await(exception: BaseException) -> bool:
+    """Return whether the instruction that failed was an `await` of something not awaitable."""
+    last = exception.__traceback__
+    while last and last.tb_next:
+        last = last.tb_next
+    return bool(last and last.tb_frame.f_code.co_code[last.tb_lasti] == dis.opmap["GET_AWAITABLE"])
+
+
+def _close_unawaited_calls(exception: BaseException) -> bool:
+    """Close the unstarted coroutines that the failed code holds, and return whether it held any.
+
+    Python would otherwise warn of each one again, under the name of a function of the engine.
+    """
     frames = traceback.walk_tb(exception.__traceback__)
     held = [value for frame, _ in frames for value in frame.f_locals.values()]
-    for value in [getattr(exception, "obj", None), *held]:
-        if inspect.iscoroutine(value) and inspect.getcoroutinestate(value) == "CORO_CREATED":
-            value.close()
+    unawaited = [
+        value
+        for value in [getattr(exception, "obj", None), *held, *gc.get_referents(*held)]
+        if inspect.iscoroutine(value) and inspect.getcoroutinestate(value) == inspect.CORO_CREATED
+    ]
+    for coroutine in unawaited:
+        coroutine.close()
+    return bool(unawaited)
 
 
-def missing_await(function: str = "") -> ProtocolError:
+def missing_await(function: str) -> ProtocolError:
+    """Return the error for a call that was never awaited, given the function's qualified name."""
     call = f"{function}()"
-    if function.endswith((".next_letter", "Node._open")):
+    if function.endswith((".next_letter", "Node._translated_letter")):
         call = "node.receive()"
-    elif not function or function.endswith(".end_round") or _OF_A_NODE.match(function):
+    elif function.endswith(".end_round") or _OF_A_NODE.match(function):
         call = "node.sync(), node.exchange() or node.wait()"
     return ProtocolError(f"{call} was called without `await`.", "Put `await` before the call.")

@@ -1,20 +1,31 @@
-"""Finding the line of protocol code to point at, past the emulator's and libraries' frames."""
+"""Finds the line of protocol code that an error should point at, among all frames of a stack."""
 
 import inspect
 import itertools
 import sys
 import traceback
-from collections.abc import Iterable
-from types import FrameType
+from collections.abc import Callable, Iterable
+from types import CodeType, FrameType
+from typing import Any, TypeAlias, TypeVar
 
 from emu.engine.errors import Place
 from emu.engine.notebook import cell_name
 
+F = TypeVar("F", bound=Callable[..., Any])
+FrameLine: TypeAlias = tuple[FrameType, int]
+
 _MACHINERY = frozenset({"emu", "trio", "asyncio", "contextlib"})
+_NODE_ENTRIES: set[CodeType] = set()
 
 
-def protocol_frames(stack: Iterable[tuple[FrameType, int]]) -> list[tuple[FrameType, int]]:
-    """The frames, outermost first, that are in a file whose async functions the node is running.
+def node_entry(function: F) -> F:
+    """Mark a function as the one that calls a node's code. `current_place` looks no further out."""
+    _NODE_ENTRIES.add(function.__code__)
+    return function
+
+
+def protocol_frames(stack: Iterable[FrameLine]) -> list[FrameLine]:
+    """Keep only the frames in files whose async functions the node is running.
 
     A notebook counts as one file.
     """
@@ -31,8 +42,11 @@ def _file(frame: FrameType) -> str:
     return "<notebook>" if cell_name(file := frame.f_code.co_filename) else file
 
 
-def innermost_place(stack: Iterable[tuple[FrameType, int]]) -> Place | None:
-    """A module that sets `__tracebackhide__` is a library, and so is all that it alone calls."""
+def innermost_place(stack: Iterable[FrameLine]) -> Place | None:
+    """Return the innermost line of protocol code in `stack`, which is given outermost first.
+
+    A module that sets `__tracebackhide__` is skipped, and so are the files that only it calls.
+    """
     frames = protocol_frames(stack)
     if not frames:
         return None
@@ -42,11 +56,8 @@ def innermost_place(stack: Iterable[tuple[FrameType, int]]) -> Place | None:
     return Place(frame.f_code.co_filename, line)
 
 
-def node_stack(innermost: FrameType) -> list[tuple[FrameType, int]]:
-    """The running node's frames, without whatever started the run, such as a notebook's kernel."""
-    stack = traceback.walk_stack(innermost)
-    return [*itertools.takewhile(lambda each: each[0].f_code.co_name != "run_program", stack)][::-1]
-
-
 def current_place() -> Place | None:
-    return innermost_place(node_stack(sys._getframe()))
+    """Return the line of protocol code that is running, ignoring the code that started the run."""
+    outwards = traceback.walk_stack(sys._getframe())
+    in_the_node = itertools.takewhile(lambda each: each[0].f_code not in _NODE_ENTRIES, outwards)
+    return innermost_place(reversed(list(in_the_node)))

@@ -1,17 +1,15 @@
-"""Where a node meets the network: every rule of the models is enforced here."""
+"""Holds the engine's state for one node, and enforces the rules of the models on what it sends."""
 
 import abc
 import operator
 import random
 import reprlib
 from collections.abc import Callable, Iterable
-from types import FrameType
 from typing import Any, NoReturn
 
-from emu.engine.diagnostics.source_lines import current_place
+from emu.engine.diagnostics.source_lines import FrameLine, current_place
 from emu.engine.errors import BandwidthError, EmuError, ProtocolError
 from emu.engine.mail import NO_MAIL, Inbox, Letter, Parcel
-from emu.engine.models import Model
 from emu.engine.network import Network
 from emu.engine.wire import Wire, message_bits
 
@@ -30,7 +28,7 @@ class Halt(BaseException):
 
 
 class NodeBackend(abc.ABC):
-    """The far side of one `Node`. A subclass says how a round ends: live, or from a record."""
+    """Carries out the calls of one `Node`. A subclass decides how the node waits for mail."""
 
     __slots__ = (
         "_addressable", "_busy_links", "_unwound", "asynchronous", "captions", "decision", "error",
@@ -49,9 +47,9 @@ class NodeBackend(abc.ABC):
         self.shown: dict[str, object] | None = {} if recording else None
         self.captions: dict[str, str] | None = {} if recording else None
         self.decision: tuple[object] | None = None
-        """In a tuple, since None is an output too."""
-        self.guest_stack: Callable[[], Iterable[tuple[FrameType, int]]] = tuple
-        """The frames of the protocol that this node's code is stepping, if there is one."""
+        """The latest `node.decide`, wrapped in a tuple because None is a valid output."""
+        self.guest_stack: Callable[[], Iterable[FrameLine]] = tuple
+        """Returns the frames of the protocol that runs inside a synchroniser or traitor here."""
         self.rng: random.Random | None = None
         self.notes: tuple[str, ...] = ()
         self.error: EmuError | None = None
@@ -66,12 +64,15 @@ class NodeBackend(abc.ABC):
     async def end_round(self, timeout_rounds: int | None) -> Inbox:
         """Sleep until mail comes or `timeout_rounds` rounds pass; then set `round` and `inbox`."""
 
-    @abc.abstractmethod
     async def next_letter(self) -> Letter:
-        """Sleep until a message is delivered."""
+        """Sleep until a message is delivered. Only asynchronous backends allow this."""
+        self.refuse(
+            "node.receive() is for asynchronous nodes, and this protocol runs in rounds.",
+            "Declare @emu.protocol(asynchronous=True), or use node.wait().",
+        )
 
-    def answer(self, returned: object) -> object:
-        """The node's output. A bare `return` leaves its decision standing."""
+    def final_output(self, returned: object) -> object:
+        """Return the node's output: what its code returned or, if that is None, its decision."""
         return self.decision[0] if returned is None and self.decision else returned
 
     def take_outbox(self) -> list[Parcel]:
@@ -79,39 +80,34 @@ class NodeBackend(abc.ABC):
         return parcels
 
     def blame(self, error: ProtocolError) -> ProtocolError:
-        """Hold `error` against this node. The first one stands, even if the protocol catches it."""
-        error.node, error.round = self.network.labels[self.id], self.round
-        error._clock = self.network.clock
+        """Record `error` as this node's. The first error counts even if the protocol catches it."""
+        error.locate(self.network.labels[self.id], self.round, self.network.clock)
         error.place = error.place or current_place()
         if self.network.faults and _FAULTY not in error.advice:
             error.advice += (_FAULTY,)
         self.error = self.error or error
         return error
 
-    def unwinding(self, error: BaseException) -> None:
+    def remember_stage_of(self, error: BaseException) -> None:
         """Remember the innermost stage that `error` leaves, in case it ends the node."""
         if self._unwound is None or self._unwound[0] is not error:
             self._unwound = error, self.stage
 
-    def fall_back_to(self, error: BaseException) -> None:
-        """Stand in the stage where `error` struck."""
+    def restore_stage_of(self, error: BaseException) -> None:
+        """Set the stage back to the one in which `error` was raised."""
         if self._unwound and self._unwound[0] is error:
             self.stage = self._unwound[1]
 
     def refuse(self, problem: str, *advice: str) -> NoReturn:
+        """Stop the node's code with an error, because it broke a rule."""
         self._raise(ProtocolError(problem, *advice))
 
     def refuse_clock(self, what: str = _ENDING_A_ROUND) -> NoReturn:
+        """Stop an asynchronous node that used something that exists only in rounds."""
         self.refuse(
             f"an asynchronous node has no clock, so it has no {what}.",
             "Take one message at a time: sender, message = await node.receive()",
             "Or leave out asynchronous=True: under --delay, a synchroniser then provides rounds.",
-        )
-
-    def refuse_receive(self) -> NoReturn:
-        self.refuse(
-            "node.receive() is for asynchronous nodes, and this protocol runs in rounds.",
-            "Declare @emu.protocol(asynchronous=True), or use node.wait().",
         )
 
     def _raise(self, error: ProtocolError) -> NoReturn:
@@ -119,11 +115,11 @@ class NodeBackend(abc.ABC):
         raise Halt if self.error else self.blame(error) from None
 
     def link_to(self, to: Any) -> int:
-        """`to` as a plain id, provided that a message for it alone is allowed."""
+        """Return `to` as a plain int, after checking that this node may address it."""
         if type(to) is int and to in self._addressable and to != self.id:
             return to  # for speed: the usual case, ahead of the reasons to refuse
         network = self.network
-        if network.model is Model.BROADCAST_CLIQUE:
+        if network.model.broadcast_only:
             self.refuse(
                 "in the broadcast clique a node says the same to all, so it cannot address one.",
                 "Use node.broadcast or node.exchange, or run with --model clique.",
@@ -159,7 +155,7 @@ class NodeBackend(abc.ABC):
         self.outbox.append((self.id, receivers, carried, bits, self.stage))
 
     def _claim_links(self, receivers: tuple[int, ...] | None) -> None:
-        # For speed, links are tracked only from a round's second parcel on.
+        """Refuse a second message on a link. For speed, the first parcel does not come here."""
         first = self.outbox[0][1]
         if first is None or receivers is None:
             self._refuse_second(receivers or first)
@@ -171,7 +167,7 @@ class NodeBackend(abc.ABC):
 
     def _refuse_second(self, receivers: tuple[int, ...] | None) -> NoReturn:
         self.refuse(
-            f"a second message to {self._whom(receivers)} in one round; a link carries one.",
+            f"a second message to {self._recipient(receivers)} in one round; a link carries one.",
             "Put both in one tuple, or `await node.sync()` between them.",
         )
 
@@ -182,14 +178,14 @@ class NodeBackend(abc.ABC):
         pieces = "in pieces" if self.asynchronous else "over several rounds"
         self._raise(
             BandwidthError(
-                f"the message to {self._whom(receivers)} is {bits} bits; "
+                f"the message to {self._recipient(receivers)} is {bits} bits; "
                 f"the limit for n={network.n} is {network.bandwidth}.",
                 f"message: {_quoted(message, bits)}   Send it {pieces}, or raise --bandwidth.",
-                *_where_the_bits_go(message, bits),
+                *_largest_part(message, bits),
             )
         )
 
-    def _whom(self, receivers: tuple[int, ...] | None) -> str:
+    def _recipient(self, receivers: tuple[int, ...] | None) -> str:
         return "all nodes" if receivers is None else f"node {self.network.name(receivers[0])}"
 
 
@@ -198,7 +194,8 @@ def _quoted(message: object, bits: int) -> str:
     return f"a long {type(message).__name__}" if huge else _brief.repr(message)
 
 
-def _where_the_bits_go(message: object, bits: int) -> list[str]:
+def _largest_part(message: object, bits: int) -> list[str]:
+    """Return a line of advice that names the largest item of a tuple that is too large."""
     if not isinstance(message, tuple) or not message:
         return []
     sizes = [message_bits(part) for part in message]

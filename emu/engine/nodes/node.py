@@ -1,4 +1,4 @@
-"""The handle that a protocol holds: all that one node knows, and all that it can do."""
+"""`Node`, the object through which a protocol learns about its node and sends and reads mail."""
 
 import contextlib
 import operator
@@ -16,138 +16,139 @@ from emu.engine.nodes.backend import MAIN_STAGE, Halt, NodeBackend
 
 @attrs.frozen(eq=False, repr=False)
 class Node:
-    """One node of the network. Anything that is not here, it has to learn by messages."""
+    """One node of the network, as its own code sees it. All else has to be learnt by messages."""
 
-    id: int
-    """This node's id. It is below `id_bound`, and by default the ids are 0..n-1."""
-    n: int
-    """The number of nodes."""
     neighbors: tuple[int, ...]
-    """Its neighbours in the input graph, in ascending order."""
+    """The node's neighbours in the input graph, in ascending order."""
     weights: Mapping[int, float]
     """Neighbour -> the weight of the edge to it; 1 in a graph without weights."""
     model: Model
     bandwidth: int
     """The most bits that one message may have."""
-    _port: NodeBackend
-    _in_clique: bool
+    _backend: NodeBackend
+    _in_clique: bool  # for speed, this and the next are looked up in the model only once
+    _broadcast_only: bool
 
     @classmethod
-    def _behind(cls, port: NodeBackend) -> Self:
-        network = port.network
-        weights = network.weights[port.id]
-        return cls(
-            port.id,
-            network.n,
-            tuple(weights),
-            MappingProxyType(weights),
-            network.model,
-            network.bandwidth,
-            port,
-            network.model.has_all_links,
-        )
+    def _create(cls, backend: NodeBackend) -> Self:
+        model, bandwidth = backend.network.model, backend.network.bandwidth
+        weights = MappingProxyType(backend.network.weights[backend.id])
+        links = model.has_all_links, model.broadcast_only
+        return cls(tuple(weights), weights, model, bandwidth, backend, *links)
 
     def __repr__(self) -> str:
         return f"<Node {self.id} of {self.n}>"
 
     @property
+    def id(self) -> int:
+        """This node's id. It is below `id_bound`, and by default the ids are 0..n-1."""
+        return self._backend.id
+
+    @property
+    def n(self) -> int:
+        """The number of nodes."""
+        return self._backend.network.n
+
+    @property
     def id_bound(self) -> int:
-        """All ids are below this."""
+        """A number that is greater than every id."""
         return self.n
 
     @property
     def round(self) -> int:
-        """The round now. The first is 0."""
-        port = self._port
-        if port.asynchronous:
-            port.refuse_clock("node.round")
-        return port.round
+        """The number of the current round. The first round is 0."""
+        backend = self._backend
+        if backend.asynchronous:
+            backend.refuse_clock("node.round")
+        return backend.round
 
     @property
     def inbox(self) -> Inbox:
-        """All that was sent to this node in the last round."""
-        port = self._port
-        if port.asynchronous:
-            port.refuse_clock("node.inbox")
-        return port.inbox
+        """The messages that were sent to this node in the previous round, by sender."""
+        backend = self._backend
+        if backend.asynchronous:
+            backend.refuse_clock("node.inbox")
+        return backend.inbox
 
     @property
     def input(self) -> Mapping[str, Any]:
-        """What this node alone was told, such as "root" or "parent"."""
-        return MappingProxyType(self._port.network.inputs.get(self._port.id, {}))
+        """The inputs that only this node was given, such as "root" or "parent"."""
+        return MappingProxyType(self._backend.network.inputs.get(self._backend.id, {}))
 
     @property
     def rng(self) -> random.Random:
         """This node's own generator, seeded by the run's seed and the node's id."""
-        port = self._port
-        if port.rng is None:
-            port.rng = random.Random(f"{port.network.seed}/{port.id}")
-        return port.rng
+        backend = self._backend
+        if backend.rng is None:
+            backend.rng = random.Random(f"{backend.network.seed}/{backend.id}")
+        return backend.rng
 
     def send(self, to: int, message: object) -> None:
         """Send one message on one link."""
-        self._port.post((self._port.link_to(to),), message)
+        self._backend.post((self._backend.link_to(to),), message)
 
     def multicast(self, to: Iterable[int], message: object) -> None:
         """Send the same message on each of these links."""
-        self._port.post(tuple(sorted(set(map(self._port.link_to, to)))), message)
+        self._backend.post(tuple(sorted(set(map(self._backend.link_to, to)))), message)
 
     def broadcast(self, message: object) -> None:
         """Send the same message on every link: in a clique, to all other nodes."""
-        self._port.post(None if self._in_clique else self.neighbors, message)
+        self._backend.post(None if self._in_clique else self.neighbors, message)
 
     # The calls that wait are plain functions that return an awaitable. That way
     # they can stop a loop in which `await` was forgotten, which would otherwise spin for ever.
 
     def sync(self) -> Awaitable[Inbox]:
         """End the round, and return the next round's inbox."""
-        port = self._port
-        if port.error:
+        backend = self._backend
+        if backend.error:
             raise Halt
-        return port.end_round(1)
+        return backend.end_round(1)
 
     def exchange(self, message: object, among: Iterable[int] | None = None) -> Awaitable[Inbox]:
-        """Tell the graph neighbours, end the round, and return their mail alone, in any model.
+        """Send to the graph neighbours, end the round, and return only their mail, in any model.
 
-        `among` narrows both the telling and the listening to some of the neighbours. The choice
-        has to be mutual, or what is heard depends on the model.
+        `among` restricts both the sending and the returned mail to some of the neighbours. Two
+        neighbours have to agree on this choice, or the result depends on the model.
         """
-        port = self._port
-        if port.error:
+        backend = self._backend
+        if backend.error:
             raise Halt
         partners = self.neighbors if among is None else self._some_neighbors(among)
-        to_all = self.model is _BROADCAST_CLIQUE and (among is None or partners)
-        port.post(None if to_all else partners, message)
+        to_all = self._broadcast_only and (among is None or partners)
+        backend.post(None if to_all else partners, message)
         if among is None and not self._in_clique:
-            return port.end_round(1)
-        return self._hear(partners)
+            return backend.end_round(1)
+        return self._mail_from(partners)
 
     def wait(self, rounds: int | None = None) -> Awaitable[Inbox]:
         """Sleep until a round brings mail, or for at most `rounds`; return the inbox."""
-        port = self._port
-        if port.error:
+        backend = self._backend
+        if backend.error:
             raise Halt
         if rounds is None:
-            return port.end_round(None)
+            return backend.end_round(None)
         if not hasattr(rounds, "__index__") or rounds < 0:
-            port.refuse(f"node.wait() takes a whole number of rounds, 0 or more, not {rounds!r}.")
-        if rounds or port.asynchronous:
-            return port.end_round(operator.index(rounds))
-        return self._hear_nothing()
+            backend.refuse(
+                f"node.wait() takes a whole number of rounds, 0 or more, not {rounds!r}."
+            )
+        if rounds or backend.asynchronous:
+            return backend.end_round(operator.index(rounds))
+        return self._no_mail()
 
     def receive(self) -> Awaitable[Letter]:
-        """At an asynchronous node: the next (sender, message) from its channel."""
-        port = self._port
-        if port.error:
+        """Wait for the next message at an asynchronous node, and return (sender, message)."""
+        backend = self._backend
+        if backend.error:
             raise Halt
-        return port.next_letter()
+        return backend.next_letter()
 
     def decide(self, output: object) -> None:
-        """Give an output that may yet change. A node that has decided need never return.
+        """Set an output, which may be changed later. A node that has decided need never return.
 
         The run ends when no mail is under way, and each node has returned, or decided and waits.
         """
-        self._port.decision = (output,)
+        self._backend.decision = (output,)
 
     @contextlib.contextmanager
     def stage(self, name: str, about: str = "") -> Iterator[None]:
@@ -155,42 +156,40 @@ class Node:
 
         `about` is a sentence on what happens in it, for the viewer.
         """
-        port = self._port
-        outer = port.stage
-        port.stage = str(name) if outer == MAIN_STAGE else f"{outer} / {name}"
-        if about and port.captions is not None:
-            port.captions[port.stage] = str(about)
+        backend = self._backend
+        outer = backend.stage
+        backend.stage = str(name) if outer == MAIN_STAGE else f"{outer} / {name}"
+        if about and backend.captions is not None:
+            backend.captions[backend.stage] = str(about)
         try:
             yield
         except BaseException as error:
-            port.unwinding(error)
+            backend.remember_stage_of(error)
             raise
         finally:
-            port.stage = outer
+            backend.stage = outer
 
     def show(self, /, **state: object) -> None:
         """Publish state to the debugger and the viewer. No other node can see it."""
-        shown = self._port.shown
+        shown = self._backend.shown
         if shown is not None:
             shown.update(state)
 
     def note(self, remark: str) -> None:
         """Add a line to the run's result. The same remark from many nodes appears once."""
-        self._port.notes += (str(remark),)
+        self._backend.notes += (str(remark),)
 
     def _some_neighbors(self, among: Iterable[int]) -> tuple[int, ...]:
+        """Return `among` in the order of `neighbors`, and refuse it if it holds another node."""
         chosen = set(among)
         partners = tuple(filter(chosen.__contains__, self.neighbors))
         if len(partners) < len(chosen):
             stranger = min(map(repr, chosen.difference(partners)))
-            self._port.refuse(f"`among` holds {stranger}, which is not in node.neighbors.")
+            self._backend.refuse(f"`among` holds {stranger}, which is not in node.neighbors.")
         return partners
 
-    async def _hear(self, partners: tuple[int, ...]) -> Inbox:
-        return only_from(await self._port.end_round(1), partners)
+    async def _mail_from(self, partners: tuple[int, ...]) -> Inbox:
+        return only_from(await self._backend.end_round(1), partners)
 
-    async def _hear_nothing(self) -> Inbox:
+    async def _no_mail(self) -> Inbox:
         return NO_MAIL
-
-
-_BROADCAST_CLIQUE = Model.BROADCAST_CLIQUE  # for speed: an enum member is slow to look up

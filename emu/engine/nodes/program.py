@@ -1,4 +1,4 @@
-"""One node's code, from its start to its end."""
+"""Runs one node's code from start to end, and turns its exceptions into that node's error."""
 
 import contextlib
 import inspect
@@ -10,10 +10,11 @@ from typing import Any, TypeAlias
 import trio
 
 from emu.engine.diagnostics.exceptions import explain, missing_await
+from emu.engine.diagnostics.source_lines import node_entry
 from emu.engine.errors import InputError
 from emu.engine.nodes.backend import Halt, NodeBackend
 from emu.engine.nodes.node import Node
-from emu.engine.nodes.translated_node import node_behind
+from emu.engine.nodes.translated_node import create_node
 
 Program: TypeAlias = Callable[[Node], Awaitable[object]]
 """A protocol with its parameters filled in."""
@@ -21,43 +22,44 @@ Program: TypeAlias = Callable[[Node], Awaitable[object]]
 _NEVER_AWAITED = r"coroutine '(.*)' was never awaited"
 
 
-async def run_program(program: Program, port: NodeBackend) -> object:
-    """Whatever goes wrong in the node's code ends up in `port.error`."""
+@node_entry
+async def run_program(program: Program, backend: NodeBackend) -> object:
+    """Run a node's code and return its output. Any error is stored in `backend.error`."""
     try:
-        output = await program(node_behind(port))
+        output = await program(create_node(backend))
     except Halt as halt:
-        port.fall_back_to(halt)
-        if port.error and not port.error.__traceback__:
-            port.error.with_traceback(halt.__traceback__)  # where the debugger finds the frames
+        backend.restore_stage_of(halt)
+        if backend.error and not backend.error.__traceback__:
+            backend.error.with_traceback(halt.__traceback__)  # where the debugger finds the frames
         return None
-    except BrokenPipeError:  # the reader of what it prints has gone, which is not its fault
+    except BrokenPipeError:  # stdout was closed, which is not the protocol's fault
         raise
     except InputError as refusal:  # the protocol cannot take this graph or these parameters
-        port.error = port.error or refusal
+        backend.error = backend.error or refusal
         return None
     except (KeyboardInterrupt, GeneratorExit, trio.Cancelled):
         raise
     except BaseException as exception:
-        port.fall_back_to(exception)
-        if not port.error:
-            port.blame(explain(exception))
+        backend.restore_stage_of(exception)
+        if not backend.error:
+            backend.blame(explain(exception))
         return None
     if inspect.iscoroutine(output):
         output.close()
-        port.blame(missing_await(output.__qualname__))
+        backend.blame(missing_await(output.__qualname__))
     return output
 
 
 @contextlib.contextmanager
-def catching_missing_awaits(running_port: Callable[[], NodeBackend | None]) -> Iterator[None]:
-    """Turn Python's "never awaited" warning into a fault of the node that caused it."""
+def catching_missing_awaits(running_backend: Callable[[], NodeBackend | None]) -> Iterator[None]:
+    """Turn Python's "never awaited" warning into an error of the node that caused it."""
     with warnings.catch_warnings():
         show_other = warnings.showwarning
 
         def show(message: Warning | str, *details: Any) -> None:
             forgotten = re.fullmatch(_NEVER_AWAITED, str(message))
-            if forgotten and (port := running_port()):
-                port.blame(missing_await(forgotten[1]))
+            if forgotten and (backend := running_backend()):
+                backend.blame(missing_await(forgotten[1]))
             else:
                 show_other(message, *details)
 

@@ -1,4 +1,4 @@
-"""Running one node's code by hand, a step at a time, off the network."""
+"""Runs one node's code a step at a time, without trio and without a network."""
 
 import contextlib
 import traceback
@@ -7,6 +7,7 @@ from collections.abc import Generator, Iterator
 from types import FrameType
 from typing import Any
 
+from emu.engine.diagnostics.source_lines import FrameLine
 from emu.engine.errors import ProtocolError
 from emu.engine.mail import Inbox, Letter
 from emu.engine.network import Network
@@ -22,40 +23,40 @@ def _pause() -> Generator[None, None, None]:
 
 
 class Stepper(NodeBackend):
-    """A port that is driven by calls of `resume`. Replays, synchronisers and twins are."""
+    """Runs a node one step for each call of `resume`. Replays, synchronisers and twins use it."""
 
-    __slots__ = ("_life", "_outermost", "_program", "alarm", "output", "returned")
+    __slots__ = ("_coroutine", "_outermost", "_program", "alarm", "output", "returned")
 
     def __init__(self, network: Network, node_id: int, wire: Wire, program: Program) -> None:
         super().__init__(network, node_id, wire, recording=False)
         self._program = program
-        self._life: Any = None
+        self._coroutine: Any = None
         self._outermost: FrameType | None = None
         self.alarm: int | None = 0
-        """The round in which it wakes without mail."""
+        """The round in which the node wakes even without mail, if there is one."""
         self.returned = False
         self.output: object = None
 
     def resume(self, round: int, inbox: Inbox) -> None:
         """Run until the code waits again. An asynchronous node's inbox is one message."""
         self.round, self.inbox, self.alarm = round, inbox, None
-        self._life = self._life or run_program(self._start, self)
+        self._coroutine = self._coroutine or run_program(self._start, self)
         try:
-            if self._life.send(None) is not None:
+            if self._coroutine.send(None) is not None:
                 self.blame(ProtocolError("here a protocol can await nothing but its node."))
         except StopIteration as end:
-            self.returned, self.output = not self.error, self.answer(end.value)
+            self.returned, self.output = not self.error, self.final_output(end.value)
 
     def close(self) -> None:
-        if self._life:
+        if self._coroutine:
             with contextlib.suppress(RuntimeError):
-                self._life.close()  # a protocol may await in a `finally`
+                self._coroutine.close()  # a protocol may await in a `finally`
 
-    def stack(self) -> list[tuple[FrameType, int]]:
-        """Its frames and their lines, outermost first, also after it has ended."""
+    def stack(self) -> list[FrameLine]:
+        """Return the code's frames and lines, outermost first. It also works after the end."""
         if self.error and (raised := (self.error.__cause__ or self.error).__traceback__):
             return list(traceback.walk_tb(raised))
-        frames = list(_awaiting(self._life)) or filter(None, [self._outermost])
+        frames = list(_await_chain(self._coroutine)) or filter(None, [self._outermost])
         return [*((frame, frame.f_lineno) for frame in frames), *self.guest_stack()]
 
     async def end_round(self, timeout_rounds: int | None) -> Inbox:
@@ -67,7 +68,7 @@ class Stepper(NodeBackend):
 
     async def next_letter(self) -> Letter:
         if not self.asynchronous:
-            self.refuse_receive()
+            return await super().next_letter()
         await _pause()
         [letter] = self.inbox.items()
         return letter
@@ -78,7 +79,7 @@ class Stepper(NodeBackend):
         return coroutine
 
 
-def _awaiting(coroutine: Any) -> Iterator[FrameType]:
+def _await_chain(coroutine: Any) -> Iterator[FrameType]:
     while frame := getattr(coroutine, "cr_frame", None):
         yield frame
         coroutine = coroutine.cr_await

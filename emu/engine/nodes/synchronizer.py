@@ -1,4 +1,4 @@
-"""A protocol in rounds, as the guest of a synchroniser at an asynchronous node."""
+"""Runs a protocol that needs rounds inside a synchroniser, at an asynchronous node."""
 
 import contextlib
 from collections.abc import Awaitable, Callable, Mapping
@@ -22,16 +22,16 @@ _ABOUT = "The synchroniser tells each node when it has all the mail of a round."
 
 
 class Guest:
-    """What a synchroniser is handed: this node's copy of the protocol, not yet started.
+    """One node's copy of a protocol in rounds, which a synchroniser runs round by round.
 
     Its output, and all that it shows, notes and decides, count as the node's.
     """
 
     def __init__(self, host: NodeBackend, program: Program) -> None:
         self._host = host
-        self._port = port = Stepper(host.network, host.id, host.wire, program)
-        port.asynchronous, port.shown, port.captions = False, host.shown, host.captions
-        host.guest_stack = port.stack
+        self._backend = backend = Stepper(host.network, host.id, host.wire, program)
+        backend.asynchronous, backend.shown, backend.captions = False, host.shown, host.captions
+        host.guest_stack = backend.stack
         self._numbers = address_book(host)
         self._addresses = {u: address for address, u in self._numbers.items()}
         self._unsent: dict[int, Parcel] = {}
@@ -42,12 +42,12 @@ class Guest:
 
     @property
     def links(self) -> tuple[int, ...]:
-        """The nodes that it may exchange mail with: the neighbours or, in a clique, all others."""
+        """The nodes that the guest has links to: the neighbours or, in a clique, all others."""
         return tuple(self._numbers)
 
     @property
     def round(self) -> int:
-        """The last round that it has run; -1 at first."""
+        """The last round that the guest has run, or -1 before the first."""
         return self._round
 
     @property
@@ -57,42 +57,43 @@ class Guest:
 
     @property
     def done(self) -> bool:
-        """Whether it has returned."""
-        return self._port.returned
+        """Whether the guest has returned."""
+        return self._backend.returned
 
     @property
     def idle(self) -> bool:
-        """Whether further rounds mean nothing to it, unless they bring mail."""
-        return self._port.alarm is None
+        """Whether the guest will do nothing in further rounds, unless they bring it mail."""
+        return self._backend.alarm is None
 
     def step(self, inbox: Mapping[int, Message] = NO_MAIL) -> None:
-        """Run its next round. `inbox` is all that was sent to it in the round before."""
-        host, port = self._host, self._port
-        for stranger in inbox.keys() - self._numbers:
-            host.refuse(f"guest.step() got mail from {stranger!r}, which is not in guest.links.")
+        """Run the guest's next round. `inbox` is all that was sent to it in the round before."""
+        host, backend = self._host, self._backend
+        if unknown := inbox.keys() - self._numbers:
+            sender = unknown.pop()
+            host.refuse(f"guest.step() got mail from {sender!r}, which is not in guest.links.")
         self._round, self._unsent = self._round + 1, {}
-        if self.idle and (port.returned or not inbox):
+        if self.idle and (backend.returned or not inbox):
             return
         if self._round > (limit := host.network.max_rounds):
             error = too_many_rounds(limit)
-            error.place = innermost_place(port.stack())
+            error.place = innermost_place(backend.stack())
             host.blame(error)
             raise Halt
-        if not inbox and port.alarm != self._round:
+        if not inbox and backend.alarm != self._round:
             return
-        port.resume(self._round, MappingProxyType(self._numbered(inbox)))
-        host.notes, port.notes = host.notes + port.notes, ()
-        if port.error:
+        backend.resume(self._round, MappingProxyType(self._numbered(inbox)))
+        host.notes, backend.notes = host.notes + backend.notes, ()
+        if backend.error:
             self._fail()
-        host.decision = (port.output,) if port.returned else port.decision
+        host.decision = (backend.output,) if backend.returned else backend.decision
         self._unsent = {
             self._addresses[u]: (host.id, (u,), *parcel[2:])
-            for parcel in port.take_outbox()
+            for parcel in backend.take_outbox()
             for _, u in links_of(parcel, host.network.n)
         }
 
     def send(self, to: int) -> None:
-        """Send its message for `to`. That is charged to the protocol, not to the synchroniser."""
+        """Send the guest's message for `to`. It is charged to the protocol's own stage."""
         if to not in self._unsent:
             self._host.refuse(f"guest.outbox has no message for {to!r}.")
         self._host.outbox.append(self._unsent.pop(to))
@@ -101,12 +102,13 @@ class Guest:
         return {u: inbox[self._addresses[u]] for u in sorted(map(self._numbers.__getitem__, inbox))}
 
     def _fail(self) -> None:
-        host, port = self._host, self._port
-        host.stage, host.refused = port.stage, port.refused
-        if isinstance(port.error, ProtocolError):
-            port.error.advice += (f"The synchroniser had brought it to round {self._round}.",)
-            host.blame(port.error)
-        host.error = host.error or port.error
+        """Make the guest's error the error of the node, and stop the synchroniser."""
+        host, backend = self._host, self._backend
+        host.stage, host.refused = backend.stage, backend.refused
+        if isinstance(backend.error, ProtocolError):
+            backend.error.advice += (f"The synchroniser had brought it to round {self._round}.",)
+            host.blame(backend.error)
+        host.error = host.error or backend.error
         raise Halt
 
 
@@ -114,16 +116,18 @@ Synchronizer: TypeAlias = Callable[[Node, Guest], Awaitable[object]]
 
 
 def synchronized(program: Program, synchronizer: Synchronizer) -> Program:
+    """Return an asynchronous program that runs `program` as the guest of `synchronizer`."""
+
     async def host(node: Node) -> object:
-        port = node._port
-        guest = Guest(port, program)
-        with contextlib.closing(guest._port), node.stage(SYNCHRONIZER_STAGE, _ABOUT):
+        backend = node._backend
+        guest = Guest(backend, program)
+        with contextlib.closing(guest._backend), node.stage(SYNCHRONIZER_STAGE, _ABOUT):
             await synchronizer(node, guest)
         if not guest.done:
-            port.refuse(
+            backend.refuse(
                 f"the synchroniser returned after round {guest.round}, before its guest had.",
                 "Go on until guest.done.",
             )
-        return port.answer(None)
+        return backend.final_output(None)
 
     return host

@@ -1,11 +1,9 @@
-"""Synchronous time: what is sent in one round is read in the next."""
+"""Runs a network in synchronous rounds: what is sent in one round is read in the next."""
 
 import heapq
 import itertools
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from operator import attrgetter
-
-import attrs
 
 from emu.engine.actor import Actor
 from emu.engine.diagnostics import non_termination
@@ -15,55 +13,54 @@ from emu.engine.mail import Inbox, Letter, Parcel
 from emu.engine.observer import Round
 
 
-@attrs.frozen
-class Delivery:
-    board: Inbox
-    """The broadcasts of a clique. All nodes read this one mapping."""
-    addressees: Collection[int]
-    """The nodes that were sent something of their own."""
+class MailRouter:
+    """Puts the mail of a round on the receivers' channels.
 
-
-class Post:
-    """It holds the one table of all nodes' send ends, so a clique's memory is linear in n."""
+    Only the router holds the channels of all nodes, so the memory of a clique is linear in n.
+    """
 
     def __init__(self, actors: Sequence[Actor]) -> None:
         self._actors = actors
-        self._trays: list[list[Letter]] = [[] for _ in actors]
+        self._pending: list[list[Letter]] = [[] for _ in actors]
 
-    def deliver(self, parcels: Sequence[Parcel]) -> Delivery:
-        """Every node is parked, so nothing is read early.
+    def deliver(self, parcels: Sequence[Parcel]) -> tuple[Inbox, list[int]]:
+        """Deliver a round's parcels. Return a clique's broadcasts, and who got direct mail.
 
         Parcels come in order of sender, so inboxes do not depend on trio's order of tasks.
         """
-        trays, board = self._trays, {}
+        pending, board = self._pending, {}
         for sender, receivers, message, _, _ in parcels:
             if receivers is None:
                 board[sender] = message
             else:
                 letter = sender, message
                 for receiver in receivers:
-                    trays[receiver].append(letter)
-        # For speed, channels are filled one after another: hopping about thrashes the cache.
+                    pending[receiver].append(letter)
+        # For speed, channels are filled one after another: switching thrashes the cache.
         addressees = self._addressees(parcels)
         for receiver in addressees:
-            self._actors[receiver].accept(trays[receiver])
-            trays[receiver].clear()
-        return Delivery(board, addressees)
+            self._actors[receiver].accept(pending[receiver])
+            pending[receiver].clear()
+        return board, addressees
 
     def _addressees(self, parcels: Sequence[Parcel]) -> list[int]:
-        if 8 * len(parcels) > len(self._trays):  # a busy round can afford a look at every tray
-            return list(itertools.compress(itertools.count(), self._trays))
+        if 8 * len(parcels) > len(self._pending):  # a busy round can afford a look at every node
+            return list(itertools.compress(itertools.count(), self._pending))
         return sorted({receiver for parcel in parcels for receiver in parcel[1] or ()})
 
 
-class Schedule:
+class WakeUps:
+    """Decides which nodes run next. Sleeping nodes and silent rounds cost nothing."""
+
     def __init__(self, actors: Sequence[Actor]) -> None:
         self._actors = actors
         self._sleepers: dict[int, int | None] = {}  # id -> the round it wakes without mail
         self._alarms: list[tuple[int, int]] = []  # a heap of (round, id), some of them outdated
 
-    def after(self, now: int, ran: Iterable[Actor], delivery: Delivery) -> tuple[int, list[Actor]]:
-        """The next round in which anyone runs, and who, in order of id. Nobody: the run is over."""
+    def after(
+        self, now: int, ran: Iterable[Actor], board: Inbox, addressees: Iterable[int]
+    ) -> tuple[int, list[Actor]]:
+        """Return the next round in which any node runs, and those nodes in order of id."""
         awake = []
         for actor in ran:
             if actor.finished:
@@ -74,7 +71,7 @@ class Schedule:
                 self._put_to_sleep(actor, now)
         if not self._sleepers:
             return now + 1, awake
-        awake += self._wake_receivers(delivery)
+        awake += self._wake_receivers(board, addressees)
         then = now + 1 if awake else self._first_alarm() or now + 1
         while self._first_alarm() == then:
             awake.append(self._wake(heapq.heappop(self._alarms)[1]))
@@ -92,9 +89,9 @@ class Schedule:
         del self._sleepers[node_id]
         return self._actors[node_id]
 
-    def _wake_receivers(self, delivery: Delivery) -> list[Actor]:
-        with_mail = {node_id for node_id in delivery.addressees if node_id in self._sleepers}
-        if board := delivery.board:
+    def _wake_receivers(self, board: Inbox, addressees: Iterable[int]) -> list[Actor]:
+        with_mail = {node_id for node_id in addressees if node_id in self._sleepers}
+        if board:
             # A lone broadcaster hears nothing.
             with_mail |= self._sleepers.keys() - (board.keys() if len(board) == 1 else ())
         return [self._wake(node_id) for node_id in with_mail]
@@ -109,22 +106,24 @@ class Schedule:
 
 
 class InRounds(Emulation[Actor]):
+    """A run in synchronous rounds."""
+
     _actor = Actor
 
-    async def _keep_time(self) -> None:
-        post, schedule, ran = Post(self.actors), Schedule(self.actors), self.actors
+    async def _coordinate(self) -> None:
+        router, wake_ups, ran = MailRouter(self.actors), WakeUps(self.actors), self.actors
         while not self._barrier.closed:
-            delivery = post.deliver(self._close_round(ran))
+            board, addressees = router.deliver(self._close_round(ran))
             if not self._first_unfinished():
                 return
-            then, ran = schedule.after(self.now, ran, delivery)
+            then, ran = wake_ups.after(self.now, ran, board, addressees)
             if not ran:
-                self._end_in_silence()
+                self._check_for_deadlock()
                 return
             if then > self._network.max_rounds:
                 self._stall(non_termination.too_many_rounds(self._network.max_rounds), ran)
             self.ledger.charge_rounds(then - self.now)
-            self.now, board = then, delivery.board
+            self.now = then
             for actor in ran:
                 actor.round, actor.board = then, board
             await self._barrier.release([actor.task for actor in self._survivors(ran)])
