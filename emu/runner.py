@@ -4,7 +4,7 @@ import os
 import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypeAlias, TypedDict, Unpack
+from typing import Any, TypeAlias, Unpack
 
 import attrs
 import trio
@@ -19,10 +19,11 @@ from emu.engine.timing.ticks import InTicks
 from emu.graphs import GraphSource
 from emu.jobs.catalog import ProtocolSource
 from emu.jobs.job import Job
+from emu.jobs.keywords import Options
 from emu.jobs.programs import programs
 from emu.jobs.scenario import Scenario
 from emu.jobs.scenario_file import find_scenario
-from emu.problems import Answer, Problem
+from emu.problems import Answer
 from emu.problems.evaluate import judge
 from emu.result import Result
 from emu.support.loading.libraries import is_numpy
@@ -31,37 +32,6 @@ from emu.trace.read import is_trace
 from emu.trace.write import Recorder
 
 TraceFile: TypeAlias = str | os.PathLike[str] | None
-Entries: TypeAlias = str | int | Sequence[str | int]
-
-
-class Options(TypedDict, total=False):
-    """The keywords of `run`. They are the keys of a scenario file."""
-
-    model: str | None
-    seed: int
-    params: Mapping[str, object] | None
-    bandwidth: int | None
-    max_rounds: int | None
-    max_messages: int | None
-    max_bits: int | None
-    ids: str | Mapping[Any, int]
-    needs: str | Sequence[str]
-    problem: str | Problem | None
-    inputs: Mapping[str, object] | None
-    faults: Mapping[str, Any] | None
-    reading: Mapping[str, Any] | None
-    hide: str | None
-    ports: str | Mapping[Any, Sequence[Any]] | None
-    delay: str | int | None
-    slow: str | int | None
-    synchronizer: ProtocolSource | None
-    force: bool
-    loss: float
-    crash: Entries
-    cut: Entries
-    cut_one_way: Entries
-    replace: Entries
-    byzantine: Entries
 
 
 def run(
@@ -102,8 +72,9 @@ async def run_async(
 
 
 def job_from(protocol: ProtocolSource, graph: GraphSource | None, options: Options) -> Job:
-    for name in options.keys() - Options.__optional_keys__:
-        raise unknown("option", name, sorted(Options.__optional_keys__))
+    """Prepare the run that a call from Python asks for, and issue its warnings."""
+    if strange := options.keys() - Options.__optional_keys__:
+        raise unknown("option", min(strange), sorted(Options.__optional_keys__))
     is_named = isinstance(protocol, str | os.PathLike)
     scenario = scenario_named(str(protocol)) if is_named else Scenario(protocol)
     job = Job.prepare(scenario.overridden(graph=graph, **options))

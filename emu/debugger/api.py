@@ -8,7 +8,8 @@ from emu.engine.errors import InputError
 from emu.graphs import GraphSource
 from emu.inspection.recorded import recorded_call
 from emu.jobs.catalog import ProtocolSource
-from emu.runner import Options, TraceFile
+from emu.jobs.keywords import Options
+from emu.runner import TraceFile
 from emu.trace.read import Trace
 
 

@@ -103,7 +103,7 @@ class Timeline:
 
     def missed(self, index: int) -> bool:
         """Whether the node crashed before it could run this stop."""
-        return self.trace.network.faults.crashes.get(self.node_id) == self[index].round
+        return self.trace.network.faults.has_crashed(self.node_id, self[index].round)
 
     def why_no_code(self, index: int) -> CodeUnavailable | None:
         """A divergence is known only once that stop has been asked for its frames."""

@@ -96,10 +96,10 @@ class Emulation(abc.ABC, Generic[A]):
 
     def _survivors(self, due: list[A]) -> list[A]:
         """Crash the nodes in `due` whose time has come, and return the others."""
-        if not (crashes := self._network.faults.crashes):
+        if not (faults := self._network.faults).crashes:
             return due
         for actor in due:
-            if crashes.get(actor.id) == self.now:
+            if faults.has_crashed(actor.id, self.now):
                 actor.crash()
         return [actor for actor in due if not actor.crashed]
 

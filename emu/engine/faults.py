@@ -1,69 +1,77 @@
-"""Faults of nodes and of links. All of them follow from the run's seed."""
+"""The faults of a run, and their effect on each message. All of it follows from the seed."""
 
+import functools
 import random
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 import attrs
 
+from emu.engine.fault_kinds import Crash, Fault, Loss, OneWayCut, Replacement, Traitor
 from emu.engine.mail import Parcel
 from emu.engine.wire import Message
 
 Link: TypeAlias = tuple[int, int]
 """(sender, receiver)."""
-
-
-@attrs.frozen
-class Cut:
-    """What `sender` sends to `receiver` in the rounds `first` to `last` is lost."""
-
-    sender: int
-    receiver: int
-    first: int = 0
-    last: int | None = None
-    nth: int | None = None
-    """Under delays a link takes many messages in a tick. This picks one, counted from 1."""
-
-    def holds_in(self, round: int) -> bool:
-        return self.first <= round and (self.last is None or round <= self.last)
-
-
-@attrs.frozen
-class Replacement:
-    """`message` arrives in place of what the cut would lose."""
-
-    cut: Cut
-    message: Message
-
-
-@attrs.frozen
-class Traitor:
-    liar: str | None = None
-    """The name of the protocol that it runs. Without one, it runs the honest code twice."""
-    twin_input: Mapping[str, object] = attrs.field(factory=dict)
-    """The inputs in which the second copy differs."""
+F = TypeVar("F", bound=Fault)
 
 
 @attrs.frozen
 class Faults:
-    loss: float = 0
-    """The probability that any one message is lost."""
-    crashes: Mapping[int, int] = attrs.field(factory=dict)
-    """Id -> the first round that the node does not run."""
-    cuts: tuple[Cut, ...] = ()
-    last_heard_by: Mapping[int, Sequence[int]] = attrs.field(factory=dict)
-    """For a node that crashes while it sends: who still gets the mail of its last round."""
-    replacements: tuple[Replacement, ...] = ()
-    """Of two for one message, the later holds."""
-    traitors: Mapping[int, Traitor] = attrs.field(factory=dict)
+    """The faults of one run, with nodes named by their numbers, and indexed for the engine."""
+
+    planned: tuple[Fault, ...] = ()
 
     def __bool__(self) -> bool:
-        return any(attrs.astuple(self, recurse=False))
+        return bool(self.planned)
+
+    def of_kind(self, kind: type[F]) -> list[F]:
+        return [fault for fault in self.planned if isinstance(fault, kind)]
+
+    def has_crashed(self, node: int, round: int) -> bool:
+        """Whether a planned crash keeps this node from running this round."""
+        return self.crashes.get(node, round + 1) <= round
 
     def dying_in(self, round: int) -> dict[int, Sequence[int]]:
-        """The part of `last_heard_by` that is about this round."""
+        """Return the nodes that crash while they send in this round, each with its listeners."""
         return {v: to for v, to in self.last_heard_by.items() if self.crashes[v] == round + 1}
+
+    @functools.cached_property
+    def loss(self) -> float:
+        """The probability that any one message is lost."""
+        return max((loss.probability for loss in self.of_kind(Loss)), default=0)
+
+    @functools.cached_property
+    def crashes(self) -> Mapping[int, int]:
+        """For each node that crashes, the first round that it does not run."""
+        return {v: crash.first_missed_round for v, crash in self._earliest_crashes.items()}
+
+    @functools.cached_property
+    def last_heard_by(self) -> Mapping[int, Sequence[int]]:
+        """For each node that crashes while it sends, the nodes that still get that mail."""
+        crashes = self._earliest_crashes.items()
+        return {v: crash.heard_by for v, crash in crashes if crash.heard_by is not None}
+
+    @functools.cached_property
+    def cuts(self) -> Sequence[OneWayCut]:
+        """The cuts, one for each direction."""
+        cuts = self.of_kind(OneWayCut)
+        return tuple(OneWayCut(*link, c.first, c.last, c.nth) for c in cuts for link in c.links)
+
+    @functools.cached_property
+    def replacements(self) -> Sequence[Replacement]:
+        """The forged messages. If two apply to one message, the later one arrives."""
+        return tuple(self.of_kind(Replacement))
+
+    @functools.cached_property
+    def traitors(self) -> Mapping[int, Traitor]:
+        return {traitor.node: traitor for traitor in self.of_kind(Traitor)}
+
+    @functools.cached_property
+    def _earliest_crashes(self) -> Mapping[int, Crash]:
+        latest_first = sorted(self.of_kind(Crash), key=lambda crash: -crash.first_missed_round)
+        return {crash.node: crash for crash in latest_first}
 
 
 @attrs.define
@@ -84,13 +92,13 @@ class FaultyLinks:
         self._rng = random.Random(f"loss/{seed}")
         self._round = -1
         self._dying: Mapping[int, Sequence[int]] = {}
-        self._rules: dict[Link, list[tuple[Cut, Replacement | None]]] = {}
+        self._rules: dict[Link, list[tuple[OneWayCut, Replacement | None]]] = {}
         self._sent: Counter[Link] = Counter()
-        self.used: set[Cut] = set()
+        self.used: set[OneWayCut] = set()
         """The cuts of the replacements that have met a message."""
 
     def are_sound_in(self, round: int) -> bool:
-        """Move on to this round. If the links are sound, `sift` has nothing to do in it."""
+        """Move on to this round, and say whether all its messages arrive as they were sent."""
         if round != self._round:
             faults, self._round = self._faults, round
             self._dying, self._rules = faults.dying_in(round), defaultdict(list)
@@ -102,7 +110,7 @@ class FaultyLinks:
         return not (self._faults.loss or self._dying or self._rules)
 
     def sift(self, parcel: Parcel, damage: Damage) -> list[Parcel]:
-        """The parcel as it arrives, and then one for each replacement."""
+        """Return the parcel with the receivers that it reaches, and a parcel for each forgery."""
         sender, _, message, bits, stage = parcel
         links, reached, forged = links_of(parcel, self._n), [], []
         for link in links:
@@ -135,5 +143,6 @@ class FaultyLinks:
 
 
 def links_of(parcel: Parcel, n: int) -> list[Link]:
+    """List the links that a parcel is sent over."""
     sender, receivers = parcel[:2]
     return [(sender, u) for u in (range(n) if receivers is None else receivers) if u != sender]

@@ -1,8 +1,10 @@
 """Labels, the names by which people know nodes."""
 
+import functools
 import re
-from collections.abc import Hashable, Iterable
-from typing import TypeVar
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Generic, TypeVar
 
 from emu.support.text.ordering import natural_order
 from emu.support.text.suggestions import unknown
@@ -18,15 +20,35 @@ def parse_label(text: str) -> int | str:
     return int(text) if _CANONICAL_INTEGER.fullmatch(text) else text
 
 
+class LabelIndex(Generic[Label]):
+    """Finds the labels that people type, in constant time for each."""
+
+    def __init__(self, labels: Iterable[Label]) -> None:
+        self._by_text = {str(label): label for label in labels}
+
+    def __contains__(self, text: str) -> bool:
+        return text in self._by_text
+
+    def find(self, text: str) -> Label:
+        """Return the label that prints as `text`, or the only one that does so but for its case
+        and its spaces."""
+        if text in self._by_text:
+            return self._by_text[text]
+        if len(alike := self._by_loose_text.get(_loosely(text), ())) == 1:
+            return alike[0]
+        raise unknown("node", text, map(str, natural_order(self._by_text.values())))
+
+    @functools.cached_property
+    def _by_loose_text(self) -> Mapping[str, Sequence[Label]]:
+        alike = defaultdict(list)
+        for text, label in self._by_text.items():
+            alike[_loosely(text)].append(label)
+        return alike
+
+
 def find_label(labels: Iterable[Label], text: str) -> Label:
-    """The label that a person means by `text`."""
-    by_text = {str(label): label for label in labels}
-    if text in by_text:
-        return by_text[text]
-    alike = [label for name, label in by_text.items() if _loosely(name) == _loosely(text)]
-    if len(alike) == 1:
-        return alike[0]
-    raise unknown("node", text, map(str, natural_order(by_text.values())))
+    """Return the label that a person means by `text`. To find many, use a `LabelIndex`."""
+    return LabelIndex(labels).find(text)
 
 
 def _loosely(text: str) -> str:

@@ -15,8 +15,9 @@ from emu.graphs import GraphSource, find_label
 from emu.jobs.catalog import ProtocolSource, find_protocol
 from emu.jobs.declaration import Protocol
 from emu.jobs.job import Job
+from emu.jobs.keywords import Options
 from emu.result import Result
-from emu.runner import Options, TraceFile, execute, job_from
+from emu.runner import TraceFile, execute, job_from
 from emu.support.files.temporary import temporary_folder
 from emu.trace.code import CodeUnavailable, find_code, with_recorded_synchronizer
 from emu.trace.read import Trace, names_a_trace, read_trace

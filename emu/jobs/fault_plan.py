@@ -1,159 +1,155 @@
-"""Faults as people write them, the same in flags, scenarios and Python.
+"""Turns the faults of a scenario into the faults of a network.
 
-loss = 0.1, crash = ["NODE@ROUND:HEARD,BY"], cut = ["A,B@FIRST..LAST"], cut_one_way = ["A,B@ROUND"],
-replace = ["FROM,TO@ROUND=VALUE"], byzantine = ["NODE", "NODE=FILE.py"]
+A scenario holds its faults in a table, by kind. An entry is a `Fault` that names nodes by their
+labels, or what a user wrote, which can be parsed only when the labels are known.
 """
 
-import ast
 import contextlib
+import json
 import random
 import re
-from collections.abc import Mapping
-from pathlib import Path
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 import attrs
 
-from emu.engine.errors import InputError, ProtocolError
-from emu.engine.faults import Cut, Faults, Replacement, Traitor
+from emu.engine.errors import InputError
+from emu.engine.fault_kinds import FAULT_KINDS, QUOTED_LABEL, Fault, Replacement, Traitor
+from emu.engine.faults import Faults
 from emu.engine.network import Network
-from emu.engine.wire import Wire
-from emu.graphs import find_label
-from emu.jobs.scenario import FAULT_KINDS, fault_entries, split_traitor
+from emu.engine.wire import message_bits
+from emu.graphs.labels import LabelIndex
 from emu.support.text.suggestions import unknown
 
-_WHEN = r"@\s*(?P<first>\d{1,18})(?P<span>\.\.(?P<last>\d{1,18})?)?(#(?P<nth>[1-9]\d{0,17}))?\s*"
-_TIMED = re.compile(rf"(?P<what>.+){_WHEN}")
-_CRASH = re.compile(r"(?P<who>.+)@\s*(?P<round>\d{1,18})\s*(:(?P<heard_by>.*))?")
-_REPLACEMENT = re.compile(rf"(?P<cut>.+?({_WHEN})?)=(?P<value>.+)", re.DOTALL)
+_COMMA_OR_QUOTED = re.compile(rf"{QUOTED_LABEL}|,")
 _FACTS_OF_THE_GRAPH = ("parent", "pos", "max_degree", "diameter", "side")
 
 
-def read_faults(plan: Mapping[str, Any], network: Network) -> Faults:
-    for kind in plan.keys() - FAULT_KINDS:
-        raise unknown("fault", kind, FAULT_KINDS)
-    loss = plan.get("loss", 0)
-    if isinstance(loss, bool) or not isinstance(loss, int | float) or not 0 <= loss <= 1:
-        raise InputError(f"loss is a probability, from 0 to 1, not {loss!r}.")
-    written = [_crash(text, network) for text in fault_entries(plan, "crash")]
-    earliest = {crash.node: crash for crash in sorted(written, key=lambda crash: -crash.round)}
-    traitors = {v: _traitor(v, liar, network) for v, liar in liar_files(plan, network).items()}
-    if len(earliest.keys() | traitors.keys()) == network.n:
-        fate = "be faulty" if traitors else "crash"
+def fault_table(faults: Iterable[Fault]) -> dict[str, list[Fault]]:
+    """Group faults by kind, which is how a scenario holds them."""
+    table: dict[str, list[Fault]] = {}
+    for fault in faults:
+        table.setdefault(fault.kind, []).append(fault)
+    return table
+
+
+def fault_entries(table: Mapping[str, Any], kind: str) -> list[Any]:
+    """List the entries of one kind. A table may hold a single entry without a list around it."""
+    entries = table.get(kind, ())
+    return list(entries) if isinstance(entries, list | tuple) else [entries]
+
+
+def written_faults(table: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the table as a file holds it, with text or a number in place of each `Fault`."""
+    written = dict(table)
+    for kind in table:
+        entries = fault_entries(table, kind)
+        if any(isinstance(entry, Fault) for entry in entries):
+            entries = [entry.written if isinstance(entry, Fault) else entry for entry in entries]
+            written[kind] = entries[-1] if FAULT_KINDS[kind].is_probability else entries
+    return written
+
+
+class NodeNames:
+    """Finds the numbers of the nodes and links that a user names by their labels."""
+
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        self._labels = LabelIndex(network.labels)
+        self._numbers = {label: number for number, label in enumerate(network.labels)}
+
+    def number(self, label: Hashable) -> int:
+        if label in self._numbers:
+            return self._numbers[label]
+        return self._numbers[self._labels.find(str(label))]
+
+    def node(self, text: str) -> int:
+        text = text.strip()
+        if re.fullmatch(QUOTED_LABEL, text):
+            with contextlib.suppress(ValueError):
+                unquoted = json.loads(text)
+                if unquoted in self._labels or text not in self._labels:
+                    text = unquoted
+        return self._numbers[self._labels.find(text)]
+
+    def link(self, text: str) -> tuple[int, int]:
+        """Read `A,B`. A label may hold a comma without quotes, so each comma is tried."""
+        pieces = _split_at_commas(text)
+        if len(pieces) < 2:
+            raise InputError(f"a link is written A,B or A,B@FIRST..LAST, not {text!r}.")
+
+        def split_after(count: int) -> tuple[int, int]:
+            ends = self.node(",".join(pieces[:count])), self.node(",".join(pieces[count:]))
+            self.check_link(*ends, text)
+            return ends
+
+        for count in range(2, len(pieces)):
+            with contextlib.suppress(InputError):
+                return split_after(count)
+        return split_after(1)
+
+    def nodes(self, text: str) -> list[int]:
+        """Read `A,B,C`. Pieces are joined where only that gives a label."""
+        numbers, pieces = [], [piece for piece in _split_at_commas(text) if piece.strip()]
+        while pieces:
+            counts = range(1, len(pieces) + 1)
+            count = next((k for k in counts if ",".join(pieces[:k]).strip() in self._labels), 1)
+            numbers.append(self.node(",".join(pieces[:count])))
+            del pieces[:count]
+        return numbers
+
+    def check_link(self, sender: int, receiver: int, written: object) -> None:
+        network = self._network
+        is_linked = network.model.has_all_links or receiver in network.weights[sender]
+        if sender == receiver or not is_linked:
+            raise InputError(f"there is no link in {written!r}: those nodes are not neighbours.")
+
+
+def _split_at_commas(text: str) -> list[str]:
+    """Split at the commas that stand outside quotes."""
+    commas = [match.start() for match in _COMMA_OR_QUOTED.finditer(text) if match[0] == ","]
+    return [text[a + 1 : b] for a, b in zip([-1, *commas], [*commas, len(text)], strict=True)]
+
+
+def read_faults(table: Mapping[str, Any], network: Network) -> Faults:
+    """Parse the entries of a scenario's table, and check them against the network."""
+    if strange := table.keys() - FAULT_KINDS.keys():
+        raise unknown("fault", min(strange, key=str), FAULT_KINDS)
+    names = NodeNames(network)
+    entries = [(kind, entry) for kind in FAULT_KINDS for entry in fault_entries(table, kind)]
+    faults = Faults(tuple(_read_fault(kind, entry, names, network) for kind, entry in entries))
+    if len(faults.crashes.keys() | faults.traitors.keys()) == network.n:
+        fate = "be faulty" if faults.traitors else "crash"
         raise InputError(f"every node would {fate}, and leave nothing to judge.")
-    both_ways = [_cut(text, network) for text in fault_entries(plan, "cut")]
-    back = [attrs.evolve(c, sender=c.receiver, receiver=c.sender) for c in both_ways]
-    one_way = [_cut(text, network) for text in fault_entries(plan, "cut_one_way")]
-    return Faults(
-        loss,
-        {v: crash.round for v, crash in earliest.items()},
-        (*both_ways, *back, *one_way),
-        {v: crash.heard_by for v, crash in earliest.items() if crash.heard_by is not None},
-        tuple(_replacement(text, network) for text in fault_entries(plan, "replace")),
-        traitors,
-    )
+    return faults
 
 
-def liar_files(plan: Mapping[str, Any], network: Network) -> dict[int, str | None]:
-    """Each traitor's id -> the file that it runs, if it has one."""
-    named = map(split_traitor, fault_entries(plan, "byzantine"))
-    return {node_named(node, network): liar for node, liar in named}
-
-
-def node_named(text: str, network: Network) -> int:
-    return network.labels.index(find_label(network.labels, text.strip()))
-
-
-def link_named(text: str, network: Network) -> tuple[int, int]:
-    splits = [(text[: comma.start()], text[comma.end() :]) for comma in re.finditer(",", text)]
-    if not splits:
-        raise InputError(f"a link is written A,B or A,B@FIRST..LAST, not {text!r}.")
-    for left, right in splits[1:]:  # a label may itself hold a comma
-        with contextlib.suppress(InputError):
-            return _link(node_named(left, network), node_named(right, network), text, network)
-    left, right = splits[0]
-    return _link(node_named(left, network), node_named(right, network), text, network)
-
-
-def _link(sender: int, receiver: int, text: str, network: Network) -> tuple[int, int]:
-    if sender == receiver or not (
-        network.model.has_all_links or receiver in network.weights[sender]
-    ):
-        raise InputError(f"there is no link in {text!r}: those nodes are not neighbours.")
-    return sender, receiver
-
-
-@attrs.frozen
-class _Crash:
-    node: int
-    round: int
-    """The first that it does not run."""
-    heard_by: tuple[int, ...] | None = None
-
-
-def _crash(text: str, network: Network) -> _Crash:
-    if not (parts := _CRASH.fullmatch(text)):
+def _read_fault(kind: str, entry: object, names: NodeNames, network: Network) -> Fault:
+    if isinstance(entry, Fault):
+        fault, entry = entry.relabel(names.number), entry.written
+    else:
+        parser = FAULT_KINDS[kind]
+        fault = parser.parse(entry if parser.is_probability else str(entry), names)
+    for link in fault.links:
+        names.check_link(*link, entry)
+    if isinstance(fault, Replacement) and (bits := message_bits(fault.message)) > network.bandwidth:
         raise InputError(
-            f"a crash is written NODE@ROUND, such as 7@3, not {text!r}. "
-            "With 7@3:1,2 it runs round 3, and only nodes 1 and 2 hear it."
+            f"in {entry!r}, the value is {bits} bits; the limit is {network.bandwidth}."
         )
-    node, round = node_named(parts["who"], network), int(parts["round"])
-    if parts["heard_by"] is None:
-        return _Crash(node, round)
-    listeners = [node_named(each, network) for each in _names(parts["heard_by"], network)]
-    return _Crash(node, round + 1, tuple(_link(node, u, text, network)[1] for u in listeners))
+    if isinstance(fault, Traitor) and not fault.liar:
+        return attrs.evolve(fault, twin_input=_twin_input(fault.node, network))
+    return fault
 
 
-def _names(text: str, network: Network) -> list[str]:
-    """Split at the commas, except at those inside a label."""
-    labels, names, pending = set(map(str, network.labels)), [], ""
-    for piece in filter(str.strip, text.split(",")):
-        pending = f"{pending},{piece}" if pending else piece.lstrip()
-        if not any(label.startswith(f"{pending},") for label in labels) or pending in labels:
-            names.append(pending)
-            pending = ""
-    return [*names, pending] if pending else names
-
-
-def _cut(text: str, network: Network) -> Cut:
-    if not (timed := _TIMED.fullmatch(text)):
-        return Cut(*link_named(text, network))
-    first = int(timed["first"])
-    last = int(timed["last"]) if timed["last"] else None if timed["span"] else first
-    if last is not None and last < first:
-        raise InputError(f"the span in {text!r} ends before it begins.")
-    nth = int(timed["nth"]) if timed["nth"] else None
-    return Cut(*link_named(timed["what"], network), first, last, nth)
-
-
-def _replacement(text: str, network: Network) -> Replacement:
-    if not (parts := _REPLACEMENT.fullmatch(text)):
-        raise InputError(f"a replacement is written FROM,TO@ROUND=VALUE, not {text!r}.")
-    try:
-        message, bits = Wire().carry(ast.literal_eval(parts["value"].strip()))
-    except (ValueError, SyntaxError, TypeError, RecursionError):
-        raise InputError(
-            f"in {text!r}, the value has to be a Python literal, such as 7, 'yes' or (1, None)."
-        ) from None
-    except ProtocolError as error:
-        raise InputError(f"in {text!r}, {error.problem}") from None
-    if bits > network.bandwidth:
-        raise InputError(
-            f"in {text!r}, the value is {bits} bits; the limit is {network.bandwidth}."
-        )
-    return Replacement(_cut(parts["cut"], network), message)
-
-
-def _traitor(node_id: int, liar: str | None, network: Network) -> Traitor:
-    if liar:
-        return Traitor(Path(liar).name)
-    rng, twin_input = random.Random(f"twin/{network.seed}/{node_id}"), {}
-    for name, own in network.inputs.get(node_id, {}).items():
+def _twin_input(node: int, network: Network) -> dict[str, object]:
+    """Draw other inputs for the second copy of the honest code that a traitor runs."""
+    rng, twin_input = random.Random(f"twin/{network.seed}/{node}"), {}
+    for name, own in network.inputs.get(node, {}).items():
         if name in _FACTS_OF_THE_GRAPH:
             continue
         others = [x[name] for x in network.inputs.values() if x.get(name, own) != own]
         if others:
             twin_input[name] = rng.choice(others)
-        elif isinstance(own, int):  # all have the same
+        elif isinstance(own, int):  # all nodes have the same value
             twin_input[name] = not own if isinstance(own, bool) else own ^ 1
-    return Traitor(twin_input=twin_input)
+    return twin_input

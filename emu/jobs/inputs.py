@@ -6,11 +6,11 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any, TypeVar
 
 import networkx as nx
-import numpy as np
 
-from emu.graphs import find_label
+from emu.graphs.labels import LabelIndex
 from emu.problems.base import Label
 from emu.problems.needs import Inputs
+from emu.support.loading.libraries import is_numpy
 
 T = TypeVar("T")
 
@@ -18,7 +18,10 @@ T = TypeVar("T")
 def gather_inputs(
     graph: nx.Graph[Any], labels: Sequence[Label], overrides: Mapping[str, object]
 ) -> Inputs:
-    """An override is a table, label -> value, or names the nodes at which that input is True."""
+    """Return each node's inputs: its attributes in the graph, and then the scenario's overrides.
+
+    An override is a table from label to value, or names the nodes at which that input is True.
+    """
     attributes = dict(graph.nodes(data=True))
     inputs = {v: _plain(attributes[v]) for v in labels}
     for name, given in overrides.items():
@@ -33,33 +36,30 @@ def gather_inputs(
 
 
 def by_label(table: Mapping[Any, T], labels: Collection[Label]) -> dict[Label, T]:
-    """A table whose keys name nodes as people write them, under the graph's own labels."""
-    by_text = {str(label): label for label in labels}
-    return {
-        by_text[text] if (text := str(key)) in by_text else find_label(labels, text): value
-        for key, value in table.items()
-    }
+    """Replace the keys of a table, which name nodes as people write them, by those labels."""
+    index = LabelIndex(labels)
+    return {index.find(str(key)): value for key, value in table.items()}
 
 
 def add_missing(inputs: Inputs, drawn: Mapping[Label, Mapping[str, Any]]) -> None:
-    """A problem's own inputs fill the gaps that the user's leave."""
+    """Add the inputs that a problem has drawn, wherever the user has not given that input."""
     for v, given in inputs.items():
         given |= {name: _frozen(x) for name, x in drawn.get(v, {}).items() if name not in given}
 
 
 def _plain(attributes: Mapping[Any, object]) -> dict[str, Any]:
-    """Only what cannot change: an object that two nodes could both reach would be a link."""
+    """Keep the values that can be frozen. Two nodes could communicate through a shared object."""
     return {str(name): _frozen(value) for name, value in attributes.items() if _is_plain(value)}
 
 
 def _is_plain(value: object) -> bool:
     if isinstance(value, list | tuple):
         return all(map(_is_plain, value))
-    return isinstance(value, int | float | str | bytes | np.bool_ | np.number | None)
+    return isinstance(value, int | float | str | bytes | None) or is_numpy(value, "bool_", "number")
 
 
 def _frozen(value: Any) -> Any:
-    if isinstance(value, np.generic):
+    if is_numpy(value, "generic"):
         return value.item()
     if isinstance(value, Mapping):
         return _frozen(list(value.items()))

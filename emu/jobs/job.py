@@ -1,5 +1,8 @@
-"""A job: a scenario with everything loaded, checked and decided, ready for the engine."""
+"""A job is a scenario with everything loaded, checked and decided, ready for the engine."""
 
+from __future__ import annotations
+
+import contextlib
 import random
 from collections.abc import Mapping, Sequence
 from typing import Any, Self
@@ -8,30 +11,30 @@ import attrs
 import networkx as nx
 
 from emu.engine.errors import InputError
-from emu.engine.models import Model, default_bandwidth, default_max_rounds
+from emu.engine.fault_kinds import Fault
+from emu.engine.models import UNLIMITED, Model, default_bandwidth, default_max_rounds
 from emu.engine.network import Network
 from emu.graphs import LoadedGraph, ReadOptions, load_graph
 from emu.jobs.catalog import find_protocol
 from emu.jobs.declaration import Protocol
-from emu.jobs.fault_plan import liar_files, read_faults
+from emu.jobs.fault_plan import NodeNames, fault_entries, read_faults
 from emu.jobs.inputs import add_missing, gather_inputs
-from emu.jobs.naming import check_naming, name_nodes
+from emu.jobs.naming import name_nodes
 from emu.jobs.parameters import bind
 from emu.jobs.programs import liar_params
 from emu.jobs.resource_estimate import Measures
-from emu.jobs.scenario import Scenario
-from emu.jobs.timing import read_delays, slowed, with_synchronizer
-from emu.problems import Problem, find_problem
+from emu.jobs.scenario import SETTINGS, Scenario
+from emu.jobs.setup import Setup
+from emu.problems import Problem
 from emu.problems.base import Label
 from emu.problems.needs import Inputs, as_needs, meet
 from emu.support.text.ordering import natural_order
-from emu.support.text.suggestions import unknown
-
-_SET_BY_A_PROBLEM = ("model", "ids", "hide", "delay")
 
 
 @attrs.frozen
 class Job:
+    """Everything that the engine and the problem's checker need for one run."""
+
     scenario: Scenario
     """As it was asked for, with the settings that its problem supplies."""
     protocol: Protocol
@@ -46,29 +49,17 @@ class Job:
 
     @classmethod
     def prepare(cls, scenario: Scenario) -> Self:
-        # The graph comes last: a misspelt name should not wait for a large file.
-        protocol = find_protocol(scenario.protocol)
-        named = scenario.problem or protocol.declaration.problem
-        problem = find_problem(named) if named else None
-        if problem:
-            unset = [key for key in _SET_BY_A_PROBLEM if getattr(scenario, key) is None]
-            scenario = scenario.overridden(**{key: getattr(problem, key) for key in unset})
-        model = protocol.choose_model(scenario.model)
-        if model is Model.LOCAL and scenario.bandwidth is not None:
-            raise InputError("the local model has no limit on messages, so it takes no bandwidth.")
-        check_naming(scenario, protocol, model)
-        if delays := read_delays(scenario, protocol, model):
-            protocol = with_synchronizer(scenario, protocol)
-        params = bind(protocol, scenario.params)
-        for key in scenario.reading.keys() - attrs.fields_dict(ReadOptions):
-            raise unknown("key", key, attrs.fields_dict(ReadOptions), "of reading")
+        """Load the scenario's code, and then its graph, so that a misspelt name fails at once."""
+        return cls.build(Setup.load(scenario))
 
+    @classmethod
+    def build(cls, setup: Setup) -> Self:
+        """Load the graph, and build the network on it."""
+        scenario, protocol, problem = setup.scenario, setup.protocol, setup.problem
+        params = bind(protocol, scenario.params)
         graph = load_graph(scenario.graph, ReadOptions(**scenario.reading))
-        synchronized = protocol.synchronizer is not None
-        setting = {"model": model, "ids": scenario.ids or "sorted", "synchronized": +synchronized}
-        measures = Measures(graph.graph, {**params, **setting})
-        resources = protocol.declaration.resources
-        warnings = resources.check(protocol.name, measures, force=bool(scenario.force))
+        warnings = _check_resources(setup, graph.graph, params)
+
         labels = natural_order(graph.graph)
         inputs = gather_inputs(graph.graph, labels, scenario.inputs)
         if problem and problem.inputs:
@@ -78,42 +69,44 @@ class Job:
         needs = dict.fromkeys([*declared, *scenario.needs])
         meet(as_needs(needs), protocol.name, graph.graph, inputs)
 
-        network = _network(scenario, graph.graph, labels, model)
+        network = _network(scenario, graph.graph, labels, setup.model)
         network = attrs.evolve(
             network,
             inputs=_inputs_by_id(inputs, network, with_parents="parent" in needs),
-            delays=delays and slowed(delays, scenario.slow, network),
-            synchronized=synchronized,
+            delays=setup.delays and attrs.evolve(setup.delays, slow=_slow(scenario, network)),
+            synchronized=protocol.synchronizer is not None,
         )
         job = cls(scenario, protocol, params, problem, graph, network, inputs, warnings)
-        return job.with_faults(scenario.faults) if scenario.faults else job
+        return job._with_faults(scenario.faults) if scenario.faults else job
 
-    def with_faults(self, plan: Mapping[str, Any]) -> Self:
-        """The same run with these faults in place of its own."""
-        network = attrs.evolve(self.network, faults=read_faults(plan, self.network))
-        liars = {v: self._liar(file) for v, file in liar_files(plan, network).items() if file}
+    def with_fault(self, fault: Fault) -> Self:
+        """Return the same run with one more fault, which names nodes by their labels."""
+        table = self.scenario.faults
+        return self._with_faults({**table, fault.kind: [*fault_entries(table, fault.kind), fault]})
+
+    def _with_faults(self, table: Mapping[str, Any]) -> Self:
+        faults = read_faults(table, self.network)
+        liars = {v: self._load_liar(t.liar) for v, t in faults.traitors.items() if t.liar}
         return attrs.evolve(
             self,
-            scenario=attrs.evolve(self.scenario, faults=plan),
+            scenario=attrs.evolve(self.scenario, faults=table),
             protocol=attrs.evolve(self.protocol, liars=liars),
-            network=network,
+            network=attrs.evolve(self.network, faults=faults),
         )
 
     @property
     def settings(self) -> dict[str, Any]:
-        """What the nodes were told, and the timing, where these are not as usual."""
-        scenario, delays = self.scenario, self.network.delays
-        settings = {
-            "ids": None if scenario.ids == "sorted" else scenario.ids,
-            "ports": scenario.ports,
-            "hide": scenario.hide,
-            "delay": delays and f"{delays.shortest}..{delays.longest}",
-            "slow": scenario.slow,
-            "synchronizer": self.protocol.synchronizer and self.protocol.synchronizer.name,
-        }
-        return {name: value for name, value in settings.items() if value is not None}
+        """The conditions of the run that are not the usual ones, as its result lists them."""
+        delays, synchronizer = self.network.delays, self.protocol.synchronizer
+        in_force = attrs.evolve(
+            self.scenario,
+            ids=None if self.scenario.ids == "sorted" else self.scenario.ids,
+            delay=f"{delays.shortest}..{delays.longest}" if delays else None,
+            synchronizer=synchronizer.name if synchronizer else None,
+        )
+        return {name: x for name, x in in_force.given().items() if SETTINGS[name].is_condition}
 
-    def _liar(self, file: str) -> Protocol:
+    def _load_liar(self, file: str) -> Protocol:
         liar = find_protocol(file)
         bind(liar, liar_params(liar, self.params))
         if liar.declaration.asynchronous and not self.network.delays:
@@ -126,8 +119,29 @@ class Job:
         return liar
 
 
+def check_node_names(scenario: Scenario) -> None:
+    """Refuse faults and inputs that name nodes which the graph lacks. This loads no code."""
+    graph = load_graph(scenario.graph, ReadOptions(**scenario.reading)).graph
+    labels = natural_order(graph)
+    gather_inputs(graph, labels, scenario.inputs)
+    # Which links there are, and how wide, depends on the protocol, so allow every one.
+    read_faults(scenario.faults, Network(labels, [], Model.CLIQUE, UNLIMITED, scenario.seed))
+
+
+def _check_resources(setup: Setup, graph: nx.Graph[Any], params: Mapping[str, Any]) -> list[str]:
+    scenario, protocol = setup.scenario, setup.protocol
+    known = {
+        **params,
+        "model": setup.model,
+        "ids": scenario.ids or "sorted",
+        "synchronized": int(protocol.synchronizer is not None),
+    }
+    resources = protocol.declaration.resources
+    return resources.check(protocol.name, Measures(graph, known), force=bool(scenario.force))
+
+
 def _network(
-    scenario: Scenario, graph: "nx.Graph[Any]", labels: Sequence[Label], model: Model
+    scenario: Scenario, graph: nx.Graph[Any], labels: Sequence[Label], model: Model
 ) -> Network:
     order, naming = name_nodes(scenario, graph, labels)
     n, limit = len(order), scenario.max_rounds
@@ -144,7 +158,19 @@ def _network(
     )
 
 
-def _weights_by_id(graph: "nx.Graph[Any]", ids: Mapping[Label, int]) -> list[dict[int, float]]:
+def _slow(scenario: Scenario, network: Network) -> tuple[int, ...]:
+    """Return the node, or the two ends of the link, whose mail takes the longest delay."""
+    if scenario.slow is None:
+        return ()
+    names, text = NodeNames(network), str(scenario.slow)
+    if "," not in text:
+        return (names.node(text),)
+    with contextlib.suppress(InputError):  # a label may itself hold a comma
+        return (names.node(text),)
+    return names.link(text)
+
+
+def _weights_by_id(graph: nx.Graph[Any], ids: Mapping[Label, int]) -> list[dict[int, float]]:
     adjacency = dict(graph.adjacency())
     return [
         dict(sorted([(ids[u], edge.get("weight", 1)) for u, edge in adjacency[label].items()]))
@@ -155,9 +181,11 @@ def _weights_by_id(graph: "nx.Graph[Any]", ids: Mapping[Label, int]) -> list[dic
 def _inputs_by_id(
     inputs: Inputs, network: Network, *, with_parents: bool
 ) -> dict[int, dict[str, Any]]:
+    """Key the inputs by id. A parent is given as the node's own code would address it."""
     ids = {label: node_id for node_id, label in enumerate(network.labels)}
     by_id = {ids[v]: given for v, given in inputs.items() if given}
-    for v, given in by_id.items() if with_parents else ():
-        if given["parent"] is not None:
-            by_id[v] = given | {"parent": network.address(v, ids[given["parent"]])}
+    if with_parents:
+        for v, given in by_id.items():
+            if given["parent"] is not None:
+                by_id[v] = given | {"parent": network.address(v, ids[given["parent"]])}
     return by_id

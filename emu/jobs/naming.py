@@ -1,4 +1,4 @@
-"""Giving nodes their ids or ports, as `--ids`, `--ports` and `--hide` ask."""
+"""Gives nodes their ids or ports, as `--ids`, `--ports` and `--hide` ask."""
 
 from __future__ import annotations
 
@@ -16,21 +16,25 @@ from emu.jobs.inputs import by_label
 from emu.jobs.scenario import Scenario
 from emu.problems.base import Label
 from emu.support.text.ordering import natural_order
-from emu.support.text.suggestions import unknown
 
 
-def check_naming(scenario: Scenario, protocol: Protocol, model: Model) -> None:
-    """Refuse what can be refused without the graph."""
-    ids, uses = scenario.ids, protocol.declaration.uses
-    dense = _are_dense(ids)
-    setting = "its table of ids" if isinstance(ids, Mapping) else f"--ids {ids}"
+def check_naming(scenario: Scenario, model: Model, who: str) -> None:
+    """Refuse ids, ports and hidden knowledge that do not go with the model or each other."""
+    dense = _are_dense(scenario.ids)
     if model.has_all_links and (scenario.hide or not dense):
+        culprit = "--hide n" if dense else _as_written(scenario.ids)
         raise InputError(
-            f"{protocol.name} runs in {model} here, where each node has a link to each of the "
-            f"ids 0..n-1. So {'--hide n' if dense else setting} goes with congest and local only."
+            f"{who} runs in {model} here, where each node has a link to each of the "
+            f"ids 0..n-1. So {culprit} goes with congest and local only."
         )
-    if scenario.ports is not None and ids != "none":
+    if scenario.ports is not None and scenario.ids != "none":
         raise InputError("only anonymous nodes have ports. Add --ids none.")
+
+
+def check_uses(scenario: Scenario, protocol: Protocol) -> None:
+    """Refuse settings that withhold something which the protocol declares that it uses."""
+    ids, uses = scenario.ids, protocol.declaration.uses
+    dense, setting = _are_dense(ids), _as_written(ids)
     if scenario.hide and "n" in uses:
         raise InputError(f"{protocol.name} has to know n, so it does not run with --hide n.")
     if scenario.hide and dense and "id_bound" in uses:
@@ -41,6 +45,10 @@ def check_naming(scenario: Scenario, protocol: Protocol, model: Model) -> None:
         raise InputError(f"{protocol.name} needs the ids 0..n-1, which {setting} does not give.")
     if ids == "none" and {"id", "id_bound"}.intersection(uses):
         raise InputError(f"{protocol.name} needs ids, so it does not run with --ids none.")
+
+
+def _as_written(ids: object) -> str:
+    return "its table of ids" if isinstance(ids, Mapping) else f"--ids {ids}"
 
 
 def _are_dense(ids: str | Mapping[Any, int] | None) -> bool:
@@ -55,7 +63,10 @@ def _are_dense(ids: str | Mapping[Any, int] | None) -> bool:
 def name_nodes(
     scenario: Scenario, graph: nx.Graph[Any], labels: Sequence[Label]
 ) -> tuple[list[Label], Naming]:
-    """The labels in the engine's order, and what code sees. `labels` are in natural order."""
+    """Return the labels in the engine's order, and the ids or ports that the code sees.
+
+    `labels` are in natural order.
+    """
     order, hides_n = list(labels), scenario.hide == "n"
     rng = random.Random(f"ids/{scenario.seed}")
     if scenario.ids in ("shuffled", "sparse"):
@@ -63,16 +74,13 @@ def name_nodes(
     match scenario.ids:
         case Mapping() as table:
             given = by_label(table, labels)
-            for label in set(labels) - given.keys():
-                raise InputError(f"the table of ids has none for node {label}.")
+            if missing := [label for label in labels if label not in given]:
+                raise InputError(f"the table of ids has none for node {missing[0]}.")
             order.sort(key=given.__getitem__)
             if not _are_dense(table):
                 ids = sorted(given.values())
-                bound = (
-                    sparse_bound(len(ids))
-                    if ids[-1] < sparse_bound(len(ids))
-                    else _power_above(ids[-1])
-                )
+                bound = sparse_bound(len(ids))
+                bound = bound if ids[-1] < bound else _power_above(ids[-1])
                 return order, Naming(ids, bound, hides_n=hides_n)
         case "sparse":
             bound = sparse_bound(len(order))
@@ -85,13 +93,13 @@ def name_nodes(
             numbers = {label: number for number, label in enumerate(order)}
             behind = _ports(scenario.ports, graph, numbers, rng)
             ports = [[numbers[u] for u in behind[v]] for v in order]
-            withheld = sorted(_names_in_disguise(graph) - scenario.inputs.keys())
+            withheld = sorted(_identifying_attributes(graph) - scenario.inputs.keys())
             return order, Naming(ports=ports, hides_n=hides_n, withheld=withheld)
     return order, Naming(hides_n=hides_n)
 
 
 def sparse_bound(n: int) -> int:
-    """Return the number that the sparse ids of `n` nodes stay below."""
+    """Return the number below which `--ids sparse` draws the ids of n nodes."""
     return max(n, 4) ** 3
 
 
@@ -109,19 +117,19 @@ def _as_id(label: Label) -> int:
 
 
 def _ports(
-    wish: str | Mapping[Any, Any] | None,
+    numbering: str | Mapping[Any, Any] | None,
     graph: nx.Graph[Any],
     numbers: Mapping[Label, int],
     rng: random.Random,
 ) -> dict[Label, list[Label]]:
+    """List each anonymous node's neighbours in the order of its ports."""
+    if numbering == "symmetric":
+        return _symmetric_ring_ports(graph, next(iter(numbers)))
     ports = {
         v: rng.sample(sorted(graph[v], key=numbers.__getitem__), len(graph[v])) for v in numbers
     }
-    if wish == "symmetric":
-        return _round_the_ring(graph, next(iter(numbers)))
-    if isinstance(wish, str) and wish != "seeded":
-        raise unknown("numbering of ports", wish, ("seeded", "symmetric"))
-    for v, listed in by_label(wish, numbers).items() if isinstance(wish, Mapping) else ():
+    table = by_label(numbering, numbers) if isinstance(numbering, Mapping) else {}
+    for v, listed in table.items():
         neighbors = {str(u): u for u in graph[v]}
         if not isinstance(listed, list | tuple) or sorted(map(str, listed)) != sorted(neighbors):
             raise InputError(
@@ -132,16 +140,16 @@ def _ports(
     return ports
 
 
-def _round_the_ring(graph: nx.Graph[Any], start: Label) -> dict[Label, list[Label]]:
-    """Port 0 leads onward at every node, and port 1 back."""
+def _symmetric_ring_ports(graph: nx.Graph[Any], start: Label) -> dict[Label, list[Label]]:
+    """Number the ports of a ring so that port 0 leads onward at every node, and port 1 back."""
     if any(len(graph[v]) != 2 for v in graph) or not nx.is_connected(graph):
         raise InputError("--ports symmetric is for a ring. Try --graph ring:n=16")
     ring = list(nx.dfs_preorder_nodes(graph, start, sort_neighbors=natural_order))
     return {v: [ring[(i + 1) % len(ring)], ring[i - 1]] for i, v in enumerate(ring)}
 
 
-def _names_in_disguise(graph: nx.Graph[Any]) -> set[str]:
-    """Coordinates, and any other attribute that differs at every node."""
+def _identifying_attributes(graph: nx.Graph[Any]) -> set[str]:
+    """Return the attributes that would tell anonymous nodes apart, such as coordinates."""
     values: dict[str, set[str]] = {}
     for _, attributes in graph.nodes(data=True):
         for name, value in attributes.items():

@@ -1,4 +1,7 @@
-"""A scenario: a run as somebody asked for it, from flags, from a file or from Python."""
+"""A scenario is a run as somebody asked for it. Its fields are the table of settings.
+
+Flags, the keys of scenario files, traces, sweeps and the check all follow from that table.
+"""
 
 import os
 from collections.abc import Callable, Mapping
@@ -7,133 +10,273 @@ from typing import Any, Self
 
 import attrs
 
+from emu.engine.delays import Delays
 from emu.engine.errors import InputError
-from emu.graphs import GraphSource
+from emu.engine.fault_kinds import FAULT_KINDS, Traitor
+from emu.engine.models import Model
+from emu.graphs import GraphSource, ReadOptions
 from emu.jobs.catalog import ProtocolSource
+from emu.jobs.fault_plan import fault_entries
+from emu.jobs.settings import (
+    InCheck,
+    Shape,
+    mapping,
+    of_type,
+    one_of,
+    setting,
+    table_of,
+    whole_number,
+)
 from emu.problems import Problem
 from emu.problems.needs import as_needs
 from emu.support.loading.usercode import split_reference
-from emu.support.text.suggestions import unknown
+from emu.support.text.patterns import parse_range
 
 ID_ORDERS = ("sorted", "shuffled", "sparse", "labels", "none")
-FAULT_KINDS = ("loss", "crash", "cut", "cut_one_way", "replace", "byzantine")
+
+_LONGEST_DELAY = 10**9 - 1
 
 
-def _whole_number(least: int | None = None) -> Any:
-    def validate(_scenario: object, field: "attrs.Attribute[Any]", value: object) -> None:
-        if value is None and field.default is None:
-            return
-        if not isinstance(value, int) or isinstance(value, bool):
-            raise InputError(f"{field.name} has to be a whole number, not {value!r}.")
-        if least is not None and value < least:
-            raise InputError(f"{field.name} has to be at least {least}, not {value}.")
-
-    return validate
-
-
-def _of_type(kind: Any, in_words: str) -> Any:
-    def validate(_scenario: object, field: "attrs.Attribute[Any]", value: object) -> None:
-        if not isinstance(value, kind):
-            raise InputError(f"{field.name} has to be {in_words}, not {value!r}.")
-
-    return validate
+def parse_delay(written: str | int) -> Delays:
+    """Read a number of ticks, or a range such as `1..10`."""
+    shortest, longest = parse_range(str(written)) or (None, None)
+    if not (shortest and longest and 1 <= shortest <= longest <= _LONGEST_DELAY):
+        raise InputError(
+            "a delay is SHORTEST..LONGEST in ticks, from 1 up, such as 1..10, "
+            f"not {str(written)!r}."
+        )
+    return Delays(shortest, longest)
 
 
-def _table() -> Any:
-    return attrs.field(factory=dict, validator=_of_type(Mapping, "a mapping"))
+def _delay(name: str, value: Any) -> Any:
+    parse_delay(of_type(str | int, 'text such as "1..10"')(name, value))
+    return value
 
 
-def _one_of(kind: str, choices: tuple[str, ...], *, or_a_table: bool = False) -> Any:
-    def validate(_scenario: object, _field: object, value: object) -> None:
-        if not (value is None or value in choices or (or_a_table and isinstance(value, Mapping))):
-            raise unknown(kind, value, choices)
-
-    return attrs.field(default=None, validator=validate)
-
-
-def _optional(kind: Any, in_words: str) -> Any:
-    return attrs.field(default=None, validator=_of_type(kind | None, in_words))
-
-
-def _needs(names: object) -> tuple[str, ...]:
-    return as_needs(map(str, names) if isinstance(names, list | tuple) else str(names))
-
-
-def with_faults_gathered(settings: Mapping[str, Any]) -> dict[str, Any]:
-    """A fault may stand alone, as its flag does, or in the table `faults`."""
-    alone = {kind: settings[kind] for kind in FAULT_KINDS if settings.get(kind) is not None}
-    rest = {key: value for key, value in settings.items() if key not in FAULT_KINDS}
-    table = rest.get("faults") or {}
-    return rest | {"faults": {**table, **alone}} if alone and isinstance(table, Mapping) else rest
-
-
-def fault_entries(plan: Mapping[str, Any], kind: str) -> list[str]:
-    entries = plan.get(kind, ())
-    return [str(each) for each in (entries if isinstance(entries, list | tuple) else [entries])]
-
-
-def split_traitor(entry: str) -> tuple[str, str | None]:
-    """The node and the file in `NODE[=FILE.py]`."""
-    node, equals, liar = entry.partition("=")
-    return (node, liar.strip()) if equals and split_reference(liar.strip()) else (entry, None)
+def _needs(_name: str, needs: object) -> tuple[str, ...]:
+    return as_needs(map(str, needs) if isinstance(needs, list | tuple) else str(needs))
 
 
 @attrs.frozen
 class Scenario:
-    """Nothing is loaded yet. None leaves a choice to the protocol, its problem or the graph."""
+    """The settings of one run. None leaves a choice to the protocol, its problem or the graph.
 
-    protocol: ProtocolSource
-    graph: GraphSource = "karate"
-    model: str | None = None
-    seed: int = attrs.field(default=0, validator=_whole_number())
-    params: Mapping[str, object] = _table()
-    bandwidth: int | None = attrs.field(default=None, validator=_whole_number(1))
-    max_rounds: int | None = attrs.field(default=None, validator=_whole_number(0))
-    ids: str | Mapping[Any, int] | None = _one_of("order of ids", ID_ORDERS, or_a_table=True)
-    problem: str | Problem | None = attrs.field(
-        default=None, validator=_of_type(str | Problem | None, "a name or a Problem")
+    Each value is checked by itself. No code and no graph is loaded yet.
+    """
+
+    protocol: ProtocolSource = setting(
+        Shape.CODE, "The code of each node.", default=attrs.NOTHING, has_flag=False, traced=False
     )
-    inputs: Mapping[str, object] = _table()
-    faults: Mapping[str, Any] = _table()
-    reading: Mapping[str, Any] = _table()
-    """How to read the graph: fields of `ReadOptions`."""
-    description: str = ""
-    hide: str | None = _one_of("thing to hide", ("n",))
-    ports: str | Mapping[Any, Any] | None = _optional(str | Mapping, "a word or a table")
-    delay: str | int | None = _optional(str | int, 'text such as "1..10"')
-    slow: str | int | None = _optional(str | int, 'a node or a link, such as "0,1"')
-    synchronizer: ProtocolSource | None = None
-    force: bool | None = _optional(bool, "true or false")
-    """Whether to start a run that is not expected to fit in memory."""
-    needs: tuple[str, ...] = attrs.field(default=(), converter=_needs)
-    """Besides those that the protocol and the problem declare."""
-    max_messages: int | None = attrs.field(default=None, validator=_whole_number(0))
-    max_bits: int | None = attrs.field(default=None, validator=_whole_number(0))
+    graph: GraphSource = setting(
+        Shape.TEXT, "The network.", default="karate", metavar="FILE|SPEC", traced=False
+    )
+    model: str | None = setting(
+        Shape.TEXT,
+        f"{', '.join(Model)}.",
+        metavar="MODEL",
+        traced=False,
+        from_problem=True,
+        in_check=InCheck.AS_GIVEN,
+    )
+    seed: int = setting(
+        Shape.NUMBER, "Seeds each node's generator.", default=0, parse=whole_number(), traced=False
+    )
+    params: Mapping[str, object] = setting(
+        Shape.TABLE,
+        "The parameters of the protocol.",
+        default={},
+        parse=mapping(),
+        has_flag=False,
+        traced=False,
+    )
+    problem: str | Problem | None = setting(
+        Shape.CODE,
+        "Check the outputs against this problem.",
+        parse=of_type(str | Problem, "a name or a Problem"),
+        metavar="NAME|FILE.py",
+        traced=False,
+    )
+    bandwidth: int | None = setting(
+        Shape.NUMBER,
+        "The limit on a message, by default 8 ceil(log2 n) + 64 bits.",
+        parse=whole_number(1),
+        metavar="BITS",
+        traced=False,
+        in_check=InCheck.AS_FORMULA,
+    )
+    max_rounds: int | None = setting(
+        Shape.NUMBER,
+        "Fail after this many rounds.",
+        parse=whole_number(0),
+        metavar="R",
+        in_check=InCheck.AS_FORMULA,
+    )
+    max_messages: int | None = setting(
+        Shape.NUMBER,
+        "Fail after this many messages.",
+        parse=whole_number(0),
+        metavar="M",
+        in_check=InCheck.AS_FORMULA,
+    )
+    max_bits: int | None = setting(
+        Shape.NUMBER,
+        "Fail after this many bits in all.",
+        parse=whole_number(0),
+        metavar="B",
+        in_check=InCheck.AS_FORMULA,
+    )
+    needs: tuple[str, ...] = setting(
+        Shape.LIST,
+        "What the run needs of its input, besides what the protocol and the problem declare.",
+        default=(),
+        parse=_needs,
+        has_flag=False,
+    )
+    ids: str | Mapping[Any, int] | None = setting(
+        Shape.MIXED,
+        f"How labels become ids: {', '.join(ID_ORDERS)}.",
+        parse=one_of("order of ids", ID_ORDERS, or_a_table=True),
+        metavar="IDS",
+        is_condition=True,
+        from_problem=True,
+        in_check=InCheck.AS_GIVEN,
+    )
+    ports: str | Mapping[Any, Any] | None = setting(
+        Shape.MIXED,
+        "How anonymous nodes number their ports.",
+        parse=one_of("numbering of ports", ("seeded", "symmetric"), or_a_table=True),
+        metavar="seeded|symmetric",
+        is_condition=True,
+    )
+    hide: str | None = setting(
+        Shape.TEXT,
+        "Do not tell the nodes n.",
+        parse=one_of("thing to hide", ("n",)),
+        metavar="n",
+        is_condition=True,
+        from_problem=True,
+        in_check=InCheck.AS_GIVEN,
+    )
+    delay: str | int | None = setting(
+        Shape.MIXED,
+        "Run without rounds: each message takes so many ticks.",
+        parse=_delay,
+        metavar="1..10",
+        is_condition=True,
+        from_problem=True,
+        in_check=InCheck.AS_GIVEN,
+    )
+    slow: str | int | None = setting(
+        Shape.MIXED,
+        "Only the mail of this node or link takes the longest delay.",
+        parse=of_type(str | int, 'a node or a link, such as "0,1"'),
+        metavar="NODE|A,B",
+        is_condition=True,
+    )
+    synchronizer: ProtocolSource | None = setting(
+        Shape.CODE,
+        "The code that gives rounds under delays, by default alpha.",
+        metavar="NAME|FILE.py",
+        is_condition=True,
+        in_check=InCheck.AS_GIVEN,
+    )
+    inputs: Mapping[str, object] = setting(
+        Shape.TABLE,
+        "The inputs of the nodes, which override the graph's attributes.",
+        default={},
+        parse=mapping(),
+        has_flag=False,
+    )
+    faults: Mapping[str, Any] = setting(
+        Shape.TABLE,
+        "The faults, by kind.",
+        default={},
+        parse=mapping(FAULT_KINDS, "fault"),
+        has_flag=False,
+    )
+    reading: Mapping[str, Any] = setting(
+        Shape.TABLE,
+        "How to read the graph's file.",
+        default={},
+        parse=mapping(attrs.fields_dict(ReadOptions)),
+        has_flag=False,
+        traced=False,
+    )
+    force: bool | None = setting(
+        Shape.SWITCH,
+        "Start even if the run is not expected to fit in memory.",
+        parse=of_type(bool, "true or false"),
+        traced=False,
+        affects_result=False,
+    )
+    description: str = setting(
+        Shape.TEXT,
+        "The line that `emu list` shows.",
+        default="",
+        has_flag=False,
+        traced=False,
+        affects_result=False,
+    )
 
     def overridden(self, **changes: Any) -> Self:
-        """This scenario with the changes that are not None. Tables are merged key by key."""
+        """Return a copy with the changes that are not None. Tables are merged key by key."""
         given = {k: x for k, x in with_faults_gathered(changes).items() if x is not None}
         for name, value in given.items():
             if isinstance(old := getattr(self, name), dict) and isinstance(value, Mapping):
                 given[name] = {**old, **value}
         return attrs.evolve(self, **given)
 
+    def given(self) -> dict[str, Any]:
+        """Return the settings whose values are not their defaults, in the order of the table."""
+        values = attrs.asdict(self, recurse=False).items()
+        return {name: value for name, value in values if value != SETTINGS[name].default}
+
+    def without_conditions(self) -> Self:
+        """Return a copy with the usual ids, knowledge and timing."""
+        usual = {name: row.default for name, row in SETTINGS.items() if row.is_condition}
+        return attrs.evolve(self, **usual)
+
     def code(self) -> dict[str, object]:
-        """By role, how each piece of the run's code is named."""
-        traitors = enumerate(map(split_traitor, fault_entries(self.faults, "byzantine")))
-        extra = {"synchronizer": self.synchronizer} | {f"liar-{i}": to for i, (_, to) in traitors}
-        given = {role: source for role, source in extra.items() if source}
-        return {"protocol": self.protocol, "problem": self.problem, **given}
+        """Return each piece of code that the scenario names, by its role in the run."""
+        roles = [name for name, row in SETTINGS.items() if row.shape is Shape.CODE]
+        code = {role: getattr(self, role) for role in roles}
+        for i, entry in enumerate(fault_entries(self.faults, Traitor.kind)):
+            is_value = isinstance(entry, Traitor)
+            code[f"liar-{i}"] = entry.liar if is_value else Traitor.split(str(entry))[1]
+        return {role: x for role, x in code.items() if x or role in ("protocol", "problem")}
+
+    def with_code(self, code: Mapping[str, Any]) -> Self:
+        """Return a copy with other code in these roles."""
+        traitors = [
+            _with_liar(entry, code[f"liar-{i}"]) if f"liar-{i}" in code else entry
+            for i, entry in enumerate(fault_entries(self.faults, Traitor.kind))
+        ]
+        named = {role: source for role, source in code.items() if role in SETTINGS}
+        return self.overridden(**named, byzantine=traitors or None)
 
     def with_code_moved(self, move: Callable[[str, Path], object]) -> Self:
-        """With `move(role, path)` in place of the path of each file of code."""
+        """Return a copy with `move(role, path)` in place of the path of each file of code."""
         moved = {}
         for role, source in self.code().items():
             if isinstance(source, str | os.PathLike) and (named := split_reference(str(source))):
                 path, name = named
                 moved[role] = f"{move(role, path)}:{name}" if name else str(move(role, path))
-        traitors = [
-            f"{split_traitor(entry)[0]}={liar}" if (liar := moved.pop(f"liar-{i}", "")) else entry
-            for i, entry in enumerate(fault_entries(self.faults, "byzantine"))
-        ]
-        return self.overridden(**moved, byzantine=traitors or None)
+        return self.with_code(moved)
+
+
+SETTINGS = table_of(Scenario)
+"""The table of settings, by name."""
+
+
+def with_faults_gathered(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Move each fault that stands alone, as its flag does, into the table `faults`."""
+    alone = {kind: settings[kind] for kind in FAULT_KINDS if settings.get(kind) is not None}
+    rest = {key: value for key, value in settings.items() if key not in FAULT_KINDS}
+    table = rest.get("faults") or {}
+    return rest | {"faults": {**table, **alone}} if alone and isinstance(table, Mapping) else rest
+
+
+def _with_liar(entry: object, liar: str) -> object:
+    if isinstance(entry, Traitor):
+        return attrs.evolve(entry, liar=liar)
+    return f"{Traitor.split(str(entry))[0]}={liar}"

@@ -1,6 +1,7 @@
-"""Scenario files: TOML whose keys are the fields of `Scenario`."""
+"""Reads and writes scenario files, which are TOML with the names of the settings as keys."""
 
 import contextlib
+import os
 import re
 import tomllib
 from collections.abc import Collection, Iterator, Mapping
@@ -10,10 +11,13 @@ from typing import Any
 import attrs
 
 from emu.engine.errors import InputError
+from emu.engine.fault_kinds import FAULT_KINDS
 from emu.graphs import ReadOptions, read_text
 from emu.jobs.catalog import protocol_names, scenario_files, sweep_files
+from emu.jobs.fault_plan import written_faults
 from emu.jobs.parameters import CommandLineText
-from emu.jobs.scenario import FAULT_KINDS, Scenario, with_faults_gathered
+from emu.jobs.scenario import SETTINGS, Scenario, with_faults_gathered
+from emu.jobs.settings import Shape
 from emu.support.loading.usercode import split_reference
 from emu.support.text.shell import command_line
 from emu.support.text.suggestions import unknown
@@ -21,16 +25,13 @@ from emu.support.text.suggestions import unknown
 VERSION = 1
 
 _SYNONYMS = {"parameters": "params", "synchroniser": "synchronizer"}
-_TEXTS = ("protocol", "graph", "model", "problem", "description", "hide", "synchronizer")
 _SPEC = re.compile(r"\w\w+(:.*)?")  # a generator, even a misspelt one; not C:\roads.txt
-_NUMBERS = ("seed", "bandwidth", "max_rounds", "max_messages", "max_bits")
 # What a word processor or a web page does to a scenario that is pasted from it.
 _TYPOGRAPHY = str.maketrans("\u00a0\u201c\u201d\u2018\u2019", " \"\"''")
-_TABLES = ("params", "inputs", "faults", "reading")
 
 
 def find_scenario(target: str) -> Scenario:
-    """What `emu run TARGET` means: a scenario file, a protocol, or a shipped scenario."""
+    """Find what `emu run TARGET` names: a scenario file, a protocol, or a shipped scenario."""
     if target.casefold().endswith(".toml"):
         return read_scenario(Path(target))
     if split_reference(target) or target.casefold() in protocol_names():
@@ -60,11 +61,11 @@ def read_scenario(path: Path) -> Scenario:
 
 
 def _varies(key: str, value: object) -> bool:
-    """Whether this is something that only a sweep file has."""
+    """Say whether this key and value can stand only in a sweep file."""
     if isinstance(value, str):
         return (key == "seed" and ".." in value) or (key == "graph" and "={" in value)
-    single = (*_TEXTS, *_NUMBERS, "ids", "delay", "slow", "ports")
-    return key in ("grid", "plot") or (isinstance(value, list) and key in single)
+    is_single = key in SETTINGS and SETTINGS[key].shape not in (Shape.LIST, Shape.TABLE)
+    return key in ("grid", "plot") or (isinstance(value, list) and is_single)
 
 
 def _is_a_sweep(target: str) -> InputError:
@@ -73,6 +74,7 @@ def _is_a_sweep(target: str) -> InputError:
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    """Parse a TOML file, also if it was pasted from a page with typographic quotes."""
     text = read_text(path)
     try:
         with contextlib.suppress(tomllib.TOMLDecodeError):
@@ -89,7 +91,7 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 @contextlib.contextmanager
 def errors_prefixed_with(path: Path) -> Iterator[None]:
-    """Say which file an input error is about."""
+    """Put the path before the message of any input error that is raised inside."""
     try:
         yield
     except InputError as error:
@@ -97,17 +99,18 @@ def errors_prefixed_with(path: Path) -> Iterator[None]:
 
 
 def scenario_from(document: Mapping[str, Any], folder: Path) -> Scenario:
-    """The scenario in a parsed file. Paths in it are relative to `folder`."""
-    fields = known_keys(document, [*attrs.fields_dict(Scenario), *FAULT_KINDS, "version"])
+    """Build the scenario that a parsed file describes. Paths in it are relative to `folder`."""
+    fields = known_keys(document, [*SETTINGS, *FAULT_KINDS, "version"])
     check_version(fields.pop("version", VERSION), VERSION)
     if "protocol" not in fields:
         raise InputError('it names no protocol. Add a line such as: protocol = "det-mis"')
     for key, value in fields.items():
-        if key in _TEXTS and not isinstance(value, str):
+        shape = SETTINGS[key].shape if key in SETTINGS else None
+        if shape in (Shape.TEXT, Shape.CODE) and not isinstance(value, str):
             raise InputError(f"{key} has to be text in quotes, not {value!r}.")
-        if key in _NUMBERS and isinstance(value, str):
+        if shape is Shape.NUMBER and isinstance(value, str):
             fields[key] = CommandLineText(value).guess()
-        if key in _TABLES and not isinstance(value, dict):
+        if shape is Shape.TABLE and not isinstance(value, dict):
             raise InputError(f"{key} has to be a table, with its keys below a line [{key}].")
     fields["reading"] = known_keys(fields.get("reading", {}), attrs.fields_dict(ReadOptions))
     fields["faults"] = known_keys(fields.get("faults", {}), FAULT_KINDS)
@@ -125,7 +128,7 @@ def check_version(written: object, known: int) -> None:
 
 
 def known_keys(table: Mapping[str, Any], known: Collection[str]) -> dict[str, Any]:
-    """`table` under the known spelling of its keys, whatever their letter case."""
+    """Return the table with its keys spelt as in `known`, and refuse any other key."""
     fields = {}
     for written, value in table.items():
         key = written.strip().casefold().replace("-", "_")
@@ -140,3 +143,31 @@ def known_keys(table: Mapping[str, Any], known: Collection[str]) -> dict[str, An
 
 def _beside(folder: Path, written: str) -> str:
     return str(folder / Path(written.strip().replace("\\", "/")).expanduser())
+
+
+def scenario_toml(scenario: Scenario, folder: Path) -> str:
+    """Write a scenario as the text of a file in `folder`, without the keys that have defaults.
+
+    Its code has to be given by names or files, and its graph by a spec or a `Path`.
+    """
+    import tomli_w  # here, since most commands write no scenario
+
+    document = scenario.with_code_moved(lambda _role, path: _seen_from(folder, path)).given()
+    if isinstance(scenario.graph, Path):
+        document["graph"] = _seen_from(folder, scenario.graph)
+    if "faults" in document:
+        document["faults"] = written_faults(document["faults"])
+    return tomli_w.dumps(_with_text_keys(document))
+
+
+def _with_text_keys(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {str(key): _with_text_keys(item) for key, item in value.items()}
+    return value
+
+
+def _seen_from(folder: Path, path: Path) -> str:
+    try:
+        return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # they are on different drives
+        return path.resolve().as_posix()

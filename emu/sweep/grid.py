@@ -11,7 +11,8 @@ from typing import Any
 import attrs
 
 from emu.engine.errors import InputError
-from emu.jobs.scenario import FAULT_KINDS, Scenario, with_faults_gathered
+from emu.engine.fault_kinds import FAULT_KINDS
+from emu.jobs.scenario import Scenario, with_faults_gathered
 from emu.jobs.scenario_file import known_keys, scenario_from
 
 MOST_RUNS = 200_000

@@ -9,7 +9,8 @@ from typing import Any, TypeVar
 import attrs
 
 from emu.engine.errors import InputError
-from emu.jobs.scenario import FAULT_KINDS, Scenario, with_faults_gathered
+from emu.engine.fault_kinds import FAULT_KINDS
+from emu.jobs.scenario import Scenario, with_faults_gathered
 from emu.jobs.scenario_file import errors_prefixed_with, known_keys
 from emu.support.isolation.limits import Died
 from emu.support.loading.usercode import split_reference

@@ -13,7 +13,8 @@ import msgpack
 
 from emu.engine.delays import Delays
 from emu.engine.errors import InputError, ProtocolError
-from emu.engine.faults import Cut, Faults, Replacement, Traitor
+from emu.engine.fault_kinds import FAULT_KINDS, Crash, Fault, Loss, OneWayCut, Replacement, Traitor
+from emu.engine.faults import Faults
 from emu.engine.models import UNLIMITED, Model
 from emu.engine.naming import Naming
 from emu.engine.network import Network
@@ -174,15 +175,21 @@ def _network(start: Mapping[str, Any]) -> Network:
     )
 
 
-def _faults(faults: Mapping[str, Any]) -> Faults:
-    return Faults(
-        faults["loss"],
-        faults["crashes"],
-        tuple(Cut(**cut) for cut in faults["cuts"]),
-        faults.get("last_heard_by", {}),
-        tuple(Replacement(Cut(**r["cut"]), r["message"]) for r in faults.get("replacements", ())),
-        {v: Traitor(**traitor) for v, traitor in faults.get("traitors", {}).items()},
-    )
+def _faults(stored: Mapping[str, Any] | Iterable[tuple[str, dict[str, Any]]]) -> Faults:
+    if isinstance(stored, Mapping):
+        return Faults(tuple(_faults_before_version_3(stored)))
+    return Faults(tuple(FAULT_KINDS[kind](**fields) for kind, fields in stored))
+
+
+def _faults_before_version_3(stored: Mapping[str, Any]) -> Iterator[Fault]:
+    if stored["loss"]:
+        yield Loss(stored["loss"])
+    for node, first_missed in stored["crashes"].items():
+        heard_by = stored.get("last_heard_by", {}).get(node)
+        yield Crash(node, first_missed if heard_by is None else first_missed - 1, heard_by)
+    yield from (OneWayCut(**cut) for cut in stored["cuts"])
+    yield from (Replacement(**fields) for fields in stored.get("replacements", ()))
+    yield from (Traitor(node, **fields) for node, fields in stored.get("traitors", {}).items())
 
 
 def _ending(end: Mapping[str, Any]) -> Ending:

@@ -75,7 +75,7 @@ class Replay:
         stepper = self._stepper
         if self._missing:
             raise self._diverged(step.round, self._missing)
-        if stepper.network.faults.crashes.get(stepper.id) == step.round:
+        if stepper.network.faults.has_crashed(stepper.id, step.round):
             return
         if stepper.alarm is not None and stepper.alarm < step.round:
             raise self._diverged(stepper.alarm, "it wakes in this round; in the run it slept on")

@@ -9,10 +9,13 @@ from typing import Any, Self
 import attrs
 
 from emu.engine.errors import BandwidthError, InputError, ProtocolError
+from emu.engine.fault_kinds import Fault, Traitor
 from emu.engine.mail import Parcel
 from emu.engine.nodes.backend import MAIN_STAGE
 from emu.engine.observer import Observer, Round
+from emu.jobs.fault_plan import written_faults
 from emu.jobs.job import Job
+from emu.jobs.scenario import SETTINGS
 from emu.result import Result
 from emu.trace.code import fingerprint
 from emu.trace.format import END, ROUND, SIGNATURE, START, VERSION, Packer, unpack
@@ -164,8 +167,12 @@ def _start(job: Job) -> dict[str, Any]:
     """Build the first record, which describes the protocol, the network and the settings."""
     network, host = job.network, job.protocol.synchronizer
     scenario = job.scenario.with_code_moved(lambda _role, path: path.name)
-    keys = ("faults", "inputs", "needs", "max_rounds", "max_messages", "max_bits")
-    asked = {key: getattr(scenario, key) for key in keys}
+    given = attrs.evolve(scenario, faults=written_faults(scenario.faults)).given()
+    limits_and_inputs = {
+        name: value
+        for name, value in given.items()
+        if SETTINGS[name].traced and not SETTINGS[name].is_condition
+    }
     return {
         "protocol": job.protocol.name,
         "code": attrs.asdict(fingerprint(job.protocol)),
@@ -184,10 +191,17 @@ def _start(job: Job) -> dict[str, Any]:
             if v < u
         ],
         "inputs": network.inputs,
-        "faults": attrs.asdict(network.faults),
+        "faults": [_fault(fault) for fault in network.faults.planned],
         "naming": attrs.asdict(network.naming, recurse=False),
         "delays": network.delays and attrs.asdict(network.delays),
         "synchronizer": host and {"name": host.name, "code": attrs.asdict(fingerprint(host))},
         "max_rounds": network.max_rounds,
-        "settings": job.settings | {k: x for k, x in asked.items() if x not in (None, {}, ())},
+        "settings": job.settings | limits_and_inputs,
     }
+
+
+def _fault(fault: Fault) -> tuple[str, dict[str, Any]]:
+    """Return a fault's kind and fields. A trace holds no folder names, since it is passed on."""
+    if isinstance(fault, Traitor) and fault.liar:
+        fault = attrs.evolve(fault, liar=Path(fault.liar).name)
+    return fault.kind, attrs.asdict(fault)

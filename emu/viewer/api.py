@@ -12,7 +12,8 @@ from emu.graphs import GraphSource
 from emu.inspection.recorded import recorded_call
 from emu.jobs.catalog import ProtocolSource
 from emu.jobs.declaration import ProtocolFunction
-from emu.runner import Options, TraceFile
+from emu.jobs.keywords import Options
+from emu.runner import TraceFile
 from emu.trace.read import Trace
 
 if TYPE_CHECKING:

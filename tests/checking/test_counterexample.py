@@ -3,8 +3,7 @@ from pathlib import Path
 import pytest
 
 from emu.jobs.scenario import Scenario
-from emu.jobs.scenario_file import read_scenario
-from emu.jobs.scenario_writer import scenario_toml
+from emu.jobs.scenario_file import read_scenario, scenario_toml
 
 
 @pytest.fixture

@@ -19,8 +19,8 @@ from emu.checking.api import CheckOptions
 from emu.cli.main import cli
 from emu.graphs import GENERATORS
 from emu.graphs.read.formats import FORMATS
+from emu.jobs.keywords import Options
 from emu.problems import known_problems
-from emu.runner import Options
 
 MODULES = ["emu", "protocols.derandomize", "protocols.primitives.routing"]
 HANDED_OUT = ["emu.trace.records:Step", "emu.trace.records:RecordedRound"]

@@ -16,7 +16,7 @@ from emu.checking.runner import Findings
 from emu.checking.running.outcome import Failed, Kind
 from emu.checking.running.to_scenario import scenario_of
 from emu.jobs.scenario import Scenario
-from emu.jobs.scenario_writer import scenario_toml
+from emu.jobs.scenario_file import scenario_toml
 from emu.support.files.atomic import create_files
 from emu.support.loading.usercode import split_reference
 from emu.support.text.jsonable import jsonable

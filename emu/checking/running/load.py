@@ -14,13 +14,11 @@ import attrs
 from emu.checking.running.outcome import Failed, Kind
 from emu.checking.spec import CheckSpec, GraphSources, ResolvedSpec
 from emu.engine.errors import InputError, ProtocolError
-from emu.engine.models import Model
 from emu.jobs.catalog import find_protocol, find_synchronizer
-from emu.jobs.declaration import Protocol, find_model
-from emu.jobs.naming import check_naming
+from emu.jobs.declaration import Protocol
 from emu.jobs.parameters import bind
 from emu.jobs.scenario import Scenario
-from emu.jobs.timing import read_delays, with_synchronizer
+from emu.jobs.setup import Setup, check_settings
 from emu.problems import Problem, find_problem
 from emu.problems.needs import as_needs
 from emu.support.loading.usercode import split_reference
@@ -85,6 +83,8 @@ def load_code(spec: CheckSpec) -> tuple[ResolvedSpec, GraphSources, list[str]] |
 def _scenario(spec: CheckSpec) -> Scenario:
     return Scenario(
         spec.protocol,
+        model=spec.model,
+        bandwidth=1 if spec.bandwidth else None,  # only whether there is one matters here
         ids=spec.ids,
         hide=spec.hide,
         delay=spec.delay,
@@ -92,24 +92,11 @@ def _scenario(spec: CheckSpec) -> Scenario:
     )
 
 
-async def _anything(_node: object) -> None:
-    pass
-
-
 def _validate(spec: CheckSpec) -> None:
     """Refuse what no solution could meet."""
     if not isinstance(spec.ids, str | None):
         raise InputError("a check chooses the ids itself, so ids is a word, such as 'sparse'.")
-    anybody, scenario = Protocol("the solution", _anything), _scenario(spec)
-    model = find_model(spec.model) if spec.model else Model.CONGEST
-    _check_setting(spec, anybody, model)
-    read_delays(scenario, anybody, model)
-
-
-def _check_setting(spec: CheckSpec, protocol: Protocol, model: Model) -> None:
-    check_naming(_scenario(spec), protocol, model)
-    if model is Model.LOCAL and spec.bandwidth:
-        raise InputError("the local model has no limit on messages, so it takes no bandwidth.")
+    check_settings(_scenario(spec))
 
 
 def _check_fixed_parameters(spec: CheckSpec, protocol: Protocol, problem: Problem) -> None:
@@ -124,16 +111,14 @@ def _resolve(
     spec: CheckSpec, protocol: Protocol, problem: Problem, source: str | None
 ) -> ResolvedSpec:
     """Settle the model, delays, needs and parameters. Raise if the protocol does not fit."""
-    model, scenario = protocol.choose_model(spec.model), _scenario(spec)
-    _check_setting(spec, protocol, model)
+    setup = Setup.of(_scenario(spec), protocol, problem)
+    model, delays, host = setup.model, setup.delays, setup.protocol.synchronizer
     if protocol.declaration.asynchronous and spec.model and spec.max_rounds and not spec.delay:
         raise InputError(
             f"{protocol.name} is asynchronous, where a link takes any number of messages at once, "
             f"and the task has a budget of {model}'s rounds.\n"
             "  Write it in rounds or, if the task allows it, check with --delay 1..10"
         )
-    delays = read_delays(scenario, protocol, model)
-    host = with_synchronizer(scenario, protocol).synchronizer if delays else None
     allowed = spec.allow_need
     if {"ring", "tree"} <= set(allowed):  # no graph is both, so they are offered as a choice
         allowed = tuple(need for need in allowed if need in protocol.declaration.needs)

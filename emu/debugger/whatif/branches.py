@@ -44,7 +44,7 @@ class Branches:
     def grow(self, supposition: Supposition, at: Position, enter: Callable[[Recorded], T]) -> T:
         """Run the network again, and hand that run to `enter`. If either fails, nothing is kept."""
         job = self._job()
-        job = job.with_faults(supposition.added_to(job.scenario.faults))
+        job = job.with_fault(supposition.fault)
         with contextlib.ExitStack() as folder:
             run = folder.enter_context(recording(job, watcher=self._watcher))
             entered = enter(run)

@@ -1,18 +1,16 @@
-"""From what is typed after `whatif`, at a stop, to a fault as a scenario spells it."""
+"""Turns what is typed after `whatif` into a fault of the run that is being debugged."""
 
 import ast
 import contextlib
-from collections.abc import Mapping
-from typing import Any
 
 import attrs
 
 from emu.debugger.expressions import Expression
 from emu.debugger.session import Session
 from emu.engine.errors import InputError, ProtocolError
-from emu.engine.wire import Wire
-from emu.jobs.fault_plan import link_named
-from emu.jobs.scenario import fault_entries
+from emu.engine.fault_kinds import Crash, Fault, OneWayCut, Replacement
+from emu.engine.wire import Message, Wire
+from emu.jobs.fault_plan import NodeNames
 from emu.support.text.suggestions import unknown
 
 KINDS = ("drop", "replace", "crash")
@@ -20,43 +18,37 @@ KINDS = ("drop", "replace", "crash")
 
 @attrs.frozen
 class Supposition:
-    kind: str
-    entry: str
-    sentence: str
+    """A fault that the user asks about, and the clause that describes it."""
 
-    def added_to(self, plan: Mapping[str, Any]) -> dict[str, Any]:
-        return {**plan, self.kind: [*fault_entries(plan, self.kind), self.entry]}
+    fault: Fault
+    sentence: str
 
 
 def suppose(session: Session, typed: str) -> Supposition:
+    """Parse a what-if, which refers to the node and the round at which the session stands."""
     kind, _, rest = typed.replace("crash:", "crash :", 1).partition(" ")
+    fault: Fault
     match kind:
         case "drop":
-            entry, message = _message(session, session.sender(rest.strip()))
-            return Supposition("cut_one_way", entry, f"{message} is lost")
+            fault = _cut_of_message(session, session.sender(rest.strip()))
         case "replace":
             sender, value = _sender_and_value(session, rest.strip())
-            entry, message = _message(session, sender)
-            value = _literal(session, value)
-            return Supposition("replace", f"{entry}={value}", f"{message} reads {value}")
+            fault = Replacement(_cut_of_message(session, sender), _message(session, value))
         case "crash":
-            return _crash(session, rest.strip())
-    raise unknown("what-if", kind, KINDS)
+            fault = _crash(session, rest.strip())
+        case _:
+            raise unknown("what-if", kind, KINDS)
+    fault = fault.relabel(session.trace.labels.__getitem__)
+    return Supposition(fault, fault.describe(session.clock))
 
 
-def _message(session: Session, sender: int) -> tuple[str, str]:
-    """The one from `sender` in this inbox: as a fault names it, and in words."""
-    network, step, receiver = session.trace.network, session.step, session.timeline.node_id
-    sent, _ = session.sending(sender)
-    source, target = network.labels[sender], network.labels[receiver]
+def _cut_of_message(session: Session, sender: int) -> OneWayCut:
+    """Return the cut that would lose the message from `sender` in this inbox, and no other."""
+    step, (sent, _) = session.step, session.sending(sender)
     if sender not in step.inbox:
-        raise InputError(f"the message from node {source} is lost already.")
-    if link_named(link := f"{source},{target}", network) != (sender, receiver):
-        raise InputError(f"a fault cannot name the link {link!r}: its commas are ambiguous.")
-    words = f"the mail from {source} to {target} of {session.clock} {sent:,}"
-    if not step.delivery:
-        return f"{link}@{sent}", words
-    return f"{link}@{sent}#{step.delivery.nth}", f"message {step.delivery.nth} of {words}"
+        raise InputError(f"the message from node {session.trace.labels[sender]} is lost already.")
+    nth = step.delivery.nth if step.delivery else None
+    return OneWayCut(sender, session.timeline.node_id, sent, sent, nth)
 
 
 def _sender_and_value(session: Session, typed: str) -> tuple[int, str]:
@@ -69,7 +61,17 @@ def _sender_and_value(session: Session, typed: str) -> tuple[int, str]:
     return session.trace.id_of(label), value
 
 
+def _message(session: Session, typed: str) -> Message:
+    try:
+        return Wire().carry(ast.literal_eval(_literal(session, typed)))[0]
+    except ProtocolError as error:
+        raise InputError(f"in {typed!r}, {error.problem}") from None
+    except (ValueError, SyntaxError):
+        raise InputError(f"the value of {typed!r} cannot be written as a literal.") from None
+
+
 def _literal(session: Session, typed: str) -> str:
+    """Return a literal as it is, and the value of any other expression as a literal."""
     with contextlib.suppress(ValueError, SyntaxError, TypeError, RecursionError):
         ast.literal_eval(typed)
         return typed
@@ -86,14 +88,13 @@ def _as_it_would_arrive(value: object) -> str:
         raise TypeError(error.problem) from None
 
 
-def _crash(session: Session, typed: str) -> Supposition:
-    """`typed` is [LABEL][:HEARD,BY]."""
+def _crash(session: Session, typed: str) -> Crash:
+    """Parse [LABEL][:HEARD,BY]."""
     trace, round = session.trace, session.step.round
     is_label = typed in map(str, trace.labels)
     who, colon, heard_by = (typed, "", "") if is_label else map(str.strip, typed.partition(":"))
     node = trace.id_of(who) if who else session.timeline.node_id
-    label, now = trace.labels[node], f"{session.clock} {round:,}"
-    if trace.network.faults.crashes.get(node, round + 2) <= round + bool(colon):
-        raise InputError(f"node {label} crashes by {now} already.")
-    how = f"in {now}, heard only by {heard_by or 'nobody'}" if colon else f"before {now}"
-    return Supposition("crash", f"{label}@{round}{colon}{heard_by}", f"node {label} crashes {how}")
+    crash = Crash(node, round, tuple(NodeNames(trace.network).nodes(heard_by)) if colon else None)
+    if trace.network.faults.has_crashed(node, crash.first_missed_round):
+        raise InputError(f"node {trace.labels[node]} crashes by {session.clock} {round:,} already.")
+    return crash

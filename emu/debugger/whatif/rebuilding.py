@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any
 
 import attrs
@@ -10,11 +9,11 @@ import networkx as nx
 
 from emu.engine.errors import InputError
 from emu.engine.models import Model, default_bandwidth
-from emu.engine.network import Network
 from emu.jobs.catalog import ProtocolSource
 from emu.jobs.declaration import Protocol
+from emu.jobs.fault_plan import fault_table
 from emu.jobs.job import Job
-from emu.jobs.scenario import Scenario, fault_entries, split_traitor
+from emu.jobs.scenario import Scenario
 from emu.problems import Problem, find_problem
 from emu.problems.lookup import known_problems
 from emu.support.text.ordering import natural_order
@@ -22,24 +21,23 @@ from emu.trace.code import CodeUnavailable
 from emu.trace.format import Packer
 from emu.trace.read import Trace
 
-_SETTINGS = (
-    "ids", "ports", "hide", "delay", "slow", "inputs", "needs", "max_rounds", "max_messages",
-    "max_bits",
-)  # fmt: skip
-
 
 def job_of(trace: Trace, code: Protocol | CodeUnavailable) -> Job:
     if isinstance(code, CodeUnavailable):
         raise InputError(f"that needs the run's code: {code}.")
     network, problem = trace.network, _problem(trace, code)
-    faults = trace.settings.get("faults") or _faults_of_version_1(network)
-    for _, liar in map(split_traitor, fault_entries(faults, "byzantine")):
-        if liar:
+    for traitor in network.faults.traitors.values():
+        if traitor.liar:
             raise InputError(
-                f"a traitor runs {liar}, which a stored trace does not load. "
+                f"a traitor runs {traitor.liar}, which a stored trace does not load. "
                 "Give emu debug the arguments of the run, in place of its trace."
             )
-    settings = {key: trace.settings[key] for key in _SETTINGS if key in trace.settings}
+    faults = [fault.relabel(network.labels.__getitem__) for fault in network.faults.planned]
+    settings: dict[str, Any] = {
+        **trace.settings,
+        "faults": fault_table(faults),
+        "synchronizer": _source(code.synchronizer) if code.synchronizer else None,
+    }
     if list(network.labels) != natural_order(network.labels):
         settings.setdefault("ids", "shuffled")  # which version 1 does not say
     needs = [
@@ -57,8 +55,6 @@ def job_of(trace: Trace, code: Protocol | CodeUnavailable) -> Job:
         params=_given_params(trace, code),
         bandwidth=None if is_usual else network.bandwidth,
         problem=None if _declares_the_problem(code, trace) or not problem else trace.problem,
-        faults=faults,
-        synchronizer=_source(code.synchronizer) if code.synchronizer else None,
         **settings,
     )
     job = Job.prepare(scenario)
@@ -107,18 +103,3 @@ def _graph(trace: Trace, *, with_parents: bool) -> nx.Graph[Any]:
         for u, weight in weights.items()
     )
     return graph
-
-
-def _faults_of_version_1(network: Network) -> Mapping[str, Any]:
-    """It has them only as the engine took them."""
-    faults, name = network.faults, network.labels
-    plan = {
-        "loss": faults.loss,
-        "crash": [f"{name[v]}@{round}" for v, round in faults.crashes.items()],
-        "cut_one_way": [
-            f"{name[cut.sender]},{name[cut.receiver]}@{cut.first}.."
-            f"{'' if cut.last is None else cut.last}"
-            for cut in faults.cuts
-        ],
-    }
-    return {kind: entries for kind, entries in plan.items() if entries}

@@ -15,10 +15,10 @@ from emu.debugger.whatif.extraction import Extract
 from emu.engine.errors import EmuError, InputError
 from emu.graphs import is_spec
 from emu.inspection.recorded import recording
+from emu.jobs.fault_plan import written_faults
 from emu.jobs.job import Job
 from emu.jobs.scenario import Scenario
-from emu.jobs.scenario_file import read_scenario
-from emu.jobs.scenario_writer import scenario_toml
+from emu.jobs.scenario_file import read_scenario, scenario_toml
 from emu.problems import Problem
 from emu.problems.lookup import known_problems
 from emu.support.files.atomic import write_files
@@ -41,7 +41,7 @@ class Saver:
         except EmuError as error:
             raise InputError(
                 f"no scenario can hold this run: {str(error).removesuffix('.')}. "
-                f"In Python, give emu.run this: faults={dict(job.scenario.faults)}"
+                f"In Python, give emu.run this: faults={dict(written_faults(job.scenario.faults))}"
             ) from None
         new = {file: data for file, data in files.items() if not _holds(file, data)}
         for file in new:
