@@ -1,6 +1,5 @@
-"""`emu view`."""
+"""Defines `emu view`, which writes a web page that plays a run."""
 
-import re
 import sys
 import tempfile
 import webbrowser
@@ -13,11 +12,12 @@ from emu.cli.recorded import protocol_option, recorded
 from emu.cli.run_options import RunArguments, run_options
 from emu.engine.errors import InputError
 from emu.support.files.overwrite_guard import claim_output
+from emu.support.text.patterns import parse_range
 from emu.support.text.terminal import note
 from emu.trace.code import CodeUnavailable
-from emu.viewer.excerpt import Wishes
+from emu.viewer.excerpt import ViewOptions
+from emu.viewer.page_data.overview import outcome
 from emu.viewer.player import check_page, make_player
-from emu.viewer.story import outcome
 
 
 @click.command("view")
@@ -43,9 +43,9 @@ def command(
     if out:
         check_page(out)
     claim_output(out, "--out")
-    wishes = Wishes(nodes, round, None if rounds is None else _parse_rounds(rounds))
+    asked = ViewOptions(nodes, round, None if rounds is None else _parse_rounds(rounds))
     with recorded(arguments, protocol_file, nodes) as run, status_line() as update:
-        player = make_player(run.trace, run.code, wishes, update)
+        player = make_player(run.trace, run.code, asked, update)
     kind, details = outcome(run.trace)
     if kind in ("failed", "wrong"):
         note(f"{kind}: {details}", "red")
@@ -61,6 +61,6 @@ def command(
 
 
 def _parse_rounds(text: str) -> range:
-    if not (ends := re.fullmatch(r"\s*(\d{0,18})\s*\.\.\s*(\d{0,18})\s*", text)):
+    if not (ends := parse_range(text)):
         raise InputError(f"--rounds takes FIRST..LAST, such as 10..50, not {text}.")
-    return range(int(ends[1] or 0), int(ends[2]) + 1 if ends[2] else sys.maxsize)
+    return range(ends[0] or 0, sys.maxsize if ends[1] is None else ends[1] + 1)

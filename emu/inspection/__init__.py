@@ -1,1 +1,1 @@
-"""What the debugger and the viewer share: a run to look at, and the causes of what is in it."""
+"""Gives the debugger and the viewer a recorded run, and a node's causal past in it."""

@@ -1,6 +1,6 @@
-"""The causal past of a node: all from which a chain of messages leads to it by some moment.
+"""Computes a node's causal past: every step from which a chain of messages leads to the node.
 
-Moments are indices of a trace's records, so that this holds in rounds and under delays alike.
+Time is counted in records of the trace, so the same code serves in rounds and under delays.
 """
 
 import itertools
@@ -15,12 +15,14 @@ from emu.trace.records import RecordedRound
 
 @attrs.frozen
 class Moment:
+    """A record's position in the trace, and its round or tick."""
+
     index: int
     round: int
 
 
 @attrs.frozen
-class Hop:
+class ReadMessage:
     """A message that was read."""
 
     sender: int
@@ -31,40 +33,42 @@ class Hop:
 
 @attrs.frozen
 class Past:
+    """The causal past of `node` at the end of the record `index`."""
+
     node: int
     index: int
-    news: Mapping[int, Hop]
-    """For each other node in it, the message that carried its latest news on its way here."""
+    news: Mapping[int, ReadMessage]
+    """For each other node in the past, its last message from which a chain leads to `node`."""
 
     def holds(self, v: int, index: int) -> bool:
-        """Whether what `v` did in that record is in it. All that `v` did before is then, too."""
+        """Tell whether the step of `v` in the record `index` belongs to this past."""
         if v == self.node:
             return index <= self.index
         return v in self.news and index <= self.news[v].sent.index
 
-    def chain(self, v: int) -> Iterator[Hop]:
-        """The messages that lead from `v` to the node. None, if `v` is not in its past."""
+    def chain(self, v: int) -> Iterator[ReadMessage]:
+        """Yield the messages that lead from `v` to the node, if `v` is in its past."""
         while hop := self.news.get(v):
             yield hop
             v = hop.receiver
 
 
 def causal_past(trace: Trace, node: int, index: int) -> Past:
-    """The past of `node` at the end of the record `index`. A lost message leads nowhere."""
-    news: dict[int, Hop] = {}
+    """Compute the past of `node` at the end of the record `index`. A lost message leads nowhere."""
+    news: dict[int, ReadMessage] = {}
     past = Past(node, index, news)
-    for reading in reversed(list(itertools.islice(_readings(trace), index + 1))):
+    for mail in reversed(list(itertools.islice(_mail_by_record(trace), index + 1))):
         # In the order in which they joined, so that a broadcast takes the shortest way.
-        readers = [v for v in (node, *news) if past.holds(v, reading.at.index)]
-        for hop in reading.hops_to(readers):
+        readers = [v for v in (node, *news) if past.holds(v, mail.at.index)]
+        for hop in mail.read_by(readers):
             if not past.holds(hop.sender, hop.sent.index):
                 news[hop.sender] = hop
     return past
 
 
 @attrs.frozen
-class _Reading:
-    """Who read whose mail in one record. The messages are left out, or a long run would not fit."""
+class _RecordMail:
+    """Says who read whose mail in one record, without the messages, to save memory."""
 
     at: Moment
     awake: Collection[int]
@@ -72,8 +76,8 @@ class _Reading:
     """(sender, receivers, when it was sent). The receivers of a clique broadcast are None."""
     lost: Collection[Link] = ()
 
-    def hops_to(self, readers: Sequence[int]) -> Iterator[Hop]:
-        """For each parcel that any of `readers` read, its hop to the first of them."""
+    def read_by(self, readers: Sequence[int]) -> Iterator[ReadMessage]:
+        """Yield each parcel's delivery to the first of `readers` that read it."""
         awake, lost = set(self.awake), set(self.lost)
         rank = {v: place for place, v in enumerate(readers) if v in awake}
         for sender, receivers, sent in self.mail:
@@ -82,11 +86,11 @@ class _Reading:
             )
             for receiver in near:
                 if receiver != sender and (sender, receiver) not in lost:
-                    yield Hop(sender, receiver, sent, self.at)
+                    yield ReadMessage(sender, receiver, sent, self.at)
                     break
 
 
-def _readings(trace: Trace) -> Iterator[_Reading]:
+def _mail_by_record(trace: Trace) -> Iterator[_RecordMail]:
     crashes = trace.network.faults.crashes
     before: RecordedRound | None = None
     for now in trace.rounds():
@@ -94,10 +98,10 @@ def _readings(trace: Trace) -> Iterator[_Reading]:
         awake = [v for v in now.ran if crashes.get(v) != now.number] if now.crashed else now.ran
         if before:
             sent = Moment(before.index, before.number)
-            yield _Reading(at, awake, [(p[0], p[1], sent) for p in before.parcels], before.lost)
+            yield _RecordMail(at, awake, [(p[0], p[1], sent) for p in before.parcels], before.lost)
         else:
             flights = now.delivered.items()
-            yield _Reading(
+            yield _RecordMail(
                 at, awake, [(f.sender, (v,), Moment(f.origin, f.sent)) for v, f in flights]
             )
         before = None if trace.network.delays else now

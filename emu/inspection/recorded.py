@@ -1,4 +1,4 @@
-"""A run for a tool to look at: a trace that is opened, or one that is recorded first."""
+"""Opens a stored trace, or records a new one, for the debugger or the viewer."""
 
 import contextlib
 import os
@@ -23,11 +23,13 @@ from emu.trace.code import CodeUnavailable, find_code, with_recorded_synchronize
 from emu.trace.read import Trace, names_a_trace, read_trace
 
 Watcher: TypeAlias = Callable[[Job], AbstractContextManager[Sequence[Observer]]]
-"""It is entered for as long as a job runs, and gives the observers of that run."""
+"""Makes a context that lasts while a job runs, and gives the observers of that run."""
 
 
 @attrs.frozen
 class Recorded:
+    """A trace, together with the code that can replay it."""
+
     trace: Trace
     code: Protocol | CodeUnavailable
     """The protocol to replay, or the reason why there is none."""
@@ -42,7 +44,7 @@ def unwatched(_job: Job) -> AbstractContextManager[Sequence[Observer]]:
 def opened(
     trace: Trace, code: ProtocolSource | None, synchronizer: ProtocolSource | None = None
 ) -> Recorded:
-    """`code` and `synchronizer` are functions or files, where the user has named them."""
+    """Find the code for a stored trace, using the functions or files that the user named."""
     if synchronizer is not None and not trace.synchronizer:
         raise InputError(f"{trace.path} is a run that had no synchroniser, so it takes none.")
     try:
@@ -85,7 +87,7 @@ def recorded_call(
     code: ProtocolSource | None,
     keep: TraceFile,
 ) -> AbstractContextManager[Recorded]:
-    """The run that a call from Python means: it gave a trace, or the arguments of `emu.run`."""
+    """Open the trace that a Python call names, or record the run that its arguments describe."""
     if isinstance(protocol, str | os.PathLike) and names_a_trace(Path(protocol)):
         protocol = read_trace(protocol)
     if isinstance(protocol, Trace):

@@ -44,9 +44,13 @@ def _digest(file: Path) -> str | None:
         return None
 
 
-def fingerprint(protocol: Protocol) -> Fingerprint:
+def source_file(protocol: Protocol) -> str:
     code = getattr(inspect.unwrap(protocol.function), "__code__", None)
-    file = Path(code.co_filename if code else "")
+    return code.co_filename if code else ""
+
+
+def fingerprint(protocol: Protocol) -> Fingerprint:
+    file = Path(source_file(protocol))
     return Fingerprint(protocol.registered, source_name(str(file)), _digest(file))
 
 

@@ -1,1 +1,1 @@
-"""Pictures of a run: a page that plays it, and a drawing of its answer. No algorithm is known."""
+"""Shows a run as a web page that plays it, and draws its answer as a figure."""

@@ -1,11 +1,11 @@
-"""`emu.view`. It loads the rest of the viewer only when it is called."""
+"""Defines `emu.view`, which imports the rest of the viewer only when it is called."""
 
 from __future__ import annotations
 
 import operator
 import os
 from collections.abc import Hashable, Iterable
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, SupportsIndex, Unpack
 
 from emu.engine.errors import InputError
 from emu.graphs import GraphSource
@@ -31,7 +31,7 @@ def view(
     trace: TraceFile = None,
     **options: Unpack[Options],
 ) -> Player:
-    """A player for a run. A notebook embeds it, and its `save("run.html")` writes it.
+    """Make a web page that plays a run. A notebook displays it, and `save` writes it to a file.
 
     Give it the arguments of `emu.run`, or a trace. A run that fails opens at the failure. To see
     the variables in a trace of your own protocol, name its function or its file as `code`.
@@ -39,26 +39,15 @@ def view(
     The player opens at the first of `nodes` and at `round`, and of a large run it keeps what is
     near them. `rounds` limits it to a range.
     """
-    from emu.viewer.excerpt import Wishes
+    from emu.viewer.excerpt import ViewOptions
     from emu.viewer.player import make_player
 
-    wishes = Wishes(_as_labels(nodes), _as_round(round), _as_range(rounds))
-    with recorded_call(protocol, graph, options, nodes=wishes.nodes, code=code, keep=trace) as run:
-        return make_player(run.trace, run.code, wishes)
-
-
-def _as_labels(nodes: Iterable[Hashable]) -> list[Hashable]:
-    return [nodes] if isinstance(nodes, str) or not isinstance(nodes, Iterable) else list(nodes)
-
-
-def _as_round(round: int | None) -> int | None:
-    try:
-        return None if round is None else operator.index(round)
-    except TypeError:
-        raise InputError(f"`round` takes a whole number, not {round!r}.") from None
-
-
-def _as_range(rounds: range | None) -> range | None:
-    if rounds is None or (isinstance(rounds, range) and rounds.step == 1):
-        return rounds
-    raise InputError(f"`rounds` takes a range, such as range(10, 50), not {rounds!r}.")
+    if isinstance(nodes, str) or not isinstance(nodes, Iterable):
+        nodes = [nodes]
+    if round is not None and not isinstance(round, SupportsIndex):
+        raise InputError(f"`round` takes a whole number, not {round!r}.")
+    if rounds is not None and not (isinstance(rounds, range) and rounds.step == 1):
+        raise InputError(f"`rounds` takes a range, such as range(10, 50), not {rounds!r}.")
+    asked = ViewOptions(list(nodes), None if round is None else operator.index(round), rounds)
+    with recorded_call(protocol, graph, options, nodes=asked.nodes, code=code, keep=trace) as run:
+        return make_player(run.trace, run.code, asked)

@@ -1,4 +1,4 @@
-"""The answer of a run as one SVG picture, for slides and notebooks."""
+"""Draws the answer of a run as one SVG picture, for slides and notebooks."""
 
 import collections
 import math
@@ -23,7 +23,7 @@ from emu.viewer.palette import (
     PAPER,
     SHAPES,
     Look,
-    Palette,
+    LookPalette,
     as_text,
     looks_for,
 )
@@ -78,7 +78,7 @@ def draw(result: Result) -> str:
 
 
 def _places(result: Result) -> tuple[dict[Hashable, _Point], float, float]:
-    """Each node's centre, their radius, and the height that they take up."""
+    """Return each node's centre, the nodes' radius, and the height of the drawn graph."""
     layout = lay_out(result.graph)
     fit_across = (_WIDTH - 2 * _MARGIN) / max(layout.width, 1e-9)
     fit_down = (_HEIGHT - 2 * _MARGIN) / max(layout.height, 1e-9)
@@ -94,7 +94,7 @@ def _places(result: Result) -> tuple[dict[Hashable, _Point], float, float]:
 def _looks(result: Result, verdict: Verdict) -> dict[Hashable, Look]:
     looks = dict.fromkeys(natural_order(result.graph), Look(""))
     if verdict.groups:
-        palette = Palette()
+        palette = LookPalette()
         named = {
             name: palette.look(str(name)) for name in natural_order({*verdict.groups.values()})
         }
@@ -107,7 +107,7 @@ def _looks(result: Result, verdict: Verdict) -> dict[Hashable, Look]:
 
 
 def _add(parent: Element, tag: str, text: str | None = None, /, **attributes: object) -> Element:
-    """Text is escaped by ElementTree, and what XML cannot hold at all is spelt out here."""
+    """Add an SVG element. Characters that XML cannot hold are written as escapes."""
     child = ElementTree.SubElement(parent, tag)
     for name, value in attributes.items():
         child.set(
@@ -175,14 +175,14 @@ def _longest_label(nodes: Iterable[Hashable]) -> int:
 
 
 def _caption(canvas: Element, text: str, place: _Point, size: int) -> None:
-    """Twice, first as a halo: slide programs do not all know `paint-order`."""
+    """Write text on a white outline, drawn apart since slide programs ignore `paint-order`."""
     style = {"x": place[0], "y": place[1], "font_size": size, "text_anchor": "middle"}
     _add(canvas, "text", text, stroke=PAPER, stroke_width=6, **style)
     _add(canvas, "text", text, fill=INK, **style)
 
 
 def _legend(canvas: Element, looks: Iterable[Look], y: float) -> float:
-    """Write it in rows from `y` down, and return the next free y."""
+    """Write the legend in rows from `y` down, and return the next free y."""
     counts = collections.Counter(look for look in looks if look.name)
     by_name = {look.name: look for look in counts}
     entries = [by_name[name] for name in natural_order(by_name)]

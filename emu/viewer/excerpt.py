@@ -1,9 +1,9 @@
-"""Choosing as much of a run as a browser can play: its nodes, its rounds, and whom to replay."""
+"""Chooses as many of a run's nodes, rounds and replays as a browser can play."""
 
 import bisect
 import collections
 import itertools
-from collections.abc import Hashable, Iterator, Mapping, Sequence, Sized
+from collections.abc import Hashable, Iterator, Sequence, Sized
 
 import attrs
 
@@ -15,16 +15,15 @@ from emu.trace.records import RecordedRound
 
 MOST_NODES, MOST_EDGES = 2_000, 20_000
 MOST_ITEMS = 600_000
-"""An item is a message, a shown value or a node that ran: some bytes of page each."""
-MOST_STEPS = 60_000
-"""Of replay, over all nodes."""
+"""An item is a message, a shown value or a node that ran. Each takes a few bytes of page."""
+MOST_STEPS = 60_000  # replayed, over all nodes
 
 _ITEMS_PER_ROUND = 20  # so that nearly empty rounds cannot crowd the timeline without end
 
 
 @attrs.frozen
-class Wishes:
-    """What the user asked to see."""
+class ViewOptions:
+    """The nodes and rounds that the user asked to see."""
 
     nodes: Sequence[Hashable] = ()
     round: int | None = None
@@ -33,6 +32,8 @@ class Wishes:
 
 @attrs.frozen
 class Excerpt:
+    """The part of a run that a page holds."""
+
     focus: Sequence[int]
     """The nodes that were asked for, or else those at fault. The page opens at the first."""
     nodes: Sequence[int]
@@ -42,7 +43,7 @@ class Excerpt:
     """Positions in the trace, like the next three. Under delays, a number has several."""
     opening: int
     last: int
-    """Of the whole run."""
+    """The last position of the whole run."""
     crowded: frozenset[int]
     """Rounds with so much mail that only that of the first node is kept."""
     last_number: int
@@ -50,14 +51,14 @@ class Excerpt:
     """What is left out, and how to choose."""
 
     def index(self, position: int) -> int:
-        """The page counts from its own first round."""
+        """Convert a position in the trace to an index into the page's rounds."""
         return position - self.rounds.start
 
 
-def choose_excerpt(trace: Trace, wishes: Wishes) -> Excerpt:
+def choose_excerpt(trace: Trace, asked: ViewOptions) -> Excerpt:
     network = trace.network
-    focus = list(dict.fromkeys(map(trace.id_of, wishes.nodes))) or culprits(trace)
-    nodes = _neighborhood(network, focus)
+    focus = list(dict.fromkeys(map(trace.id_of, asked.nodes))) or culprits(trace)
+    nodes = _nearest_nodes(network, focus)
     drawn = set(nodes)
     numbers, sizes = [], []
     steps: collections.Counter[int] = collections.Counter()
@@ -68,12 +69,13 @@ def choose_excerpt(trace: Trace, wishes: Wishes) -> Excerpt:
     if not sizes:
         raise InputError(f"{trace.path} holds no whole round, so there is nothing to see.")
 
-    wanted = _wanted_rounds(numbers, wishes, network.clock)
-    opening = _opening_round(trace, wishes, numbers, wanted)
+    wanted = _wanted_rounds(numbers, asked, network.clock)
+    opening = _opening_round(trace, asked, numbers, wanted)
     most_per_round = MOST_ITEMS // 3
     rounds = _window(wanted, [min(size, most_per_round) for size in sizes], opening)
     crowded = frozenset(r for r in rounds if sizes[r] > most_per_round)
-    replayed = _affordable(nodes, steps, at_least=len(wishes.nodes))
+    total_steps = list(itertools.accumulate(steps[v] for v in nodes))
+    replayed = nodes[: max(bisect.bisect_right(total_steps, MOST_STEPS), len(asked.nodes), 1)]
 
     notes = []
     first = network.labels[nodes[0]]
@@ -102,7 +104,7 @@ def choose_excerpt(trace: Trace, wishes: Wishes) -> Excerpt:
 
 
 def culprits(trace: Trace) -> list[int]:
-    """The node that failed, or the witness of a wrong answer."""
+    """Return the node that failed, or the nodes that prove an answer wrong."""
     if trace.ending is None:
         return []
     error = trace.ending.error
@@ -110,7 +112,7 @@ def culprits(trace: Trace) -> list[int]:
 
 
 def mail_of(round: RecordedRound, nodes: set[int]) -> Iterator[Parcel]:
-    """The parcels that these nodes send or get."""
+    """Yield the parcels of a round that these nodes send or receive."""
     for parcel in round.parcels:
         sender, receivers, *_ = parcel
         if receivers is None or sender in nodes or not nodes.isdisjoint(receivers):
@@ -118,6 +120,7 @@ def mail_of(round: RecordedRound, nodes: set[int]) -> Iterator[Parcel]:
 
 
 def _size(round: RecordedRound, drawn: set[int]) -> int:
+    """Estimate how many items a round adds to the page."""
     mail = sum(
         1 + len(to or ()) // 4 + min(bits, 2048) // 128
         for _, to, _, bits, _ in mail_of(round, drawn)
@@ -129,10 +132,10 @@ def _size(round: RecordedRound, drawn: set[int]) -> int:
     return _ITEMS_PER_ROUND + max(mail, flights) + shown + (ran + len(round.lost)) // 4
 
 
-def _neighborhood(network: Network, focus: Sequence[int]) -> list[int]:
+def _nearest_nodes(network: Network, focus: Sequence[int]) -> list[int]:
     taken: dict[int, None] = {}
     edges = 0
-    for v in _outward(network, focus):
+    for v in _breadth_first(network, focus):
         edges += sum(u in taken for u in network.weights[v])
         if len(taken) == MOST_NODES or edges > MOST_EDGES:
             break
@@ -140,8 +143,8 @@ def _neighborhood(network: Network, focus: Sequence[int]) -> list[int]:
     return list(taken)
 
 
-def _outward(network: Network, focus: Sequence[int]) -> Iterator[int]:
-    """All nodes, breadth first from the focus, and then from the lowest id that is left."""
+def _breadth_first(network: Network, focus: Sequence[int]) -> Iterator[int]:
+    """Yield all nodes, breadth first from the focus, and then from the lowest id that is left."""
     seen: set[int] = set()
     for starts in (focus, *([v] for v in range(network.n))):
         queue = [v for v in starts if v not in seen]
@@ -152,29 +155,29 @@ def _outward(network: Network, focus: Sequence[int]) -> Iterator[int]:
             seen.update(fresh)
 
 
-def _wanted_rounds(numbers: Sequence[int], wishes: Wishes, clock: str) -> range:
-    asked = range(numbers[-1] + 1) if wishes.rounds is None else wishes.rounds
-    wanted = range(*(bisect.bisect_left(numbers, end) for end in (asked.start, asked.stop)))
+def _wanted_rounds(numbers: Sequence[int], asked: ViewOptions, clock: str) -> range:
+    span = range(numbers[-1] + 1) if asked.rounds is None else asked.rounds
+    wanted = range(*(bisect.bisect_left(numbers, end) for end in (span.start, span.stop)))
     if not wanted:
         raise InputError(f"no node ran in those {clock}s. The run has {clock}s 0 to {numbers[-1]}.")
     first, last = numbers[wanted[0]], numbers[wanted[-1]]
-    if wishes.round is not None and not first <= wishes.round <= last:
+    if asked.round is not None and not first <= asked.round <= last:
         raise InputError(
-            f"there is no {clock} {wishes.round} to open at. Choose from {first} to {last}."
+            f"there is no {clock} {asked.round} to open at. Choose from {first} to {last}."
         )
     return wanted
 
 
-def _opening_round(trace: Trace, wishes: Wishes, numbers: Sequence[int], wanted: range) -> int:
-    if wishes.round is not None:
-        return bisect.bisect_right(numbers, wishes.round) - 1
+def _opening_round(trace: Trace, asked: ViewOptions, numbers: Sequence[int], wanted: range) -> int:
+    if asked.round is not None:
+        return bisect.bisect_right(numbers, asked.round) - 1
     ending = trace.ending
     failed = ending and (ending.error or (ending.result or {}).get("valid") is False)
     return wanted[-1] if failed else wanted[0]
 
 
 def _window(wanted: range, sizes: Sequence[int], opening: int) -> range:
-    """Grow to both sides of the opening round while there is room."""
+    """Return the rounds on both sides of the opening round that fit on a page."""
     first = last = opening
     room = MOST_ITEMS - sizes[first]
     grew = True
@@ -185,8 +188,3 @@ def _window(wanted: range, sizes: Sequence[int], opening: int) -> range:
         if last + 1 in wanted and sizes[last + 1] <= room:
             last, room, grew = last + 1, room - sizes[last + 1], True
     return range(first, last + 1)
-
-
-def _affordable(nodes: Sequence[int], steps: Mapping[int, int], at_least: int) -> Sequence[int]:
-    spent = list(itertools.accumulate(steps[v] for v in nodes))
-    return nodes[: max(bisect.bisect_right(spent, MOST_STEPS), at_least, 1)]

@@ -1,7 +1,8 @@
-"""Where each node is drawn: at its own coordinates, or in a layout with the components packed."""
+"""Places the nodes of a graph at their own coordinates, or else in a computed layout."""
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
@@ -11,7 +12,7 @@ import networkx as nx
 import numpy as np
 
 from emu.support.text.ordering import natural_order
-from emu.viewer.stress import Points, arrange, spread
+from emu.viewer.stress_layout import Points, arrange, spread
 
 _ASPECT, _STRETCH = 1.4, 1.35
 _GUTTER = 1.1  # between components, in hops
@@ -19,8 +20,8 @@ _SAMPLE = 200
 
 
 @attrs.frozen
-class Layout:
-    """Points in a box whose longer side is 1, with y downward as on a screen."""
+class GraphLayout:
+    """The place of each node in a box whose longer side is 1, with y downward."""
 
     points: Mapping[Hashable, tuple[float, float]]
     width: float
@@ -31,8 +32,8 @@ class Layout:
     """How much more one side may be scaled than the other, to fill a screen."""
 
 
-def lay_out(graph: nx.Graph[Any]) -> Layout:
-    """The same graph always gives the same layout, whatever the order of its nodes and edges."""
+def lay_out(graph: nx.Graph[Any]) -> GraphLayout:
+    """Place the nodes. The result does not depend on the order of the nodes or the edges."""
     nodes = natural_order(graph)
     given = _given([graph.nodes[v].get("pos") for v in nodes])
     nodes, points = _computed(graph, nodes) if given is None else (nodes, _uncovered(given))
@@ -40,7 +41,7 @@ def lay_out(graph: nx.Graph[Any]) -> Layout:
     pairs = [(round(point.real, 6), round(point.imag, 6)) for point in points.tolist()]
     places = dict(zip(nodes, pairs, strict=True))
     lengths = [math.dist(places[v], places[u]) for v, u in graph.edges]
-    return Layout(
+    return GraphLayout(
         places,
         float(points.real.max()),
         float(points.imag.max()),
@@ -50,7 +51,7 @@ def lay_out(graph: nx.Graph[Any]) -> Layout:
 
 
 def _given(positions: Sequence[Any]) -> Points | None:
-    """Coordinates count only if every node has them, and they are not all the same."""
+    """Return the nodes' own coordinates, if every node has some and they are not all equal."""
     try:
         points = np.array([complex(x, -y) for x, y in positions])
     except (TypeError, ValueError, OverflowError):
@@ -60,7 +61,7 @@ def _given(positions: Sequence[Any]) -> Points | None:
 
 
 def _uncovered(given: Points) -> Points:
-    """Only nodes that would hide one another move, and no further than that takes."""
+    """Move apart only the nodes that would hide one another, and as little as possible."""
     points = _in_unit_box(given)
     room = min(0.95 * _spacing(points, 0.5), 0.09) or 0.02
     apart = 1e-6 * np.exp(1j * np.arange(len(points)))  # for nodes at the very same point
@@ -68,31 +69,20 @@ def _uncovered(given: Points) -> Points:
 
 
 def _computed(graph: nx.Graph[Any], nodes: Sequence[Hashable]) -> tuple[list[Hashable], Points]:
-    rank = {v: i for i, v in enumerate(nodes)}
-    around = {v: sorted(graph[v], key=rank.__getitem__) for v in nodes}
+    """Lay out each component by itself, and pack them with the largest first."""
+    in_order = functools.partial(sorted, key={v: i for i, v in enumerate(nodes)}.__getitem__)
     placed: set[Hashable] = set()
     components = []
     for start in nodes:
         if start not in placed:
-            index = _breadth_first(around, start)
+            reached = (u for _, u in nx.bfs_edges(graph, start, sort_neighbors=in_order))
+            index = {v: i for i, v in enumerate([start, *reached])}
             placed.update(index)
-            points = arrange([[index[u] for u in around[v]] for v in index])
+            points = arrange([[index[u] for u in in_order(graph[v])] for v in index])
             components.append((list(index), _in_corner(points)))
     components.sort(key=lambda component: -len(component[0]))
     order = [v for members, _ in components for v in members]
     return order, _packed([points for _, points in components])
-
-
-def _breadth_first(
-    around: Mapping[Hashable, Sequence[Hashable]], start: Hashable
-) -> dict[Hashable, int]:
-    index, queue = {start: 0}, [start]
-    for v in queue:
-        for u in around[v]:
-            if u not in index:
-                index[u] = len(queue)
-                queue.append(u)
-    return index
 
 
 def _in_corner(points: Points) -> Points:
@@ -105,7 +95,7 @@ def _in_unit_box(points: Points) -> Points:
 
 
 def _packed(components: Sequence[Points]) -> Points:
-    """In columns from left to right, each filled from the top."""
+    """Pack the components into columns from left to right, each filled from the top."""
     boxes = [(points.real.max() + _GUTTER, points.imag.max() + _GUTTER) for points in components]
     area = sum(width * height for width, height in boxes)
     limit = max(math.sqrt(area / _ASPECT), *(height for _, height in boxes))
@@ -120,7 +110,7 @@ def _packed(components: Sequence[Points]) -> Points:
 
 
 def _spacing(points: Points, quantile: float) -> float:
-    """A quantile of the distances from each node to the nearest other."""
+    """Return a quantile of the distances from each node to the nearest other."""
     if len(points) == 1:
         return 1.0
     sample = points[:: math.ceil(len(points) / _SAMPLE)]

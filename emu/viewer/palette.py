@@ -1,4 +1,4 @@
-"""How nodes look, on the page and in a drawing.
+"""Chooses the colours and shapes of nodes, for the page and for figures.
 
 The hues are Okabe and Ito's, which stay apart for colour-blind readers. Shapes say the same again,
 for a projector that washes colours out.
@@ -31,8 +31,9 @@ _DARK = {"#0072b2", "#009e73", "#d55e00", "#3b3f4a", *_RAMP[3:]}
 
 @attrs.frozen
 class Look:
+    """The colours and the shape of a node, with their `name` in the legend."""
+
     name: str
-    """Its entry in the legend."""
     fill: str = PAPER
     shape: str = "circle"
     outline: str = INK
@@ -63,7 +64,7 @@ _WELL_KNOWN = (
 )
 
 
-class Palette:
+class LookPalette:
     """Gives each name a look of its own while there are any left, and the same one every time."""
 
     def __init__(self) -> None:
@@ -77,8 +78,8 @@ class Palette:
 
 
 def page_looks() -> dict[str, object]:
-    """The page colours by variables itself, since a legend for each would double its size."""
-    palette = Palette()
+    """List the looks that the page hands out itself, when the user colours by a variable."""
+    palette = LookPalette()
     hues = [palette.look(str(i)) for i in range(len(_HUES) * len(_GROUP_SHAPES))]
     lists = {"ramp": [_filled("", fill) for fill in _RAMP], "hues": hues, "wellKnown": _WELL_KNOWN}
     return {
@@ -89,21 +90,21 @@ def page_looks() -> dict[str, object]:
 
 
 def as_text(value: object) -> str:
-    """A shown value or an output, as people read it: a word has no quotes."""
+    """Write a shown value or an output as text, with no quotes around a plain string."""
     return value if isinstance(value, str) and 0 < len(value) <= 240 else describe(value)
 
 
 def as_number(value: object) -> float | None:
-    """`value` if it can go on a scale."""
+    """Return `value` if it is a finite number that fits on a scale, or else None."""
     if isinstance(value, bool) or not isinstance(value, int | float):
         return None
     return value if abs(value) < 1e300 else None
 
 
 def looks_for(values: Mapping[str, object], prefix: str = "") -> dict[str, Look]:
-    """Text -> look, for values by their text. Numbers go from light to dark; the rest get hues."""
+    """Give a look to each value's text. Numbers go from light to dark, and the rest get hues."""
     numbers = {text: x for text, value in values.items() if (x := as_number(value)) is not None}
-    palette = Palette()
+    palette = LookPalette()
     others = {text: palette.look(text) for text in sorted(values.keys() - numbers.keys())}
     looks = dict(_ramp(numbers)) | others
     return {text: attrs.evolve(look, name=prefix + look.name) for text, look in looks.items()}

@@ -1,10 +1,11 @@
-"""The player: one HTML page that holds its styles, its script and the run."""
+"""Builds the single HTML page that holds a run, with its styles and its script."""
 
 import base64
 import hashlib
 import html
 import json
 import os
+import posixpath
 import re
 import string
 import zlib
@@ -20,16 +21,16 @@ from emu.jobs.declaration import Protocol
 from emu.support.files.atomic import check_writable, write_text
 from emu.trace.code import CodeUnavailable
 from emu.trace.read import Trace
-from emu.viewer.excerpt import Wishes, choose_excerpt
-from emu.viewer.story import story
+from emu.viewer.excerpt import ViewOptions, choose_excerpt
+from emu.viewer.page_data.build import page_data
 
-_STYLES = ("page", "network", "search", "panes", "panel", "timeline", "lecture")
-_IMPORT = re.compile(r'^import \{[^}]*\} from "\./([\w-]+\.js)";\n', re.MULTILINE)
+_STYLES = ("page", "network", "search", "panes", "node", "timeline", "lecture")
+_IMPORT = re.compile(r'^import \{[^}]*\} from "([\w./-]+)";\n', re.MULTILINE)
 
 
 @attrs.frozen
 class Player:
-    """A run as a page. A notebook embeds it, and `save` writes it."""
+    """A web page that plays a run. A notebook displays it, and `save` writes it to a file."""
 
     title: str
     html: str = attrs.field(repr=False)
@@ -52,11 +53,11 @@ class Player:
 def make_player(
     trace: Trace,
     code: Protocol | CodeUnavailable,
-    wishes: Wishes,
+    asked: ViewOptions,
     update: Callable[[str], None] = lambda _status: None,
 ) -> Player:
-    excerpt = choose_excerpt(trace, wishes)
-    page = _page(story(trace, code, excerpt, update))
+    excerpt = choose_excerpt(trace, asked)
+    page = _page(page_data(trace, code, excerpt, update))
     return Player(f"{trace.protocol} on {trace.graph_name}", page, tuple(excerpt.notes))
 
 
@@ -68,11 +69,11 @@ def check_page(path: Path) -> None:
 
 
 def _page(run: Mapping[str, Any]) -> str:
-    """The run goes in as base64, so none of its text can be taken for markup."""
+    """Fill in the HTML template. The run is in base64, so its text cannot be read as markup."""
     script = "".join(_modules("main.js", {}).values())
     packed = zlib.compress(json.dumps(run, separators=(",", ":"), allow_nan=False).encode())
     return string.Template(_asset("page.html")).substitute(
-        styles="".join(_asset(f"{name}.css") for name in _STYLES),
+        styles="".join(_asset(f"styles/{name}.css") for name in _STYLES),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         run=base64.b64encode(packed).decode(),
@@ -80,11 +81,11 @@ def _page(run: Mapping[str, Any]) -> str:
 
 
 def _modules(name: str, found: dict[str, str]) -> dict[str, str]:
-    """Each module after those that it imports. They share one scope, so imports are dropped."""
+    """Collect a script's source after that of its imports, without the import statements."""
     if name not in found:
         source = _asset(name)
         for imported in _IMPORT.findall(source):
-            _modules(imported, found)
+            _modules(posixpath.normpath(posixpath.join(name, "..", imported)), found)
         found[name] = _IMPORT.sub("", source)
     return found
 

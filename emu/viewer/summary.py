@@ -1,4 +1,4 @@
-"""A result as a notebook shows it: the verdict, the costs and the drawn answer."""
+"""Writes the HTML that a notebook shows for a result: verdict, costs and drawn answer."""
 
 import html
 

@@ -13,7 +13,7 @@ MARKUP = "</script><img src=x onerror=alert(1)>"
 MARKED_UP_GRAPH = nx.path_graph([MARKUP, "<!--", "__proto__", "a&b=#\x00\ud800"])
 
 
-def story_in(page):
+def data_in(page):
     packed = re.search(r'<script id="run"[^>]*>([^<]*)', page)[1]
     return json.loads(zlib.decompress(base64.b64decode(packed)))
 

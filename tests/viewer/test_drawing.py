@@ -6,7 +6,7 @@ import pytest
 import emu
 from emu.viewer import summary
 from emu.viewer.drawing import draw
-from emu.viewer.palette import ALARM, CHOSEN_EDGE, Palette, looks_for
+from emu.viewer.palette import ALARM, CHOSEN_EDGE, LookPalette, looks_for
 from tests.viewer import pages
 from tests.viewer.pages import MARKED_UP_GRAPH, MARKUP
 
@@ -61,7 +61,7 @@ def test_a_notebook_shows_the_verdict_and_a_picture_that_is_not_too_large(monkey
 
 
 def test_thirty_two_groups_all_look_different():
-    palette = Palette()
+    palette = LookPalette()
     looks = [palette.look(f"colour {i}") for i in range(32)]
     assert len({(look.fill, look.shape) for look in looks}) == 32
 

@@ -5,7 +5,7 @@ import random
 import networkx as nx
 import pytest
 
-from emu.viewer import stress
+from emu.viewer import stress_layout as stress
 from emu.viewer.layout import lay_out
 from tests.helpers import FAMILIES
 

@@ -10,13 +10,13 @@ import pytest
 
 import emu
 from emu.viewer import excerpt
-from emu.viewer.costs import costs_by_stage
+from emu.viewer.page_data.overview import costs_by_stage
 from tests.viewer import pages
-from tests.viewer.pages import MARKED_UP_GRAPH, story_in
+from tests.viewer.pages import MARKED_UP_GRAPH, data_in
 
 
-def story(*run, **options):
-    return story_in(emu.view(*run, **options).html)
+def page_data(*run, **options):
+    return data_in(emu.view(*run, **options).html)
 
 
 @pytest.fixture
@@ -35,7 +35,7 @@ def test_a_trace_gives_the_same_small_page_as_its_run(emu_cli, opened):
     page = Path("a.html").read_text(encoding="utf-8")
     assert page == Path("b.html").read_text(encoding="utf-8")
     assert len(page.encode()) < 2_000_000
-    assert str(Path(emu.__file__).parent.parent) not in str(story_in(page))
+    assert str(Path(emu.__file__).parent.parent) not in str(data_in(page))
     assert opened == []
 
 
@@ -50,7 +50,7 @@ def test_a_failed_run_is_shown_and_named(emu_cli):
     done = emu_cli("view", f"{pages.__file__}:divides_by_zero", "--out", "run.html")
     assert done.exit_code == 0
     assert "failed: node 2, round 2" in done.stderr
-    assert story_in(Path("run.html").read_text(encoding="utf-8"))["opening"] == {
+    assert data_in(Path("run.html").read_text(encoding="utf-8"))["opening"] == {
         "index": 2,
         "node": 2,
     }
@@ -86,16 +86,16 @@ def test_bad_calls(tmp_path):
 def test_code_is_replayed_only_if_it_is_named(tmp_path):
     emu.run(pages.gossip, "path:n=3", trace=tmp_path / "run.trace")
     trace = emu.read_trace(tmp_path / "run.trace")
-    assert story(trace)["code"]["replays"] == {}
+    assert page_data(trace)["code"]["replays"] == {}
     for code in (pages.gossip, pages.__file__):
-        assert len(story(trace, code=code)["code"]["replays"]) == 3
+        assert len(page_data(trace, code=code)["code"]["replays"]) == 3
 
 
 def test_a_killed_run_plays_as_far_as_it_goes(tmp_path):
     path = tmp_path / "run.trace"
     emu.run(pages.gossip, "path:n=3", trace=path)
     path.write_bytes(path.read_bytes()[:-5])
-    assert story(path)["ending"]["kind"] == "unfinished"
+    assert page_data(path)["ending"]["kind"] == "unfinished"
 
 
 @pytest.mark.parametrize("scenario", ["classic-bfs", "classic-boruvka-mst", "classic-alpha"])
@@ -109,12 +109,12 @@ def test_a_run_without_its_end_has_the_costs_that_the_engine_counted(scenario, t
 def test_no_text_of_the_run_is_in_the_markup():
     player = emu.view(pages.marked_up, MARKED_UP_GRAPH, model="local")
     assert "onerror" not in player._repr_html_()
-    assert set(story_in(player.html)["labels"]) == set(MARKED_UP_GRAPH)
+    assert set(data_in(player.html)["labels"]) == set(MARKED_UP_GRAPH)
 
 
 def test_a_long_run_keeps_the_rounds_near_the_one_asked_for(monkeypatch):
     monkeypatch.setattr(excerpt, "MOST_ITEMS", 300)
-    told = story(pages.gossip, "path:n=3", params={"rounds": 100}, round=60)
+    told = page_data(pages.gossip, "path:n=3", params={"rounds": 100}, round=60)
     numbers = [round["number"] for round in told["rounds"]]
     assert numbers == list(range(-told["firstIndex"], numbers[-1] + 1))
     assert 50 < numbers[0] < 60 < numbers[-1] < 70
@@ -128,14 +128,14 @@ def test_a_crowded_round_keeps_one_nodes_mail(monkeypatch):
         await node.sync()
 
     monkeypatch.setattr(excerpt, "MOST_ITEMS", 300)
-    told = story(all_to_all, "complete:n=20", nodes=[7])
+    told = page_data(all_to_all, "complete:n=20", nodes=[7])
     assert (told["rounds"][0]["messages"], len(told["parcels"])) == (380, 38)
     assert "only the mail of node 7" in told["notes"][0]
 
 
 def test_nodes_that_are_asked_for_are_always_replayed(monkeypatch):
     monkeypatch.setattr(excerpt, "MOST_STEPS", 1)
-    assert set(story(pages.gossip, "path:n=9", nodes=[8, 3])["code"]["replays"]) == {"8", "3"}
+    assert set(page_data(pages.gossip, "path:n=9", nodes=[8, 3])["code"]["replays"]) == {"8", "3"}
 
 
 def test_estimates_are_placed_at_the_bits_that_they_depend_on():
@@ -147,7 +147,7 @@ def test_estimates_are_placed_at_the_bits_that_they_depend_on():
             await node.wait(2)
             node.show(seed=seed)
 
-    [search] = story(by_blocks, "path:n=1")["searches"]["0"]
+    [search] = page_data(by_blocks, "path:n=1")["searches"]["0"]
     assert search["estimates"] == [[0, 1, 0], [1, 0.5, 3], [3, 0.25, 5]]  # by index, not number
 
 
@@ -169,7 +169,7 @@ def test_replays_get_the_mail_that_the_nodes_got(model):
                 heard.append(list((await node.exchange(turn)).items()))
         return heard
 
-    told = story(listener, "ring:n=7", model=model, faults={"loss": 0.3, "crash": ["2@3"]})
+    told = page_data(listener, "ring:n=7", model=model, faults={"loss": 0.3, "crash": ["2@3"]})
     assert [replay["diverged"] for replay in told["code"]["replays"].values()] == [None] * 7
     assert len({output for [(_, output)] in told["outputs"].values()}) > 2
 

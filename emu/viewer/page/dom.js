@@ -1,4 +1,4 @@
-// Making elements. Strings always become text nodes, so nothing from a run is read as markup.
+// Creates elements and formats text. Strings become text nodes, so a run's text is never markup.
 
 export const byId = (id) => document.getElementById(id);
 
@@ -15,13 +15,13 @@ function filled(element, attributes = {}, ...children) {
   return fill(element, ...children);
 }
 
-/** Replace an element's children. Lists are flattened, and what is false or empty is skipped. */
+/** Replaces an element's children. Lists are flattened, and what is false or empty is skipped. */
 export function fill(element, ...children) {
   element.replaceChildren(...children.flat(Infinity).filter(Boolean));
   return element;
 }
 
-/** The names whose conditions hold, as a class attribute. */
+/** Joins the names whose conditions hold into a class attribute. */
 export const classes = (conditions) =>
   Object.keys(conditions)
     .filter((name) => conditions[name])
@@ -37,21 +37,23 @@ export const cut = (text, most) => (text.length > most ? `${text.slice(0, most -
 
 export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
-/** The page's unit of length in pixels. It grows with the screen. */
+/** Returns the page's unit of length in pixels, which grows with the screen. */
 export const rem = () => parseFloat(getComputedStyle(document.documentElement).fontSize);
 
-/** Like `fill`, but the focus goes on to the new element that has the same `data-key`. */
+/** Replaces an element's children, but keeps the scrolling, and the focus by its `data-key`. */
 export function refill(element, ...children) {
   const key = element.contains(document.activeElement) && document.activeElement.dataset.key;
   const { scrollTop, scrollLeft } = element;
   fill(element, ...children).scrollTo(scrollLeft, scrollTop);
   if (!key) return element;
-  const heir = [...element.querySelectorAll("[data-key]")].find((each) => each.dataset.key === key);
-  (heir ?? element).focus({ preventScroll: true });
+  const successor = [...element.querySelectorAll("[data-key]")].find(
+    (each) => each.dataset.key === key,
+  );
+  (successor ?? element).focus({ preventScroll: true });
   return element;
 }
 
-/** Scroll only if the row that matters is out of sight, so that a loop does not make a list jump. */
+/** Scrolls a row into view only if it is out of sight, so that a loop does not make a list jump. */
 export function reveal(list, selector) {
   const lit = list.querySelector(selector);
   if (!lit) return;

@@ -1,4 +1,6 @@
-// Lines and arrows between nodes, as SVG path data. Many go in one path, which draws fast.
+// Computes lines, arrows and free places for captions. Many shapes share one path, for speed.
+
+import { svg } from "./dom.js";
 
 export const at = ([x, y]) => `${x.toFixed(1)} ${y.toFixed(1)}`;
 
@@ -9,7 +11,7 @@ export const between = (p, q, share) => [
   p[1] + (q[1] - p[1]) * share,
 ];
 
-/** Coordinates along the way from p to q, and to the right of it. */
+/** Sets up coordinates that run along the way from p to q, and to the right of it. */
 export function axis(p, q) {
   const length = Math.hypot(q[0] - p[0], q[1] - p[1]) || 1;
   const [dx, dy] = [(q[0] - p[0]) / length, (q[1] - p[1]) / length];
@@ -17,15 +19,22 @@ export function axis(p, q) {
   return { length, dx, dy, point };
 }
 
-/** The centre of a box that lies to the right of an axis, and leaves it that gap. */
+/** Returns the centre of a box that lies `gap` to the right of an axis. */
 export function toTheRight({ dx, dy, point }, along, gap, [width, height]) {
   return point(along, gap + (Math.abs(dy) * width + Math.abs(dx) * height) / 2);
 }
 
-/** A triangle whose tip is that far along an axis. */
+/** Returns the path of a triangle that points along an axis, and ends at the distance `tip`. */
 export function arrowhead({ point }, tip, aside, size) {
   const barb = (side) => at(point(tip - size, aside + side * 0.42 * size));
   return `M${at(point(tip, aside))}L${barb(1)}L${barb(-1)}Z`;
+}
+
+/** Draws `count` arrows, given as one path of their shafts and one of their heads. */
+export function arrowGroup(attributes, count, shafts, heads, width) {
+  const lines = svg("path", { class: "shafts", d: shafts, "stroke-width": width });
+  const tips = svg("path", { class: "heads", d: heads });
+  return svg("g", { ...attributes, "data-count": count }, lines, tips);
 }
 
 export const cross = ([x, y], size) =>
@@ -38,7 +47,7 @@ export const ring = ([x, y], r) =>
 // Below first, then above, to the sides, and at the corners.
 const BEARINGS = [2, 6, 0, 4, 1, 3, 7, 5].map((eighths) => (eighths * Math.PI) / 4);
 
-/** Centres for a box beside a disc. Those that keep clear of lines to `others` come first. */
+/** Lists places for a box beside a disc, first those that avoid the lines to `others`. */
 export function spotsBeside([x, y], radius, [width, height], others = []) {
   const taken = others.map((other) => Math.atan2(other[1] - y, other[0] - x));
   const crowding = (bearing) =>
@@ -53,7 +62,7 @@ export function spotsBeside([x, y], radius, [width, height], others = []) {
 }
 
 /** Hands out room for captions, first come first served, so that none covers another. */
-export class Room {
+export class CaptionSpace {
   #taken = [];
 
   constructor(inView) {

@@ -1,21 +1,20 @@
 // Puts the page together. player.py joins the modules into one script, so no two of them may
 // declare the same name at their top level.
 
-import { keepAddress } from "./address.js";
-import { Colouring } from "./colouring.js";
-import { connectControls } from "./controls.js";
-import { Diagram } from "./diagram.js";
+import { keepAddress } from "./controls/address.js";
+import { connectControls } from "./controls/controls.js";
+import { Timeline, showNow } from "./controls/timeline.js";
+import { loadRun } from "./data/run.js";
 import { byId } from "./dom.js";
-import { Network } from "./network.js";
-import { showNow } from "./now.js";
-import { showOverview } from "./overview.js";
-import { showPanel } from "./panel.js";
-import { arrangePanes } from "./panes.js";
-import { loadRun } from "./run.js";
-import { SearchChart } from "./search.js";
+import { Diagram } from "./panes/diagram.js";
+import { showPanel } from "./panes/node.js";
+import { showOverview } from "./panes/overview.js";
+import { Table } from "./panes/table.js";
+import { arrangePanes } from "./panes/tabs.js";
+import { Colouring } from "./picture/colouring.js";
+import { Picture } from "./picture/picture.js";
+import { SearchChart } from "./search/search.js";
 import { State } from "./state.js";
-import { Table } from "./table.js";
-import { Timeline } from "./timeline.js";
 
 async function main() {
   const run = await loadRun(byId("run").textContent);
@@ -29,7 +28,7 @@ async function main() {
   new Diagram(run, state, colouring);
   showNow(run, state);
   new Timeline(run, state);
-  const network = new Network(run, state, colouring);
+  const network = new Picture(run, state, colouring);
   connectControls(run, state, network, colouring);
   keepAddress(run, state, colouring);
 }

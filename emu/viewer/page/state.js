@@ -1,7 +1,7 @@
-// What the user is looking at. Every part of the page is drawn from this alone.
+// Holds what the user is looking at. Every part of the page is drawn from this state alone.
 
+import { Past } from "./data/mail.js";
 import { clamp } from "./dom.js";
-import { Past } from "./past.js";
 
 export class State {
   index = 0; // into run.rounds
@@ -30,7 +30,7 @@ export class State {
     return this.index === this.run.lastIndex;
   }
 
-  /** The node through whose eyes the network is seen, if any. */
+  /** The node to whose knowledge the page is limited, if any. */
   get viewpoint() {
     return this.alone ? this.node : null;
   }
@@ -73,30 +73,30 @@ export class State {
     this.set({ index, playing: false });
   }
 
-  /** Go to the next of these indices in a direction, or to the end that lies that way. */
+  /** Goes to the next of these indices in a direction, or to the end that lies that way. */
   jump(starts, direction) {
     if (direction > 0) this.goTo(starts.find((start) => start > this.index) ?? Infinity);
     else this.goTo(starts.findLast((start) => start < this.index) ?? 0);
   }
 
-  /** Choose a node, and open its pane unless the user is busy with another. */
+  /** Chooses a node, and opens its pane unless the user is busy with another. */
   choose(node) {
     const stays = this.lecture || this.why || this.pane === "table";
     this.set({ node, pane: stays ? this.pane : "node" });
   }
 
-  /** Go to a node as it stands in a round. */
+  /** Goes to a node as it stands in a round. */
   visit(node, index) {
     if (this.run.isDrawn(node)) this.set({ node, index, playing: false });
   }
 
-  /** Light the causal past or put it out. Lit, it is best seen in the diagram. */
+  /** Shows or hides the causal past. Showing it opens the diagram, where it is best seen. */
   askWhy(why) {
     const node = why ? (this.node ?? this.run.nodes[0]) : this.node;
     this.set({ why, node, alone: this.alone && !why, pane: why ? "diagram" : this.pane });
   }
 
-  /** The past is made of other nodes' rounds, so it cannot be seen through one node's eyes. */
+  /** Limits the page to what one node sees, which rules out its causal past. */
   seeAlone(alone) {
     this.set({ alone, why: this.why && !alone });
   }

@@ -1,0 +1,66 @@
+// Shows the run as a whole: the heading, the verdict, the notices and the costs by stage.
+
+import { stageColours } from "../controls/timeline.js";
+import { byId, classes, figure, fill, html } from "../dom.js";
+
+const MOST_STAGES = 50;
+
+export function showOverview(run, state) {
+  document.title = `${run.protocol} on ${run.graphName}`;
+  fill(byId("title"), run.protocol);
+  fill(byId("setting"), run.subtitle.join(" · ")).title = run.subtitle.join("\n");
+
+  const { kind, text, remarks } = run.ending;
+  const isBad = ["failed", "wrong", "unfinished"].includes(kind);
+  const verdict = html(
+    "p",
+    { id: "verdict", class: isBad ? "bad" : "good" },
+    html("b", {}, kind),
+    `: ${text}`,
+  );
+  const rows = stageRows(run, state);
+  const headings = ["stage", run.asynchronous ? "time" : "rounds", "messages", "bits"].map((name) =>
+    html("th", { scope: "col" }, name),
+  );
+  const totals = [1, 2, 3].map((i) => run.costs.reduce((sum, cost) => sum + cost[i], 0));
+  fill(
+    byId("notices"),
+    isBad && verdict,
+    run.notes.length && html("p", { class: "notice" }, run.notes.join(" ")),
+  );
+  fill(byId("good-news"), !isBad && verdict);
+  fill(
+    byId("costs"),
+    html(
+      "table",
+      {},
+      html("thead", {}, html("tr", {}, headings)),
+      html("tbody", {}, [...rows.values()]),
+      html("tfoot", {}, costRow("the whole run", totals)),
+    ),
+    run.asynchronous && html("p", { class: "hint" }, "In time, the longest delay counts as 1."),
+    remarks.map((remark) => html("p", {}, remark)),
+  );
+  state.watch(() => {
+    verdict.hidden = !isBad && !state.atEnd; // a class should not be told the answer in advance
+    for (const [stage, row] of rows)
+      row.className = classes({ current: stage === state.round.stage });
+  });
+}
+
+function costRow(heading, sums) {
+  const cells = sums.map((sum) => html("td", {}, figure(sum)));
+  return html("tr", {}, html("th", { scope: "row" }, heading), cells);
+}
+
+function stageRows(run, state) {
+  const colours = stageColours(run);
+  const row = ([stage, ...sums]) => {
+    const starts = run.stageStarts.filter((start) => run.rounds[start].stage === stage);
+    const click = () => state.goTo(starts.find((start) => start > state.index) ?? starts[0]);
+    const name = [html("i", { style: `background: ${colours.get(stage)}` }), stage];
+    const link = html("button", { click, title: "Go to where this stage next begins" }, name);
+    return [stage, costRow(starts.length ? link : [html("i", {}), stage], sums)];
+  };
+  return new Map(run.costs.slice(0, MOST_STAGES).map(row));
+}

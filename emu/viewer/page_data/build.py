@@ -1,0 +1,148 @@
+"""Collects all that the page knows of a run into one JSON object, for page/data/run.js.
+
+A node is given by its number in the trace, and a round by its index among the page's rounds.
+Values from the protocol are already text, so the page never interprets one.
+"""
+
+import itertools
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+import networkx as nx
+
+from emu.engine.costs import Ledger
+from emu.engine.models import Model
+from emu.engine.network import Network
+from emu.jobs.declaration import Protocol
+from emu.support.text.ordering import natural_order
+from emu.trace.code import CodeUnavailable
+from emu.trace.read import Trace
+from emu.trace.records import Ending, RecordedRound
+from emu.viewer.excerpt import Excerpt, culprits
+from emu.viewer.layout import lay_out
+from emu.viewer.page_data.code import replayed_code
+from emu.viewer.page_data.mail import MailLog
+from emu.viewer.page_data.overview import costs_by_stage, outcome, subtitle
+from emu.viewer.page_data.searches import SearchLog
+from emu.viewer.page_data.states import History, StateLog
+from emu.viewer.palette import SHAPES, page_looks
+
+
+def page_data(
+    trace: Trace, code: Protocol | CodeUnavailable, excerpt: Excerpt, update: Callable[[str], None]
+) -> dict[str, Any]:
+    network = trace.network
+    update("laying out the graph")
+    return {
+        "protocol": trace.protocol,
+        "graphName": trace.graph_name,
+        "subtitle": subtitle(trace),
+        "parameters": list(trace.params),
+        "bandwidth": None if network.model is Model.LOCAL else network.bandwidth,
+        "asynchronous": network.delays is not None,
+        "traitors": sorted(network.faults.traitors),
+        "twoFaced": [v for v, traitor in network.faults.traitors.items() if not traitor.liar],
+        "notes": excerpt.notes,
+        "opening": {
+            "index": excerpt.index(excerpt.opening),
+            "node": next(iter(excerpt.focus), None),
+        },
+        "firstIndex": excerpt.index(0),
+        "lastIndex": excerpt.index(excerpt.last),
+        "lastRound": excerpt.last_number,
+        "costs": [(stage, *attrs.astuple(cost)) for stage, cost in costs_by_stage(trace).items()],
+        "shapes": SHAPES,
+        "looks": page_looks(),
+        "ending": _ending(trace),
+        **_names(network, excerpt),
+        **_graph(trace, excerpt),
+        **_events(trace, excerpt, update),
+        "code": replayed_code(trace, code, excerpt, update),
+    }
+
+
+def _ending(trace: Trace) -> dict[str, Any]:
+    ending = trace.ending or Ending()
+    kind, text = outcome(trace)
+    return {
+        "kind": kind,
+        "text": text,
+        "witness": culprits(trace),
+        "groups": ending.groups,
+        "edges": ending.edges,
+        "remarks": (ending.result or {}).get("notes", []),
+    }
+
+
+def _names(network: Network, excerpt: Excerpt) -> dict[str, Any]:
+    """List the nodes' labels, and their ports or ids. Ids are text, as JSON rounds large ints."""
+    labels = [str(label) for label in network.labels]
+    by_label = {network.labels[v]: v for v in excerpt.nodes}
+    names = {"labels": labels, "nodes": [by_label[label] for label in natural_order(by_label)]}
+    if (ports := network.naming.ports) is not None:
+        numbered = {v: {u: port for port, u in enumerate(ports[v])} for v in excerpt.nodes}
+        return names | {"ports": numbered}
+    ids = [str(network.address(v, v)) for v in range(network.n)]
+    return names if ids == labels else names | {"ids": ids}
+
+
+def _graph(trace: Trace, excerpt: Excerpt) -> dict[str, Any]:
+    network = trace.network
+    graph: nx.Graph[int] = nx.Graph()
+    graph.add_nodes_from((v, {"pos": network.inputs.get(v, {}).get("pos")}) for v in excerpt.nodes)
+    edges = [
+        (v, u, f"{weight:.6g}" if trace.weighted else None)
+        for v in sorted(graph)
+        for u, weight in network.weights[v].items()
+        if v < u and u in graph
+    ]
+    graph.add_edges_from((v, u) for v, u, _ in edges)
+    return {
+        "layout": attrs.asdict(lay_out(graph)),
+        "edges": edges,
+        "degrees": {v: len(network.weights[v]) for v in graph},
+    }
+
+
+def _events(trace: Trace, excerpt: Excerpt, update: Callable[[str], None]) -> dict[str, Any]:
+    """Read the rounds once, and gather their mail, shown state, captions and seed searches."""
+    network, drawn = trace.network, set(excerpt.nodes)
+    states, searches, parcels = StateLog(trace, drawn), SearchLog(), MailLog(network)
+    rounds: list[dict[str, Any]] = []
+    captions: dict[str, History] = {}
+    for round in itertools.islice(trace.rounds(), excerpt.rounds.stop):
+        update(f"reading {network.clock} {round.number:,}")
+        index = excerpt.index(round.index)
+        only_node = excerpt.nodes[0] if round.index in excerpt.crowded else None
+        states.add_round(index, round)
+        parcels.add_round(index, round, drawn if only_node is None else {only_node})
+        for v, shown in round.shown.items():
+            searches.add_shown(index, v, shown)
+        for stage, sentence in round.captions.items():
+            captions.setdefault(stage, []).append((index, sentence))
+        if index >= 0:
+            rounds.append(_round(round, network, drawn) | {"mailOnlyOf": only_node})
+    failure = trace.ending and trace.ending.error
+    if failure and failure.refused:
+        parcels.add_refused(excerpt.index(excerpt.last), failure.refused)
+    return {
+        "rounds": rounds,
+        "captions": list(captions.items()),
+        "searches": searches.to_json(),
+        **parcels.to_json([round["number"] for round in rounds]),
+        **states.to_json(),
+    }
+
+
+def _round(round: RecordedRound, network: Network, drawn: set[int]) -> dict[str, Any]:
+    ledger = Ledger(network.n)
+    ledger.charge_mail(round.parcels, iter([round.stage]))
+    return {
+        "number": round.number,
+        "stage": round.stage,
+        "messages": ledger.total.messages,
+        "bits": ledger.total.bits,
+        "lostCount": len(round.lost),
+        "ran": sorted(drawn.intersection(round.ran)),
+    }
