@@ -154,7 +154,7 @@ def test_estimates_are_placed_at_the_bits_that_they_depend_on():
 def test_a_run_does_not_load_the_viewer():
     script = "import sys, emu.cli.run; print(*(m for m in sys.modules if 'viewer.' in m))"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
-    assert loaded.stdout.split() == ["emu.viewer.api"]
+    assert (loaded.returncode, loaded.stdout.split()) == (0, [])
 
 
 @pytest.mark.parametrize("model", ["congest", "clique", "broadcast-clique"])
