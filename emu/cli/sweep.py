@@ -1,5 +1,6 @@
-"""`emu sweep`."""
+"""The command `emu sweep`, which runs a grid of scenarios and reports on the results."""
 
+import contextlib
 import math
 import sys
 from collections import Counter
@@ -11,21 +12,22 @@ from rich import box
 from rich.table import Table
 from rich.text import Text
 
+from emu.batch import journal
+from emu.batch.cluster import on_cluster
+from emu.batch.pool import Pool, on_this_machine
 from emu.cli.main import PROTOCOL_AT_FAULT
 from emu.cli.progress import status_line
 from emu.engine.errors import InputError
 from emu.support.files.overwrite_guard import claim_output
 from emu.support.text.formatting import counted
 from emu.support.text.terminal import console, note, printable, show
-from emu.sweep import journal, table
-from emu.sweep.cluster import on_cluster
-from emu.sweep.columns import Row, Status
+from emu.sweep import table
 from emu.sweep.folder import PLOTS, open_folder
 from emu.sweep.plan import plan
 from emu.sweep.plot import Plot
-from emu.sweep.pool import hired, on_this_machine
 from emu.sweep.series import Series, default_plots, series_of
 from emu.sweep.sweep_file import find_sweep
+from emu.sweep.table import Row, Status
 
 _FAILURES_SHOWN = 3
 
@@ -64,22 +66,22 @@ def command(
     for name in (table.FILE, journal.FILE):
         claim_output(out / name, "--out")
     sweep = find_sweep(target)
-    with hired() as crew:
-        cells = plan(sweep, crew)
-        if len(cells) == 1:
+    with contextlib.closing(Pool()) as pool:
+        runs = plan(sweep, pool)
+        if len(runs) == 1:
             note("This is one run. Make any value a list to vary it, as in: seed = [0, 1, 2]")
         workers = (
             on_cluster(scheduler, time_limit, note)
             if scheduler
-            else on_this_machine(crew, jobs, time_limit)
+            else on_this_machine(pool, jobs, time_limit)
         )
-        with workers as submit, open_folder(out, sweep.path.stem, cells, note) as folder:
-            reused = len(cells) - len(folder.missing(retry=retry))
+        with workers as submit, open_folder(out, sweep.path.stem, runs, note) as folder:
+            reused = len(runs) - len(folder.missing(retry=retry))
             try:
                 with status_line() as update:
                     folder.complete(submit, update, retry=retry)
             except KeyboardInterrupt:
-                note(f"{len(folder.rows()):,} of {len(cells):,} done. The same command resumes.")
+                note(f"{len(folder.rows()):,} of {len(runs):,} done. The same command resumes.")
                 raise
             rows = folder.rows()
             plots = [(p, series_of(p, rows)) for p in sweep.plots or default_plots(rows)]
@@ -91,6 +93,7 @@ def command(
 
 
 def _report(rows: Sequence[Row], reused: int, plots: Sequence[tuple[Plot, list[Series]]]) -> None:
+    """Print how many runs ended in each status, the first failures, and the fitted bounds."""
     counts = Counter(row["status"] for row in rows)
     tally = [
         Text(f"{counts[status]:,} {status}", "bold green" if status.is_good else "bold red")
@@ -110,6 +113,7 @@ def _report(rows: Sequence[Row], reused: int, plots: Sequence[tuple[Plot, list[S
 
 
 def _fits(plots: Sequence[tuple[Plot, list[Series]]]) -> Table:
+    """Make a table of the constant that was fitted for each line."""
     fits = Table(box=box.SIMPLE_HEAD, pad_edge=False)
     for heading in ("plot", "line", "fit", "y / bound"):
         fits.add_column(heading, overflow="fold")
@@ -123,6 +127,7 @@ def _fits(plots: Sequence[tuple[Plot, list[Series]]]) -> Table:
 
 
 def _draw(plots: Sequence[tuple[Plot, list[Series]]], folder: Path) -> None:
+    """Write each plot that has data, or say how to install matplotlib."""
     for plot, lines in plots:
         if not lines:
             note(f"The plot {plot.name} is left out: no run that it selects has its x and y.")

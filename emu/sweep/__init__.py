@@ -1,1 +1,1 @@
-"""Sweeps: a grid of scenarios, run in other processes, kept in a journal, tabled and plotted."""
+"""Parameter sweeps, which run a grid of scenarios and write a table and plots of the results."""

@@ -78,9 +78,9 @@ def _figure(plot: Plot, lines: Sequence[Series]) -> Figure:
 
 
 def _legend(axes: Axes, measured: list[Line2D], fitted: list[Line2D]) -> None:
-    """Below the axes, where it hides nothing, with each fit beside its line."""
+    """Put the legend below the axes, where it hides nothing, with each fit beside its line."""
     has_fits = any(line.get_label() for line in fitted)
-    handles = measured + fitted * has_fits
+    handles = measured + fitted if has_fits else measured
     labels = [_printable(str(line.get_label())) for line in handles]
     axes.legend(
         handles,
@@ -94,14 +94,16 @@ def _legend(axes: Axes, measured: list[Line2D], fitted: list[Line2D]) -> None:
 
 
 def _scale(axes: Axes, plot: Plot, lines: Sequence[Series]) -> None:
+    """Choose linear or logarithmic axes, and place their ticks."""
     xs = sorted({x for line in lines for x in line.points})
     ys = [y for line in lines for runs in line.points.values() for y in runs]
-    log = plot.log or "x" * (xs[-1] >= 10 * xs[0]) + "y" * (max(ys) >= 100 * min(ys))
-    if "x" in log and xs[0] > 0:
+    log_x = "x" in plot.log if plot.log else xs[-1] >= 10 * xs[0]
+    log_y = "y" in plot.log if plot.log else max(ys) >= 100 * min(ys)
+    if log_x and xs[0] > 0:
         axes.set_xscale("log", base=2)
         if all(b / a > (xs[-1] / xs[0]) ** (1 / _FEW_TICKS) for a, b in itertools.pairwise(xs)):
             axes.set_xticks(xs)  # there is room to label each
-    if "y" in log and min(ys) > 0:
+    if log_y and min(ys) > 0:
         axes.set_yscale("log")
         if max(ys) < 100 * min(ys):
             axes.yaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
@@ -123,6 +125,7 @@ def _label(quantity: str) -> str:
 
 
 def _pretty(formula: str) -> str:
+    """Rewrite a formula in mathematical notation, such as `Δ · log₂ n`."""
     for word, symbol in _SYMBOLS.items():
         formula = re.sub(word, symbol, formula)
     formula = re.sub(r"log₂\((\w+)\)(²?)", r"log₂\2 \1", formula)
@@ -131,5 +134,5 @@ def _pretty(formula: str) -> str:
 
 
 def _printable(text: str) -> str:
-    """SVG is XML, which cannot hold control characters."""
+    """Replace control characters, which an SVG file cannot hold."""
     return "".join(c if c.isprintable() else "?" for c in text)

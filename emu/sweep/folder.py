@@ -1,72 +1,76 @@
-"""A results folder, with what it has of one sweep's cells and what it still lacks."""
+"""A sweep's results folder: finding the runs that it lacks, and running them."""
 
 import contextlib
 import json
-import queue
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import CancelledError, Future
 from pathlib import Path
 
 import attrs
 
-from emu.engine.errors import EmuError, InputError
+from emu.batch import journal
+from emu.batch.journal import Journal, Record
+from emu.batch.pool import Aborted, Submit, Task, as_finished
+from emu.engine.errors import InputError
 from emu.support.text.formatting import counted
-from emu.sweep import journal, table
-from emu.sweep.columns import Row, Status
-from emu.sweep.journal import Journal, Record
-from emu.sweep.plan import Cell
-from emu.sweep.pool import Submit
-from emu.sweep.tasks import Task
+from emu.sweep import revisions, table
+from emu.sweep.plan import PlannedRun
+from emu.sweep.table import Row, Status
+from emu.sweep.tasks import status_columns
 
 PLOTS = "plots"
 
-_TICK_SECONDS = 0.2
 _TABLE_SECONDS = 5.0
-_MOST_OPEN = 5000  # enough for a large cluster, and little for its scheduler to hold
 
 
 @attrs.frozen
-class Folder:
+class ResultsFolder:
+    """An open results folder, together with the runs that the sweep plans."""
+
     path: Path
-    cells: Sequence[Cell]
+    runs: Sequence[PlannedRun]
     _journal: Journal
     _note: Callable[[str], None]
 
     def rows(self) -> list[Row]:
-        """Of the cells that have been run, in the order of the sweep file."""
+        """Return a row for each finished run, in the order of the sweep file."""
         records = self._journal.records
         return [
-            {**cell.settings, **records[cell.run.key].outcome, "diameter": self._diameter(cell)}
-            for cell in self.cells
-            if cell.run.key in records
+            {**run.settings, **records[run.task.key].outcome, "diameter": self._diameter(run)}
+            for run in self.runs
+            if run.task.key in records
         ]
 
-    def missing(self, *, retry: bool) -> list[Cell]:
-        return [cell for cell in self.cells if self._lacks(cell.run, retry)]
+    def missing(self, *, retry: bool) -> list[PlannedRun]:
+        """Return the runs that have no result. With `retry`, killed runs count as well."""
+        return [run for run in self.runs if self._lacks(run.task, retry)]
 
     def complete(self, submit: Submit, update: Callable[[str], None], *, retry: bool) -> None:
-        """Do what is missing. However this ends, the table has all that was finished."""
+        """Run what is missing. However this ends, results.csv then has every finished run."""
         missing = self.missing(retry=retry)
-        settings = {cell.run.key: cell.settings for cell in missing}
-        graphs = {cell.diameter.key: cell.diameter for cell in self.cells if cell.diameter}
-        tasks = [cell.run for cell in missing] + [
-            t for t in graphs.values() if self._lacks(t, retry)
-        ]
-        done, bad, due = len(self.cells) - len(missing), 0, 0.0
+        by_key = {run.task.key: run for run in missing}
+        graphs = {run.diameter.key: run.diameter for run in self.runs if run.diameter}
+        tasks = [run.task for run in missing]
+        tasks += [task for task in graphs.values() if self._lacks(task, retry)]
+        done, bad, due = len(self.runs) - len(missing), 0, 0.0
         try:
-            for finished in _as_finished(tasks, submit):
+            for finished in as_finished(tasks, submit):
                 if finished:
                     task, outcome = finished
-                    self._journal.add(Record(task.key, settings.get(task.key, {}), outcome))
+                    if isinstance(outcome, Aborted):
+                        status = Status.KILLED if outcome.killed else Status.FAILED
+                        outcome = status_columns(status, outcome.reason)
+                    run = by_key.get(task.key)
+                    settings, code = (run.settings, run.code) if run else ({}, "")
+                    self._journal.add(Record(task.key, settings, outcome, code))
                     done += task.is_run
                     bad += task.is_run and not Status(outcome["status"]).is_good
                     if time.monotonic() >= due:
                         with contextlib.suppress(InputError):  # a spreadsheet may hold it open
                             self._write_table()
-                        due = time.monotonic() + _TABLE_SECONDS + len(self.cells) / 1000
+                        due = time.monotonic() + _TABLE_SECONDS + len(self.runs) / 1000
                 trouble = f", {bad:,} without a right answer" if bad else ""
-                update(f"{done:,} of {counted(len(self.cells), 'run')}{trouble}")
+                update(f"{done:,} of {counted(len(self.runs), 'run')}{trouble}")
         finally:
             self._write_table()
 
@@ -74,8 +78,8 @@ class Folder:
         record = self._journal.records.get(task.key)
         return not record or (retry and record.outcome.get("status") == Status.KILLED)
 
-    def _diameter(self, cell: Cell) -> object:
-        record = self._journal.records.get(cell.diameter.key) if cell.diameter else None
+    def _diameter(self, run: PlannedRun) -> object:
+        record = self._journal.records.get(run.diameter.key) if run.diameter else None
         return record and record.outcome.get("diameter")
 
     def _write_table(self) -> None:
@@ -87,8 +91,9 @@ class Folder:
 
 @contextlib.contextmanager
 def open_folder(
-    path: Path, sweep_name: str, cells: Sequence[Cell], note: Callable[[str], None]
-) -> Iterator[Folder]:
+    path: Path, sweep_name: str, runs: Sequence[PlannedRun], note: Callable[[str], None]
+) -> Iterator[ResultsFolder]:
+    """Open and lock a results folder, unless it holds results that belong to something else."""
     with contextlib.suppress(OSError):  # opening the journal says what is wrong with the path
         others = [name for name in (table.FILE, PLOTS) if (path / name).exists()]
         if others and not (path / journal.FILE).exists():
@@ -96,50 +101,27 @@ def open_folder(
                 f"{path} holds {others[0]} but no {journal.FILE}, so it cannot be resumed, and "
                 "will not be overwritten. Choose another --out."
             )
-    with journal.open_journal(path, sweep_name) as opened:
-        keys = {cell.run.key for cell in cells}
+    with journal.open_journal(path, "sweep", sweep_name) as opened:
+        keys = {run.task.key for run in runs}
         unused = [r for r in opened.records.values() if r.settings and r.key not in keys]
-        if unused and opened.sweep_name != sweep_name:
+        if unused and opened.name != sweep_name:
             raise InputError(
-                f"{path} holds the results of another sweep, {opened.sweep_name}. "
-                "Choose another --out."
+                f"{path} holds the results of another sweep, {opened.name}. Choose another --out."
             )
         if opened.damaged_lines:
             note(f"{journal.FILE}: skipped {counted(opened.damaged_lines, 'damaged line')}")
-        folder = Folder(path, cells, opened, note)
+        folder = ResultsFolder(path, runs, opened, note)
         before = {_text(record.settings) for record in unused}
-        if stale := sum(_text(cell.settings) in before for cell in folder.missing(retry=False)):
+        if stale := sum(_text(run.settings) in before for run in folder.missing(retry=False)):
             note(f"Running {counted(stale, 'row')} again, as the code or the graph has changed.")
+        kept = [(run, opened.records.get(run.task.key)) for run in runs]
+        if edited := sum(1 for run, record in kept if record and record.code not in ("", run.code)):
+            note(
+                f"Keeping {counted(edited, 'row')} whose installed code has changed, as its "
+                f"revision is the same. If the results change, raise it in {revisions.FILE}."
+            )
         yield folder
 
 
 def _text(settings: Mapping[str, object]) -> str:
     return json.dumps(settings, sort_keys=True)
-
-
-def _as_finished(tasks: Sequence[Task], submit: Submit) -> Iterator[tuple[Task, Row] | None]:
-    """Each task with its outcome, and None now and then while all are busy."""
-    waiting = list(reversed(tasks))
-    begun: dict[Future[Row], Task] = {}
-    finished: queue.SimpleQueue[Future[Row]] = queue.SimpleQueue()
-    while waiting or begun:
-        try:
-            while waiting and len(begun) < _MOST_OPEN and finished.empty():
-                future = submit(task := waiting.pop())
-                begun[future] = task
-                future.add_done_callback(finished.put)
-            future = finished.get(timeout=_TICK_SECONDS)
-            outcome = future.result()
-        except queue.Empty:
-            yield None
-        except EmuError:
-            raise
-        except CancelledError:
-            raise InputError("the scheduler is gone. The same command resumes.") from None
-        except Exception as error:
-            raise InputError(
-                f"the workers cannot go on: {error!r}. The same command resumes. "
-                "On a cluster, the scheduler and each worker need congest-emu installed."
-            ) from None
-        else:
-            yield begun.pop(future), outcome

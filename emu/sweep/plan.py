@@ -1,4 +1,4 @@
-"""From a sweep file to its cells, refusing what is misspelt before anything runs."""
+"""Planning the runs of a sweep, and refusing mistakes in its file before anything runs."""
 
 import functools
 import hashlib
@@ -8,6 +8,8 @@ from typing import Any, TypeVar
 
 import attrs
 
+from emu.batch.pool import Pool
+from emu.batch.sources import SourceFiles
 from emu.engine.errors import InputError
 from emu.engine.fault_kinds import FAULT_KINDS
 from emu.jobs.scenario import Scenario, with_faults_gathered
@@ -15,17 +17,18 @@ from emu.jobs.scenario_file import errors_prefixed_with, known_keys
 from emu.support.isolation.limits import Died
 from emu.support.loading.usercode import split_reference
 from emu.support.text.jsonable import jsonable
-from emu.sweep.columns import Row, quantities
-from emu.sweep.grid import Entry
-from emu.sweep.pool import Crew
-from emu.sweep.sources import Source, references, resolved
+from emu.sweep.grid import GridPoint
+from emu.sweep.revisions import fingerprint
 from emu.sweep.sweep_file import Sweep
+from emu.sweep.table import Row, quantities
 from emu.sweep.tasks import (
-    Task,
-    vet_delays_and_ports,
-    vet_faults_and_inputs,
-    vet_graphs,
-    vet_protocols,
+    SweepTask,
+    references,
+    source_files,
+    validate_delays_and_ports,
+    validate_faults_and_inputs,
+    validate_graphs,
+    validate_protocols,
 )
 
 Reply = TypeVar("Reply")
@@ -34,70 +37,86 @@ _PROTOCOL_FIELDS = ("protocol", "model", "params", "problem", "bandwidth", "sync
 
 
 @attrs.frozen
-class Cell:
-    """A row to be."""
+class PlannedRun:
+    """One planned run of a sweep, which becomes a row of results.csv."""
 
     settings: Row
-    run: Task
-    diameter: Task | None
-    """Shared by all cells with this graph, and there only if a plot asks for it."""
+    task: SweepTask
+    diameter: SweepTask | None
+    """Shared by all runs with this graph, and there only if a plot asks for it."""
+
+    @property
+    def code(self) -> str:
+        """A digest of the installed code, which the key may cover only by its revision."""
+        installed = [files.digests for files in self.task.sources.values() if files.package]
+        return _key(installed) if installed else ""
 
 
-def plan(sweep: Sweep, crew: Crew) -> list[Cell]:
-    """The cells in the file's order. One that the file names twice is there once."""
+def plan(sweep: Sweep, pool: Pool) -> list[PlannedRun]:
+    """Validate a sweep, and list its runs in the file's order. A repeated run is listed once."""
     with errors_prefixed_with(sweep.path):
-        choices = _vet([entry.scenario for entry in sweep.entries], crew)
+        choices = _validate([point.scenario for point in sweep.points], pool)
         wants_diameter = any(plot.needs_diameter for plot in sweep.plots)
-        source_of = functools.cache(Source.of)
-        cells = {}
-        for entry in sweep.entries:
-            settings = _settings(entry, *choices[_part(entry.scenario, _PROTOCOL_FIELDS)])
-            scenario = resolved(entry.scenario)
-            sources = {role: source_of(role, x) for role, x in references(scenario).items()}
-            run = Task(_key(settings, sources.values()), scenario, sources)
-            cells[run.key] = Cell(settings, run, _diameter(run) if wants_diameter else None)
-        known = quantities({name: None for cell in cells.values() for name in cell.settings})
+        find_files = functools.cache(_files_and_fingerprint)
+        runs = {}
+        for point in sweep.points:
+            settings = _settings(point, *choices[_values_of(point.scenario, _PROTOCOL_FIELDS)])
+            # A linked file imports the siblings of its target.
+            scenario = point.scenario.with_code_moved(lambda _role, file: file.resolve())
+            found = {role: find_files(role, x) for role, x in references(scenario).items()}
+            sources = {role: files for role, (files, _) in found.items()}
+            key = _key([settings, [keyed for _, keyed in found.values()]])
+            task = SweepTask(key, sources, scenario)
+            runs[key] = PlannedRun(settings, task, _diameter(task) if wants_diameter else None)
+        known = quantities({name: None for run in runs.values() for name in run.settings})
         for plot in sweep.plots:
-            plot.check(known, {cell.settings["protocol"] for cell in cells.values()})
-    return list(cells.values())
+            plot.check(known, {run.settings["protocol"] for run in runs.values()})
+    return list(runs.values())
 
 
-def _vet(scenarios: Sequence[Scenario], crew: Crew) -> dict[str, tuple[str, dict[str, Any]]]:
-    """The user's code is loaded in a worker, a protocol at a time, and never in this process."""
+def _files_and_fingerprint(role: str, reference: object) -> tuple[SourceFiles, object]:
+    files = source_files(role, reference)
+    return files, fingerprint(reference, files)
 
-    def ask(vet: Callable[[list[Scenario]], Reply], some: dict[str, Scenario]) -> Reply:
-        reply = crew.ask(functools.partial(vet, list(some.values())))
+
+def _validate(scenarios: Sequence[Scenario], pool: Pool) -> dict[str, tuple[str, dict[str, Any]]]:
+    """Check the scenarios in worker processes, so that users' code never loads in this one."""
+
+    def ask(validate: Callable[[list[Scenario]], Reply], some: dict[str, Scenario]) -> Reply:
+        reply = pool.ask(functools.partial(validate, list(some.values())))
         if isinstance(reply, Died):
-            how = reply.error or f"it ended the process, with status {reply.status}"
-            raise InputError(f"loading its files failed: {how}.")
+            raise InputError(f"its code {reply.describe()} while it was being loaded.")
         return reply
 
     choices: dict[str, tuple[str, dict[str, Any]]] = {}
     uses = _distinct(scenarios, *_PROTOCOL_FIELDS)
     for code in _distinct(uses.values(), "protocol", "problem"):
-        own = {k: use for k, use in uses.items() if _part(use, ("protocol", "problem")) == code}
-        choices.update(zip(own, ask(vet_protocols, own), strict=True))
-    ask(vet_delays_and_ports, _distinct(scenarios, "delay", "ports"))
-    ask(vet_graphs, _distinct(scenarios, "graph", "reading"))
+        own = {
+            k: use for k, use in uses.items() if _values_of(use, ("protocol", "problem")) == code
+        }
+        choices.update(zip(own, ask(validate_protocols, own), strict=True))
+    ask(validate_delays_and_ports, _distinct(scenarios, "delay", "ports"))
+    ask(validate_graphs, _distinct(scenarios, "graph", "reading"))
     naming_nodes = (each for each in scenarios if each.faults or each.inputs)
-    ask(vet_faults_and_inputs, _distinct(naming_nodes, "faults", "inputs"))
+    ask(validate_faults_and_inputs, _distinct(naming_nodes, "faults", "inputs"))
     return choices
 
 
 def _distinct(scenarios: Iterable[Scenario], *fields: str) -> dict[str, Scenario]:
-    """The first of each kind, by those fields."""
+    """Keep the first scenario for each combination of values in `fields`."""
     found: dict[str, Scenario] = {}
     for scenario in scenarios:
-        found.setdefault(_part(scenario, fields), scenario)
+        found.setdefault(_values_of(scenario, fields), scenario)
     return found
 
 
-def _part(scenario: Scenario, fields: Iterable[str]) -> str:
+def _values_of(scenario: Scenario, fields: Iterable[str]) -> str:
     return repr([getattr(scenario, field) for field in fields])
 
 
-def _settings(entry: Entry, model: str, params: dict[str, Any]) -> Row:
-    scenario, written = attrs.evolve(entry.scenario, params=params), entry.written
+def _settings(point: GridPoint, model: str, params: dict[str, Any]) -> Row:
+    """Return the columns that say what a run is. They are also part of its key."""
+    scenario, written = attrs.evolve(point.scenario, params=params), point.written
     protocol = written["protocol"]
     settings = {
         "protocol": protocol if split_reference(protocol) else protocol.casefold(),
@@ -112,15 +131,15 @@ def _settings(entry: Entry, model: str, params: dict[str, Any]) -> Row:
         "needs": scenario.needs or None,
         "ids": None if scenario.ids == "sorted" else scenario.ids,
         **{key: written.get(key) for key in ("ports", "hide", "delay", "slow", "synchronizer")},
-        **dict(_flattened(attrs.evolve(scenario, faults=_faults(entry)))),
+        **dict(_flattened(attrs.evolve(scenario, faults=_faults(point)))),
     }
     return {name: jsonable(value) for name, value in settings.items() if value is not None}
 
 
-def _faults(entry: Entry) -> dict[str, Any]:
-    """With a liar's file named as in the sweep, so that a row is the same in any folder."""
-    written = known_keys(with_faults_gathered(entry.written).get("faults", {}), FAULT_KINDS)
-    return {**entry.scenario.faults, **written}
+def _faults(point: GridPoint) -> dict[str, Any]:
+    """Return the faults with files named as in the sweep, so that rows are the same anywhere."""
+    written = known_keys(with_faults_gathered(point.written).get("faults", {}), FAULT_KINDS)
+    return {**point.scenario.faults, **written}
 
 
 def _flattened(scenario: Scenario) -> Iterator[tuple[str, object]]:
@@ -129,13 +148,13 @@ def _flattened(scenario: Scenario) -> Iterator[tuple[str, object]]:
             yield f"{table}.{name}", value
 
 
-def _diameter(run: Task) -> Task:
+def _diameter(run: SweepTask) -> SweepTask:
+    """Make the task that measures the diameter of a run's graph."""
     graph, reading, source = run.scenario.graph, run.scenario.reading, run.sources["graph"]
-    key = _key({"diameter": None if source.digests else graph, **reading}, [source])
-    return Task(key, Scenario("", graph, reading=reading), {"graph": source}, is_run=False)
+    key = _key([{"diameter": None if source.digests else graph, **reading}, [source.digests]])
+    return SweepTask(key, {"graph": source}, Scenario("", graph, reading=reading), is_run=False)
 
 
-def _key(settings: Row, sources: Iterable[Source]) -> str:
-    """Stored in journals: a change to what goes in would make every sweep start afresh."""
-    text = json.dumps([settings, [source.digests for source in sources]], sort_keys=True)
-    return hashlib.sha256(text.encode()).hexdigest()[:24]
+def _key(data: object) -> str:
+    """Hash JSON data. Journals store these keys, so any change would run every sweep again."""
+    return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()[:24]

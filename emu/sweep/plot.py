@@ -1,4 +1,4 @@
-"""A `[[plot]]` table: which rows to draw, what goes on the axes, and which bound to fit."""
+"""Reading a `[[plot]]` table, which chooses the rows, the axes and the bound to fit."""
 
 import contextlib
 import fnmatch
@@ -14,18 +14,18 @@ from emu.engine.models import Model
 from emu.graphs.measure.formula import Formula
 from emu.jobs.scenario_file import known_keys
 from emu.support.text.suggestions import unknown
-from emu.sweep.columns import Row, is_number, quantities
+from emu.sweep.table import Row, is_number, quantities
 
 _SCALES = ("x", "y", "xy", "none")
 _LARGEST = 1e100  # so that a fit can square it
 _NAME = re.compile(r"\w[\w.-]{0,99}")
 
 
-class Quantity(Formula):
-    """A column, or a formula in the columns."""
+class AxisFormula(Formula):
+    """A column's name, or a formula over the columns, that gives a number for each row."""
 
     def of(self, row: Row) -> float | None:
-        """Its value, not rounded. None where the row has none."""
+        """Return the value for a row, or None if it is missing or too extreme to draw."""
         values = {name: value for name, value in quantities(row).items() if is_number(value)}
         try:
             value = values[self.text] if self.text in values else self.value(values)
@@ -34,6 +34,7 @@ class Quantity(Formula):
             return None
 
     def check(self, known: Collection[str]) -> None:
+        """Raise an InputError if the formula uses a name that is not in `known`."""
         # Only a run tells which measures its checker has.
         if self.text not in known and not self.text.startswith("measures."):
             with contextlib.suppress(ArithmeticError, ValueError):  # the rows may give it a value
@@ -42,10 +43,12 @@ class Quantity(Formula):
 
 @attrs.frozen
 class Plot:
+    """The description of one plot in a sweep file."""
+
     name: str
-    x: Quantity
-    y: Quantity
-    bound: Mapping[str, Quantity] = attrs.field(factory=dict)
+    x: AxisFormula
+    y: AxisFormula
+    bound: Mapping[str, AxisFormula] = attrs.field(factory=dict)
     """By a model, or by a pattern for the protocol. The first that matches counts."""
     where: Mapping[str, Sequence[object]] = attrs.field(factory=dict)
     title: str = ""
@@ -57,24 +60,26 @@ class Plot:
         return "diameter" in self.where or any("diameter" in each.names for each in used)
 
     def shows(self, row: Row) -> bool:
+        """Return whether a row matches the plot's `where`."""
         values = quantities(row)
         return all(
             any(_matches(values.get(name), wanted) for wanted in choices)
             for name, choices in self.where.items()
         )
 
-    def bound_for(self, row: Row) -> Quantity | None:
+    def bound_for(self, row: Row) -> AxisFormula | None:
+        """Return the first bound whose pattern matches the row's protocol or model."""
         for pattern, bound in self.bound.items():
             if _matches(row["protocol"], pattern) or row["model"] == pattern:
                 return bound
         return None
 
     def check(self, known: Collection[str], protocols: Collection[str]) -> None:
-        """Refuse a misspelling now, and not after the last run."""
+        """Refuse a misspelt column, model or protocol before the sweep starts."""
         for quantity in (self.x, self.y, *self.bound.values()):
             quantity.check(known)
-        for name in self.where.keys() - known:
-            raise unknown("column", name, known, f"in the plot {self.name}")
+        if misspelt := self.where.keys() - known:
+            raise unknown("column", min(misspelt), known, f"in the plot {self.name}")
         for model in self.where.get("model", ()):
             if not any(_matches(str(each), model) for each in Model):
                 raise unknown("model", model, map(str, Model), f"in the plot {self.name}")
@@ -84,6 +89,7 @@ class Plot:
 
 
 def plot_from(table: Mapping[str, Any]) -> Plot:
+    """Validate a `[[plot]]` table, and return its plot."""
     fields = known_keys(table, attrs.fields_dict(Plot))
     bound, where = fields.pop("bound", {}), fields.pop("where", {})
     bounds = bound if isinstance(bound, dict) else {"*": bound}
@@ -97,18 +103,21 @@ def plot_from(table: Mapping[str, Any]) -> Plot:
     x, y = fields.pop("x", "n").strip(), fields.pop("y", "rounds").strip()
     name = fields.pop("name", "-".join(re.findall(r"\w+", f"{y} by {x}"))[:100])
     if not _NAME.fullmatch(name):
-        raise InputError(f"a plot's name is that of its files, so {name!r} will not do.")
+        raise InputError(
+            f"{name!r} cannot name a plot's files. Use letters, digits, `.`, `-` and `_`."
+        )
     return Plot(
         name,
-        Quantity(x),
-        Quantity(y),
-        {protocol: Quantity(text) for protocol, text in bounds.items()},
+        AxisFormula(x),
+        AxisFormula(y),
+        {protocol: AxisFormula(text) for protocol, text in bounds.items()},
         {key: value if isinstance(value, list) else [value] for key, value in where.items()},
         **fields,
     )
 
 
 def _matches(value: object, wanted: object) -> bool:
+    """Compare a cell with a value of `where`, in which `*` stands for any text."""
     if isinstance(value, str) and isinstance(wanted, str):
         return value == wanted or fnmatch.fnmatchcase(value.casefold(), wanted.casefold())
     return value == wanted

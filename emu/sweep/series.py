@@ -1,4 +1,4 @@
-"""The lines of a plot: which rows belong together, and how well a bound fits them."""
+"""Grouping a sweep's rows into the lines of a plot, and fitting a bound to each line."""
 
 import statistics
 from collections import defaultdict
@@ -7,17 +7,17 @@ from collections.abc import Iterator, Sequence
 import attrs
 
 from emu.graphs import is_spec
-from emu.sweep.columns import GRAPH_FACTS, SHORT_NAMES, Row, Status, is_number, is_setting
-from emu.sweep.plot import Plot, Quantity, plot_from
+from emu.sweep.plot import AxisFormula, Plot, plot_from
+from emu.sweep.table import GRAPH_FACTS, SHORT_NAMES, Row, Status, is_number, is_setting
 
-_OF_THE_GRAPH = {*GRAPH_FACTS, *SHORT_NAMES}
+_GRAPH_QUANTITIES = {*GRAPH_FACTS, *SHORT_NAMES}
 
 
 @attrs.frozen
-class Fit:
-    """y = constant * bound, by least squares over all runs."""
+class BoundFit:
+    """The least-squares fit of y = constant * bound to all runs of a line."""
 
-    bound: Quantity
+    bound: AxisFormula
     constant: float
     least_ratio: float
     most_ratio: float
@@ -26,15 +26,17 @@ class Fit:
 
 @attrs.frozen
 class Series:
+    """One line of a plot."""
+
     label: str
     points: dict[float, list[float]]
     """By rising x, the y of each run."""
-    fit: Fit | None
+    fit: BoundFit | None
 
 
 def series_of(plot: Plot, rows: Sequence[Row]) -> list[Series]:
-    """Runs share a line if they differ only in x and in their seeds."""
-    shown = [_judged(row) for row in rows if plot.shows(row)]
+    """Group the rows into lines. Runs share a line if they differ only in x and in their seeds."""
+    shown = [_with_failure_as_invalid(row) for row in rows if plot.shows(row)]
     if plot.y.text != "valid":
         shown = [row for row in shown if Status(row["status"]).is_good]
     shown = [row for row in shown if plot.x.of(row) is not None and plot.y.of(row) is not None]
@@ -42,20 +44,22 @@ def series_of(plot: Plot, rows: Sequence[Row]) -> list[Series]:
     for trait, graph in zip(traits, _graph_traits(shown, plot.x), strict=True):
         trait.update(graph)
     lines: defaultdict[str, list[Row]] = defaultdict(list)
-    telling = _telling(traits)
+    distinguishing = _distinguishing_traits(traits)
     for row, trait in zip(shown, traits, strict=True):
-        words = (text for name, text in trait.items() if name in telling[row["protocol"]])
+        words = (text for name, text in trait.items() if name in distinguishing[row["protocol"]])
         lines[", ".join(words)].append(row)
     return [_series(label, plot, own) for label, own in lines.items()]
 
 
 def default_plots(rows: Sequence[Row]) -> list[Plot]:
-    """Each cost against each number that varies."""
+    """Return a plot of each cost against each number that varies among the rows."""
     numbers = [{k: v for k, v in row.items() if is_number(v)} for row in rows]
     varying = {
         name for name in _varying(numbers) if len({r[name] for r in numbers if name in r}) > 1
     }
-    axes = sorted(name for name in varying - {"seed"} if is_setting(name) and _is_plain(name))
+    axes = sorted(
+        name for name in varying - {"seed"} if is_setting(name) and _fits_in_a_formula(name)
+    )
     for size in ("n", "degree"):
         if SHORT_NAMES[size] in varying:
             axes.append(size)
@@ -68,29 +72,30 @@ def default_plots(rows: Sequence[Row]) -> list[Plot]:
     ]
 
 
-def _is_plain(column: str) -> bool:
+def _fits_in_a_formula(column: str) -> bool:
     return column.replace(".", "_").isidentifier()
 
 
-def _judged(row: Row) -> Row:
-    """For the share of right answers, a run that gave none counts as wrong."""
+def _with_failure_as_invalid(row: Row) -> Row:
+    """Mark a run that gave no answer as invalid, for plots of the share of right answers."""
     return row if Status(row["status"]).is_good else {**row, "valid": False}
 
 
-def _settings(row: Row, x: Quantity) -> dict[str, str]:
+def _settings(row: Row, x: AxisFormula) -> dict[str, str]:
+    """Return the label text of each setting of a row that is not on the x axis."""
     traits = {"protocol": row["protocol"], "model": row["model"]}
     for column, value in row.items():
         name = column.rpartition(".")[2]
-        on_the_axis = column == x.text or name in x.names - _OF_THE_GRAPH
+        on_the_axis = column == x.text or name in x.names - _GRAPH_QUANTITIES
         if is_setting(column) and column not in (*traits, "graph", "seed") and not on_the_axis:
             traits[column] = f"{name}={value}"
     return traits
 
 
-def _graph_traits(rows: Sequence[Row], x: Quantity) -> list[dict[str, str]]:
-    """Each graph's generator and settings, less those that move it along the x axis."""
+def _graph_traits(rows: Sequence[Row], x: AxisFormula) -> list[dict[str, str]]:
+    """Return each row's generator and its arguments, without those that determine x."""
     graphs = [dict(_spec_parts(row["graph"])) for row in rows]
-    if not x.names & _OF_THE_GRAPH:
+    if not x.names & _GRAPH_QUANTITIES:
         return graphs
     families: defaultdict[str, list[tuple[dict[str, str], float | None]]] = defaultdict(list)
     for graph, row in zip(graphs, rows, strict=True):
@@ -98,17 +103,17 @@ def _graph_traits(rows: Sequence[Row], x: Quantity) -> list[dict[str, str]]:
         families[graph.get("graph", "")].append((graph, x.of(row)))
     for members in families.values():
         names = sorted({name for graph, _ in members for name in graph} - {"graph"})
-        moving = max(names, key=lambda name: _spread(members, name), default="")
+        moving = max(names, key=lambda name: _movement_along_x(members, name), default="")
         # Settings that only change together, as in n=64,d=4 and n=512,d=8, make one line.
-        dropped = [moving] if _spread(members, moving) > 0 else names
+        dropped = [moving] if _movement_along_x(members, moving) > 0 else names
         for graph, _ in members:
             for name in dropped:
                 graph.pop(name, None)
     return graphs
 
 
-def _spread(members: Sequence[tuple[dict[str, str], float | None]], name: str) -> float:
-    """How far x moves, at most, while only the setting `name` changes."""
+def _movement_along_x(members: Sequence[tuple[dict[str, str], float | None]], name: str) -> float:
+    """Return the largest change in x between graphs that differ only in the argument `name`."""
     lines: defaultdict[str, defaultdict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
     for graph, x in members:
         rest = str([text for other, text in sorted(graph.items()) if other != name])
@@ -118,6 +123,7 @@ def _spread(members: Sequence[tuple[dict[str, str], float | None]], name: str) -
 
 
 def _spec_parts(graph: str) -> Iterator[tuple[str, str]]:
+    """Split a generator spec into its name and its arguments, leaving out the seed."""
     family, _, settings = graph.replace(" ", "").partition(":")
     if not settings or not is_spec(graph):
         yield "file", graph
@@ -128,8 +134,8 @@ def _spec_parts(graph: str) -> Iterator[tuple[str, str]]:
             yield f"graph.{name}", setting
 
 
-def _telling(traits: Sequence[Row]) -> dict[str, set[str]]:
-    """By protocol, the traits that its labels need. Only its own parameters count."""
+def _distinguishing_traits(traits: Sequence[Row]) -> dict[str, set[str]]:
+    """Return, by protocol, the traits that vary and therefore belong in a line's label."""
     shared = {name for name in _varying(traits) if not name.startswith("params.")} | {"protocol"}
     return {
         protocol: shared | _varying([each for each in traits if each["protocol"] == protocol])
@@ -138,11 +144,13 @@ def _telling(traits: Sequence[Row]) -> dict[str, set[str]]:
 
 
 def _varying(rows: Sequence[Row]) -> set[str]:
+    """Return the columns that have more than one value."""
     names = {name for row in rows for name in row}
     return {name for name in names if len({row.get(name) for row in rows}) > 1}
 
 
 def _series(label: str, plot: Plot, rows: Sequence[Row]) -> Series:
+    """Make one line from its rows, and fit the plot's bound to it."""
     bound = plot.bound_for(rows[0])
     points: defaultdict[float, list[float]] = defaultdict(list)
     bounds: defaultdict[float, list[float]] = defaultdict(list)
@@ -158,4 +166,4 @@ def _series(label: str, plot: Plot, rows: Sequence[Row]) -> Series:
     constant = sum(b * y for b, y in pairs) / sum(b * b for b, _ in pairs)
     ratios = [y / b for b, y in pairs]
     curve = {x: constant * statistics.fmean(values) for x, values in bounds.items()}
-    return Series(label, dict(points), Fit(bound, constant, min(ratios), max(ratios), curve))
+    return Series(label, dict(points), BoundFit(bound, constant, min(ratios), max(ratios), curve))

@@ -1,4 +1,4 @@
-"""Sweep files: TOML with a scenario's keys, and any number of `[[grid]]` and `[[plot]]` tables."""
+"""Reading sweep files: TOML with a scenario's keys, `[[grid]]` tables and `[[plot]]` tables."""
 
 from collections import Counter
 from pathlib import Path
@@ -11,7 +11,7 @@ from emu.jobs.catalog import protocol_names, scenario_files, sweep_files
 from emu.jobs.scenario_file import check_version, errors_prefixed_with, known_keys, read_toml
 from emu.support.loading.usercode import split_reference
 from emu.support.text.suggestions import unknown
-from emu.sweep.grid import KEYS, Entry, check_count, expand, merged
+from emu.sweep.grid import KEYS, GridPoint, check_count, expand, merged
 from emu.sweep.plot import Plot, plot_from
 
 VERSION = 1
@@ -19,14 +19,16 @@ VERSION = 1
 
 @attrs.frozen
 class Sweep:
+    """The contents of a sweep file, with its grids expanded."""
+
     path: Path
     description: str
-    entries: list[Entry]
+    points: list[GridPoint]
     plots: list[Plot]
 
 
 def find_sweep(target: str) -> Sweep:
-    """What `emu sweep TARGET` means: a file, or a shipped sweep."""
+    """Read the sweep that `emu sweep TARGET` names, which is a file or a shipped sweep."""
     name, shipped = target.casefold(), sweep_files()
     if name in shipped:
         return read_sweep(shipped[name])
@@ -50,14 +52,15 @@ def read_sweep(path: Path) -> Sweep:
         for name, count in Counter(plot.name.casefold() for plot in plots).items():
             if count > 1:
                 raise InputError(f"two plots are called {name}. Give each a name of its own.")
-        entries: list[Entry] = []
+        points: list[GridPoint] = []
         for grid in _tables("grid", fields.pop("grid", [])) or [{}]:
-            entries += expand(merged(fields, grid), path.parent.absolute())
-            check_count(len(entries))
-        return Sweep(path, description, entries, plots)
+            points += expand(merged(fields, grid), path.parent.absolute())
+            check_count(len(points))
+        return Sweep(path, description, points, plots)
 
 
 def _tables(key: str, value: object) -> list[dict[str, Any]]:
+    """Return the value of `[[grid]]` or `[[plot]]` as a list of tables."""
     tables: list[Any] = value if isinstance(value, list) else [value]
     if not all(isinstance(table, dict) for table in tables):
         raise InputError(f"{key} has to be a table, with its keys below a line [[{key}]].")

@@ -1,11 +1,14 @@
-"""What a worker process is asked to do."""
+"""The parts of a sweep that run in worker processes: runs, diameters and validation."""
 
 import contextlib
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, Self
 
 import attrs
 
+from emu.batch.pool import Task
+from emu.batch.sources import SourceFiles
 from emu.engine.errors import InputError, ProtocolError
 from emu.engine.models import UNLIMITED
 from emu.engine.nodes.node import Node
@@ -21,30 +24,26 @@ from emu.problems import find_problem
 from emu.result import Result
 from emu.runner import execute
 from emu.support.isolation.memory import is_lack_of_memory
+from emu.support.loading.packages import registered
+from emu.support.loading.usercode import split_reference
 from emu.support.text.jsonable import jsonable
-from emu.sweep.columns import COSTS, Row, Status
-from emu.sweep.sources import Source, references
-
-OUT_OF_MEMORY = "the run ran out of memory."
+from emu.sweep.table import COSTS, Row, Status
 
 _LONGEST_DETAIL = 1000
 
 
 @attrs.frozen
-class Task:
-    """A part of a row: what a scenario's run gives, or else the diameter of its graph."""
+class SweepTask(Task):
+    """A task that runs one scenario, or measures the diameter of its graph."""
 
-    key: str
     scenario: Scenario
-    sources: Mapping[str, Source]
-    """By role."""
     is_run: bool = True
 
     def __call__(self) -> Row:
-        outcome = _run(self.scenario) if self.is_run else _measure(self.scenario)
+        outcome = _run(self.scenario) if self.is_run else _diameter(self.scenario)
         named = references(self.scenario)
         for role, source in self.sources.items():
-            if Source.of(role, named[role]).digests != source.digests:
+            if source_files(role, named[role]).digests != source.digests:
                 raise InputError(
                     f"a worker's copy of the {role} {named[role]} is not the one "
                     "that the sweep began with. If it was edited, start the sweep again; on a "
@@ -52,8 +51,32 @@ class Task:
                 )
         return outcome
 
+    def relocated(self, folder: Path) -> Self:
+        scenario = self.scenario.with_code_moved(lambda role, file: folder / role / file.name)
+        if isinstance(scenario.graph, Path):
+            scenario = scenario.overridden(graph=folder / "graph" / scenario.graph.name)
+        return attrs.evolve(self, scenario=scenario)
+
+
+def references(scenario: Scenario) -> dict[str, object]:
+    """Return each part of a scenario that may name files, by its role."""
+    return {**scenario.code(), "graph": scenario.graph}
+
+
+def source_files(role: str, reference: object) -> SourceFiles:
+    """Find the files behind one of a scenario's `references`. A generator spec has none."""
+    if isinstance(reference, Path):
+        return SourceFiles.of_data(reference)
+    if role == "graph" or not isinstance(reference, str):
+        return SourceFiles()
+    if in_file := split_reference(reference):
+        return SourceFiles.of_script(in_file[0])
+    point = next(iter(registered(f"emu.{role}s").select(name=reference.casefold())), None)
+    return SourceFiles.of_module(point.module) if point else SourceFiles()
+
 
 def _run(scenario: Scenario) -> Row:
+    """Run a scenario, and return the columns of its outcome. An error becomes a status."""
     facts: dict[str, int] = {}
     try:
         job = Job.prepare(scenario)
@@ -61,30 +84,32 @@ def _run(scenario: Scenario) -> Row:
         facts = {"nodes": len(degrees), "edges": sum(degrees) // 2, "max_degree": max(degrees)}
         return {**facts, **_outcome(execute(job))}
     except InputError as error:
-        return {**facts, **ended(Status.REFUSED, str(error))}
+        return {**facts, **status_columns(Status.REFUSED, str(error))}
     except BaseException as error:  # such as a KeyboardInterrupt that the protocol raises
         if is_lack_of_memory(error):
-            return {**facts, **ended(Status.KILLED, OUT_OF_MEMORY)}
+            return {**facts, **status_columns(Status.KILLED, "the run ran out of memory.")}
         kind = "" if isinstance(error, ProtocolError) else f"{type(error).__name__}: "
-        return {**facts, **ended(Status.FAILED, f"{kind}{error}")}
+        return {**facts, **status_columns(Status.FAILED, f"{kind}{error}")}
 
 
 def _outcome(result: Result) -> Row:
+    """Return the columns for a run that gave an answer."""
     status = {True: Status.VALID, False: Status.WRONG, None: Status.UNCHECKED}[result.valid]
     measures = jsonable(result.verdict.measures) if result.verdict else {}
     return {
-        **ended(status, result.verdict.summary if result.verdict else ""),
+        **status_columns(status, result.verdict.summary if result.verdict else ""),
         "valid": result.valid,
         **{cost: getattr(result, cost) for cost in COSTS},
         **{name if name == "size" else f"measures.{name}": x for name, x in measures.items()},
     }
 
 
-def ended(status: Status, detail: str) -> Row:
+def status_columns(status: Status, detail: str) -> Row:
+    """Return the columns `status` and `detail`, with the detail on one line."""
     return {"status": str(status), "detail": " ".join(detail.split())[:_LONGEST_DETAIL]}
 
 
-def _measure(scenario: Scenario) -> Row:
+def _diameter(scenario: Scenario) -> Row:
     try:
         loaded = load_graph(scenario.graph, ReadOptions(**scenario.reading))
     except InputError:
@@ -92,7 +117,7 @@ def _measure(scenario: Scenario) -> Row:
     return {"diameter": diameter(loaded.graph)}
 
 
-def vet_protocols(scenarios: Sequence[Scenario]) -> list[tuple[str, dict[str, Any]]]:
+def validate_protocols(scenarios: Sequence[Scenario]) -> list[tuple[str, dict[str, Any]]]:
     """Refuse what is misspelt. Return each one's model and parameters, defaults included."""
     choices = []
     for scenario in scenarios:
@@ -110,18 +135,18 @@ def vet_protocols(scenarios: Sequence[Scenario]) -> list[tuple[str, dict[str, An
     return choices
 
 
-def vet_delays_and_ports(scenarios: Sequence[Scenario]) -> None:
+def validate_delays_and_ports(scenarios: Sequence[Scenario]) -> None:
     for each in scenarios:
         ports = each.ports if isinstance(each.ports, str) else None
         Job.prepare(Scenario(_idle, "ring:n=3", ids="none", ports=ports, delay=each.delay))
 
 
-def vet_graphs(scenarios: Sequence[Scenario]) -> None:
+def validate_graphs(scenarios: Sequence[Scenario]) -> None:
     for scenario in scenarios:
         _prepare_up_to_the_graph(Scenario(_idle, scenario.graph, reading=scenario.reading))
 
 
-def vet_faults_and_inputs(scenarios: Sequence[Scenario]) -> None:
+def validate_faults_and_inputs(scenarios: Sequence[Scenario]) -> None:
     """These name nodes, so the graph has to be built."""
     for each in scenarios:
         bare = Scenario(_idle, each.graph, "clique", bandwidth=UNLIMITED, reading=each.reading)

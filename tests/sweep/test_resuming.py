@@ -5,8 +5,8 @@ from pathlib import Path
 import psutil
 import pytest
 
+from emu.batch.journal import Record, open_journal
 from emu.engine.errors import InputError
-from emu.sweep.journal import Record, open_journal
 from emu.sweep.table import write_table
 
 STORED = Path(__file__).with_name("version-1")
@@ -36,7 +36,7 @@ def test_a_stopped_sweep_leaves_no_worker_and_resumes(lab, sweep, table, blow, s
 
 def test_a_journal_cut_at_any_byte_keeps_its_whole_lines(tmp_path):
     records = [Record(key, {"seed": 0}, {"status": "valid"}) for key in "ab"]
-    with open_journal(tmp_path, "s") as journal:
+    with open_journal(tmp_path, "sweep", "s") as journal:
         for record in records:
             journal.add(record)
     file = tmp_path / "journal.jsonl"
@@ -44,7 +44,7 @@ def test_a_journal_cut_at_any_byte_keeps_its_whole_lines(tmp_path):
     for length in range(len(whole)):
         file.write_bytes(whole[:length])
         kept = max(0, whole[: length + 1].count(b"\n") - 1)
-        with open_journal(tmp_path, "s") as journal:
+        with open_journal(tmp_path, "sweep", "s") as journal:
             assert list(journal.records.values()) == records[:kept]
             for record in records[kept:]:
                 journal.add(record)
@@ -61,16 +61,16 @@ def test_a_journal_cut_at_any_byte_keeps_its_whole_lines(tmp_path):
 )
 def test_a_journal_that_was_saved_from_an_editor_loses_nothing(tmp_path, edit):
     (tmp_path / "journal.jsonl").write_bytes(edit((STORED / "out/journal.jsonl").read_bytes()))
-    with open_journal(tmp_path, "s") as journal:
+    with open_journal(tmp_path, "sweep", "s") as journal:
         journal.add(Record("new", {}, {}))
-    with open_journal(tmp_path, "s") as journal:
+    with open_journal(tmp_path, "sweep", "s") as journal:
         assert (len(journal.records), journal.damaged_lines) == (7, 0)
 
 
 def test_a_journal_in_utf16_is_not_added_to(tmp_path):
     text = (STORED / "out/journal.jsonl").read_text()
     (file := tmp_path / "journal.jsonl").write_text(text, encoding="utf-16")
-    with pytest.raises(InputError, match="UTF-16"), open_journal(tmp_path, "s"):
+    with pytest.raises(InputError, match="UTF-16"), open_journal(tmp_path, "sweep", "s"):
         pass
     assert file.read_text(encoding="utf-16") == text
 
@@ -85,7 +85,7 @@ def test_a_journal_in_utf16_is_not_added_to(tmp_path):
 )
 def test_a_journal_that_is_not_ours_is_left_alone(write, text, complaint):
     file = write("journal.jsonl", text)
-    with pytest.raises(InputError, match=complaint), open_journal(file.parent, "s"):
+    with pytest.raises(InputError, match=complaint), open_journal(file.parent, "sweep", "s"):
         pass
     assert file.read_text() == text
 

@@ -1,21 +1,23 @@
+import contextlib
+
 import pytest
 
+from emu.batch.pool import Pool
 from emu.engine.errors import InputError
 from emu.jobs.catalog import protocol_names, scenario_files, sweep_files
 from emu.sweep.plan import plan
-from emu.sweep.pool import hired
 from emu.sweep.sweep_file import find_sweep, read_sweep
 
 
 @pytest.fixture(scope="module")
-def crew():
-    with hired() as crew:
-        yield crew
+def pool():
+    with contextlib.closing(Pool()) as pool:
+        yield pool
 
 
 @pytest.fixture
-def settings(write, crew):
-    return lambda text: [cell.settings for cell in plan(read_sweep(write("s.toml", text)), crew)]
+def settings(write, pool):
+    return lambda text: [run.settings for run in plan(read_sweep(write("s.toml", text)), pool)]
 
 
 def test_the_seed_changes_fastest_whatever_the_order_of_the_lines(settings):
@@ -64,8 +66,8 @@ def test_a_star_finds_files_beside_the_sweep(settings, write):
         ("version = 2", "format version 2"),
         ("seed = []", "empty list"),
         ('seed = "5..1"', "ends before it begins"),
-        ('seed = "0..99999999999"', "at most 200,000"),
-        ('graph = "grid:rows={1..999},cols={1..999}"', "at most 200,000"),
+        ('seed = "0..99999999999"', "the most is 200,000"),
+        ('graph = "grid:rows={1..999},cols={1..999}"', "the most is 200,000"),
         ('graph = ["ring:n=4", "rign:n=4"]', "Did you mean 'ring'"),
         ('graph = "ring:n={4,x}"', "n must be a whole number"),
         ('graph = "gone.txt"', "gone.txt"),
@@ -83,7 +85,7 @@ def test_a_star_finds_files_beside_the_sweep(settings, write):
         ('[[plot]]\nbound = "n.__class__"', "is not a formula"),
         ('[[plot]]\nbound = { baswana = "n" }', "Did you mean 'baswana-sen'"),
         ("[[plot]]\nwhere = { degre = 3 }", "Did you mean 'degree'"),
-        ('[[plot]]\nname = "../up"', "will not do"),
+        ('[[plot]]\nname = "../up"', "cannot name a plot"),
         ("[[plot]]\n[[plot]]", "two plots are called rounds-by-n"),
     ],
 )
@@ -93,11 +95,11 @@ def test_a_slip_is_refused_before_anything_runs(settings, lines, complaint):
 
 
 @pytest.mark.parametrize("name", sweep_files())
-def test_shipped_sweeps_are_sound_and_have_names_of_their_own(name, crew):
+def test_shipped_sweeps_are_sound_and_have_names_of_their_own(name, pool):
     sweep = find_sweep(name)
     assert sweep.description
     assert any(plot.bound for plot in sweep.plots)
-    assert len(plan(sweep, crew)) > 10
+    assert len(plan(sweep, pool)) > 10
     assert name not in (*protocol_names(), *scenario_files())
 
 

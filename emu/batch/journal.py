@@ -1,7 +1,7 @@
-"""The journal of a results folder: a line of JSON for each finished task, only ever added to.
+"""An append-only file with a line of JSON for each finished task, from which work is resumed.
 
-It alone says what has been done. Whoever has it open holds the folder's lock, which the system
-lifts however that process ends.
+The process that has the journal open holds a lock on it. The operating system releases that lock
+however the process ends.
 """
 
 import codecs
@@ -9,7 +9,7 @@ import contextlib
 import json
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import IO, Any
 
@@ -17,25 +17,30 @@ import attrs
 
 from emu.engine.errors import InputError
 from emu.support import system
-from emu.sweep.columns import Row
 
 FILE = "journal.jsonl"
-FORMAT, VERSION = "emu-sweep", 1
-
-_OPENING = f'{{"format": "{FORMAT}"'.encode()
+VERSION = 1
 
 
 @attrs.frozen
 class Record:
+    """One line of a journal: a finished task and its outcome."""
+
     key: str
-    settings: Row = attrs.field(validator=attrs.validators.instance_of(dict))
-    """Empty for a diameter."""
-    outcome: Row = attrs.field(validator=attrs.validators.instance_of(dict))
+    settings: Mapping[str, Any] = attrs.field(validator=attrs.validators.instance_of(dict))
+    """What was run. Empty for a task that only supports the others."""
+    outcome: Mapping[str, Any] = attrs.field(validator=attrs.validators.instance_of(dict))
+    code: str = ""
+    """A digest of code that ran, if the key does not cover that code's source."""
 
 
 class Journal:
-    def __init__(self, file: IO[bytes], path: Path, sweep_name: str) -> None:
-        self._file, self._path = file, path
+    """An open journal file and its records. A last line that was half written is discarded."""
+
+    def __init__(self, file: IO[bytes], path: Path, kind: str, name: str) -> None:
+        self._file, self._path, self._kind = file, path, kind
+        header = {"format": f"emu-{kind}", "version": VERSION, kind: name}
+        opening = f'{{"format": "emu-{kind}"'.encode()
         self.records: dict[str, Record] = {}
         self.damaged_lines = 0
         file.seek(0)
@@ -43,14 +48,14 @@ class Journal:
         if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
             raise InputError(f"{path} has been saved as UTF-16. Save it as UTF-8 again.")
         *lines, torn = re.split(rb"[\r\n]", data)
-        if is_unended := _is_whole(torn):  # as an editor may leave the last line
+        if is_unended := _is_json_object(torn):  # as an editor may leave the last line
             lines, torn = [*lines, torn], b""
         if lines:
-            self.sweep_name = self._read_header(lines[0])
-        elif _OPENING.startswith(torn[: len(_OPENING)]):
-            self.sweep_name = sweep_name
+            self.name = self._read_header(lines[0])
+        elif opening.startswith(torn[: len(opening)]):
+            self.name = name
         else:
-            raise self._foreign()
+            raise self._not_a_journal()
         for line in filter(bytes.strip, lines[1:]):
             try:
                 record = Record(**json.loads(line))
@@ -61,10 +66,11 @@ class Journal:
         if is_unended:
             file.write(b"\n")
         if not lines:
-            self._append({"format": FORMAT, "version": VERSION, "sweep": sweep_name})
+            self._append(header)
 
     def add(self, record: Record) -> None:
-        self._append(attrs.asdict(record))
+        """Append a record, and wait until it is on the disk."""
+        self._append(attrs.asdict(record, filter=lambda field, value: value != field.default))
         self.records[record.key] = record
 
     def _append(self, document: dict[str, Any]) -> None:
@@ -76,29 +82,37 @@ class Journal:
             raise InputError(f"cannot write {self._path}: {error.strerror}.") from None
 
     def _read_header(self, line: bytes) -> str:
+        """Check the journal's first line, and return the name that it holds."""
         with contextlib.suppress(ValueError, TypeError, KeyError):
             header = json.loads(line)
-            if header["format"] == FORMAT and header["version"] == VERSION:
-                return str(header["sweep"])
-            if header["format"] == FORMAT:
+            if header["format"] == f"emu-{self._kind}":
+                if header["version"] == VERSION:
+                    return str(header[self._kind])
                 raise InputError(
                     f"{self._path} has format version {header['version']!r}; "
                     f"this release reads {VERSION}."
                 )
-        raise self._foreign()
+        raise self._not_a_journal()
 
-    def _foreign(self) -> InputError:
-        return InputError(f"{self._path} is not the journal of a sweep. Choose another --out.")
+    def _not_a_journal(self) -> InputError:
+        return InputError(
+            f"{self._path} is not the journal of a {self._kind}. Choose another --out."
+        )
 
 
-def _is_whole(line: bytes) -> bool:
+def _is_json_object(line: bytes) -> bool:
     with contextlib.suppress(ValueError):
         return isinstance(json.loads(line), dict)
     return False
 
 
 @contextlib.contextmanager
-def open_journal(folder: Path, sweep_name: str) -> Iterator[Journal]:
+def open_journal(folder: Path, kind: str, name: str) -> Iterator[Journal]:
+    """Open or create the journal in `folder`, and lock it.
+
+    `kind` is a word for the work, such as "sweep", and a journal of another kind is refused. `name`
+    is stored in a new journal, so that the caller can tell whose results a folder holds.
+    """
     try:
         folder.mkdir(parents=True, exist_ok=True)
         file = (folder / FILE).open("a+b")
@@ -109,9 +123,9 @@ def open_journal(folder: Path, sweep_name: str) -> Iterator[Journal]:
     try:
         if not system.lock(file):
             raise InputError(
-                f"another sweep is running in {folder}. Wait, or choose another --out."
+                f"another {kind} is running in {folder}. Wait, or choose another --out."
             )
-        yield Journal(file, folder / FILE, sweep_name)
+        yield Journal(file, folder / FILE, kind, name)
     finally:
         with contextlib.suppress(OSError):  # a write that failed has been reported
             file.close()

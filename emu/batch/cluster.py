@@ -5,35 +5,32 @@ import functools
 import logging
 import uuid
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from pathlib import Path
 from typing import Any
 
-import attrs
-
+from emu.batch.pool import Aborted, Pool, Submit, Task, TaskResult
+from emu.batch.sources import read_source
 from emu.engine.errors import InputError
 from emu.support.files.temporary import temporary_folder
 from emu.support.text.formatting import counted
-from emu.sweep.columns import Row, Status
-from emu.sweep.pool import Crew, Submit
-from emu.sweep.sources import read_source, relocated
-from emu.sweep.tasks import Task, ended
 
 _CONNECT_SECONDS = 10
 
-_crews: dict[str, Crew] = {}
-"""On a Dask worker: the processes that it has started for each sweep."""
+_pools: dict[str, Pool] = {}
+"""On a Dask worker: the processes that it has started for each batch of tasks."""
 
 
 @contextlib.contextmanager
 def on_cluster(
     address: str, time_limit: float | None, note: Callable[[str], None]
 ) -> Iterator[Submit]:
-    sweep_id = uuid.uuid4().hex
-    with _quietly(), _connect(address) as client:
+    """Connect to a Dask scheduler, and yield a function that submits tasks to it."""
+    batch_id = uuid.uuid4().hex
+    with _without_dask_logs(), _connect(address) as client:
         if not client.nthreads():
-            note(f"{address} has no workers yet. The sweep starts when one joins.")
+            note(f"{address} has no workers yet. The work starts when one joins.")
         executor = client.get_executor(pure=False)
 
         @functools.cache
@@ -41,47 +38,47 @@ def on_cluster(
             # As a task, which the scheduler keeps. Scattered data would die with its worker.
             return client.submit(bytes, read_source(file))
 
-        def submit(task: Task) -> Future[Row]:
+        def submit(task: Task) -> Future[TaskResult]:
             files = {
                 f"{role}/{name}": upload(source.folder / name)
                 for role, source in task.sources.items()
-                if not source.installed
+                if not source.package
                 for name in source.digests
             }
-            perform = functools.partial(_perform, sweep_id, task, time_limit)
-            future: Future[Row] = executor.submit(perform, list(files), list(files.values()))
-            return _surviving(future)
+            run = functools.partial(_run_on_worker, batch_id, task, time_limit)
+            future: Future[TaskResult] = executor.submit(run, list(files), list(files.values()))
+            return _with_deaths_as_result(future)
 
         try:
             yield submit
         finally:
             with contextlib.suppress(Exception):  # the cluster may be what went wrong
                 if client.status == "running":
-                    client.run(_dismiss, sweep_id, on_error="ignore", callback_timeout=5)
+                    client.run(_close_pool, batch_id, on_error="ignore", callback_timeout=5)
 
 
-def _surviving(future: Future[Row]) -> Future[Row]:
-    """Dask gives a task up once it has been on several workers as they died. That is a row."""
+def _with_deaths_as_result(future: Future[TaskResult]) -> Future[TaskResult]:
+    """Return a future that gives `Aborted` if Dask gives the task up because its workers died."""
     from distributed import KilledWorker
 
-    row: Future[Row] = Future()
+    result: Future[TaskResult] = Future()
 
     def settle(_done: object) -> None:
         try:
-            row.set_result(future.result())
+            result.set_result(future.result())
         except KilledWorker as error:
             deaths = counted(error.allowed_failures + 1, "Dask worker")
-            row.set_result(ended(Status.KILLED, f"{deaths} died during the run."))
+            result.set_result(Aborted(f"{deaths} died during the run."))
         except BaseException as error:
-            row.set_exception(error)
+            result.set_exception(error)
 
     future.add_done_callback(settle)
-    return row
+    return result
 
 
 @contextlib.contextmanager
-def _quietly() -> Iterator[None]:
-    """Dask logs tracebacks of what it also raises, and that is reported in words."""
+def _without_dask_logs() -> Iterator[None]:
+    """Silence Dask's log, which repeats as tracebacks the errors that we report in words."""
     logging.disable()
     try:
         with warnings.catch_warnings():
@@ -106,20 +103,16 @@ def _connect(address: str) -> Any:
         ) from None
 
 
-def _perform(
-    sweep_id: str, task: Task, time_limit: float | None, names: list[str], contents: list[bytes]
-) -> Row:
+def _run_on_worker(
+    batch_id: str, task: Task, time_limit: float | None, names: list[str], contents: list[bytes]
+) -> TaskResult:
+    """Write the task's files to a temporary folder on a Dask worker, and run the task there."""
     with temporary_folder() as folder:
-        _unpack(dict(zip(names, contents, strict=True)), Path(folder))
-        here = attrs.evolve(task, scenario=relocated(task.scenario, Path(folder)))
-        return _crews.setdefault(sweep_id, Crew()).perform(here, time_limit)
+        for name, content in zip(names, contents, strict=True):
+            Path(folder, name).parent.mkdir(parents=True, exist_ok=True)
+            Path(folder, name).write_bytes(content)
+        return _pools.setdefault(batch_id, Pool()).run(task.relocated(Path(folder)), time_limit)
 
 
-def _unpack(files: Mapping[str, bytes], folder: Path) -> None:
-    for name, content in files.items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_bytes(content)
-
-
-def _dismiss(sweep_id: str) -> None:
-    _crews.setdefault(sweep_id, Crew()).dismiss()  # it stays, to turn away a late task
+def _close_pool(batch_id: str) -> None:
+    _pools.setdefault(batch_id, Pool()).close()  # the closed pool stays, to refuse a late task

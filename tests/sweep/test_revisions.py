@@ -1,0 +1,85 @@
+"""A sweep keeps the rows of a shipped protocol until its revision is raised."""
+
+import hashlib
+import json
+import shutil
+import tomllib
+from importlib import metadata
+from pathlib import Path
+
+import networkx as nx
+import pytest
+
+import emu
+import protocols
+
+HERE = Path(__file__).parent
+RELEASED = HERE / "release-0.2.0"
+PINS = HERE / "pinned_results.toml"
+REVISIONS = tomllib.loads(Path(protocols.__file__).with_name("revisions.toml").read_text())
+PROTOCOLS, SYNCHRONIZERS = (
+    sorted(
+        entry.name for entry in metadata.distribution("congest-emu").entry_points.select(group=g)
+    )
+    for g in ("emu.protocols", "emu.synchronizers")
+)
+COSTS = ("rounds", "messages", "bits", "max_message_bits", "ticks")
+
+
+def results_digest(name):
+    """Hash a protocol's outputs and costs on those of a few graphs that it accepts."""
+    protocol, options = name, {}
+    if name in SYNCHRONIZERS:
+        protocol, options = "bfs", {"synchronizer": name, "delay": "1..5"}
+    results = []
+    for graph in (nx.karate_club_graph(), "ring:n=7", "path:n=6", "complete:n=5"):
+        try:
+            document = emu.run(protocol, graph, seed=1, **options).to_json()
+        except emu.InputError:
+            continue
+        results.append([document.get(key) for key in ("outputs", *COSTS)])
+    assert results, f"{name} accepts none of these graphs."
+    return hashlib.sha256(json.dumps(results, sort_keys=True).encode()).hexdigest()[:12]
+
+
+@pytest.mark.parametrize("name", [*PROTOCOLS, *SYNCHRONIZERS])
+def test_results_change_only_with_the_revision(name):
+    key, digest = f"{name}@{REVISIONS.get(name, 1)}", results_digest(name)
+    pinned = tomllib.loads(PINS.read_text())
+    assert key in pinned, f'Add this line to {PINS.name}: "{key}" = "{digest}"'
+    assert pinned[key] == digest, (
+        f"The results of {name} have changed. If that is meant, raise its number in "
+        "protocols/revisions.toml, so that sweeps run it again."
+    )
+
+
+def test_each_revision_belongs_to_a_shipped_protocol():
+    assert set(REVISIONS) <= {*PROTOCOLS, *SYNCHRONIZERS}
+
+
+def test_a_sweep_of_the_last_release_runs_only_what_has_a_new_revision(sweep, tmp_path, table):
+    shutil.copytree(RELEASED, tmp_path, dirs_exist_ok=True)
+    old = table(RELEASED / "out/results.csv")
+    kept = [row for row in old if not REVISIONS.keys() & {row["protocol"], row["synchronizer"]}]
+    assert f"{len(old)} runs ({len(kept)} done before)" in sweep("shipped.toml").output
+    new = table()
+    assert all(any(row.items() <= other.items() for other in new) for row in kept)
+
+
+def test_installed_code_is_keyed_by_its_source_or_else_its_revision(sweep, write, monkeypatch):
+    write("site/own-1.dist-info/METADATA", "Name: own\nVersion: 1")
+    write("site/own-1.dist-info/entry_points.txt", "[emu.protocols]\nidle = own:idle")
+    monkeypatch.syspath_prepend("site")
+    file = write("s.toml", 'protocol = "idle"\ngraph = "path:n=2"')
+
+    def after_editing(name, text):
+        write(f"site/own/{name}", text)
+        return sweep(file).output
+
+    after_editing("__init__.py", "async def idle(node): pass")
+    assert "Running 1 row again" in after_editing("__init__.py", "async def idle(node): return")
+    after_editing("revisions.toml", "")
+    kept = after_editing("__init__.py", "async def idle(node): return None")
+    assert "(1 done before)" in kept
+    assert "Keeping 1 row whose installed code has changed" in kept
+    assert "Running 1 row again" in after_editing("revisions.toml", "idle = 2")
