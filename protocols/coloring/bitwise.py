@@ -1,4 +1,4 @@
-"""Colours that are fixed a bit at a time, by coins from the public interface."""
+"""Deterministic colouring that fixes the colours one bit at a time."""
 
 import itertools
 from fractions import Fraction
@@ -78,7 +78,7 @@ async def fix_bit(
     search: Search,
     block: Block,
 ) -> tuple[list[int], set[int]]:
-    """The colours that are left on the list, and the neighbours whose bits so far are the same.
+    """Fix one bit of every colour. Return the colours left, and the neighbours still in conflict.
 
     The sum over all nodes of conflicts / colours starts below their number, and hardly grows.
     """
@@ -99,7 +99,7 @@ async def fix_bit(
 
 
 def _one_over(count: int) -> float:
-    """Rounded up to ten binary digits, or the sums would need a denominator for every count."""
+    """Return 1 / count, rounded up to ten binary digits so that sums keep a small denominator."""
     scale = 1 << count.bit_length() + 9
     return count and -(-scale // count) / scale
 
@@ -107,7 +107,7 @@ def _one_over(count: int) -> float:
 async def _next_bit(
     node: Node, colors: list[int], conflicts: set[int], leader: Leader
 ) -> int | None:
-    """The lowest bit in which two colours of some node in conflict differ."""
+    """Find the lowest bit in which two colours of some node in conflict differ."""
     differences = (c ^ colors[0] for c in colors[1:]) if conflicts else ()
     lowest = min(((x & -x).bit_length() - 1 for x in differences), default=None)
     with node.stage("next bit", _ABOUT_ASKING):

@@ -1,4 +1,4 @@
-"""The `seconds` and `memory` that the colourings declare. The constants are fitted to runs."""
+"""Estimates the time and memory of the colourings. The constants are fitted to runs."""
 
 from emu import id_bits
 from protocols.mis.costs import block_values
@@ -31,5 +31,5 @@ def bitwise_memory(measures: Measures) -> float:
 
 
 def _edges_to_list(measures: Measures) -> int:
-    """Conditional expectations look at some dozens of cases for each edge."""
+    """Count the edges for which an exact search lists some dozens of cases each."""
     return int(measures["m"]) if measures["search"] in ("bits", "blocks") else 0

@@ -8,10 +8,9 @@ import emu
 from emu import Node
 from protocols.derandomize.search import Block, block_width
 from protocols.mis import costs
-from protocols.mis.blockwise import decide_all
-from protocols.mis.estimator import Gold, show_gold
-from protocols.mis.host import Host, learn_max_degree, learn_two_hops
-from protocols.mis.phase import HEAVY, Contender, compete, effective_degree, show_standing
+from protocols.mis.blockwise import Host, decide_all, learn_max_degree, learn_two_hops
+from protocols.mis.estimator import Golden, show_golden
+from protocols.mis.phase import HEAVY, Contender, effective_degree, mark_and_join, show_standing
 
 
 @emu.protocol(
@@ -35,17 +34,17 @@ async def det_mis_bounded(node: Node, block: Block = "auto") -> bool:
     """
     width = block_width(node, block)
     await learn_max_degree(node)
-    host = Itself(node, await learn_two_hops(node))
+    host = SingleHost(node, await learn_two_hops(node))
     await decide_all(node, host, width)
     return bool(host.v.in_mis)
 
 
 @attrs.define
-class Itself(Host):
-    """The contest on the graph as it is: each node is its own one contender."""
+class SingleHost(Host):
+    """A host for MIS on the graph itself, where each node is its own only contender."""
 
     exponents: dict[int, int] = attrs.field(factory=dict, init=False, repr=False)
-    """Those of the undecided nodes within two hops."""
+    """The exponents of the undecided nodes within two hops."""
 
     @property
     def v(self) -> Contender:
@@ -69,14 +68,14 @@ class Itself(Host):
         degrees = ((u, effective_degree(map(exponent, self.two_hops[u]))) for u in self.v.rivals)
         return {u: d for u, d in degrees if d < HEAVY}
 
-    async def compete(self, is_marked: Callable[[int, int], bool]) -> None:
+    async def mark_and_join(self, is_marked: Callable[[int, int], bool]) -> None:
         v = self.v
-        await compete(self.node, v, marked=v.undecided and is_marked(v.id, v.exponent))
+        await mark_and_join(self.node, v, marked=v.undecided and is_marked(v.id, v.exponent))
 
     def show_standing(self) -> None:
         show_standing(self.node, self.v)
         if self.v.undecided:
             self.node.show(p=self.v.p, d=self.v.d)
 
-    def show_gold(self, golds: Sequence[tuple[Contender, Gold]]) -> None:
-        show_gold(self.node, self.v, golds[0][1] if golds else Gold())
+    def show_golden(self, goldens: Sequence[tuple[Contender, Golden]]) -> None:
+        show_golden(self.node, self.v, goldens[0][1] if goldens else Golden())

@@ -1,9 +1,11 @@
-"""What the leader tells everyone, before a phase, about the undecided part of the graph."""
+"""Counts the undecided part of the graph before a phase, and decides if the phase is needed."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from emu import Node
+import attrs
+
+from emu import Node, id_bits
 from protocols.mis.phase import Contender
 from protocols.primitives.leader import Leader, combined
 
@@ -28,8 +30,34 @@ def _merge(left: tuple[int, int, int], right: tuple[int, int, int]) -> Census:
 
 
 async def take_census(node: Node, leader: Leader, contenders: Iterable[Contender]) -> Census | None:
-    """None means that this node is no longer needed for the phases."""
+    """Have the leader count the undecided nodes' edges. Return None if this node may stop."""
     own = (Census(v.exponent, len(v.rivals), len(v.rivals)) for v in contenders if v.undecided)
     with node.stage("census", _ABOUT):
         total = await leader.roll_call(combined(own, _merge), _merge, Census._make)
     return None if total is None else Census(*total)
+
+
+@attrs.define
+class Phases:
+    """Counts the phases, and says when the ending can take over."""
+
+    node: Node = attrs.field(repr=False)
+    done: int = 0
+    at_least: int = 0
+
+    def another(self, census: Census) -> bool:
+        """Return whether to run one more phase, and count that phase."""
+        if not self.done:
+            self.at_least = (census.max_degree - 1).bit_length() + 1  # ceil(log2 max degree) + 1
+        if self.done >= self.at_least and self._ending_is_cheap(census):
+            return False
+        self.node.show(phase=self.done)
+        self.done += 1
+        return True
+
+    def _ending_is_cheap(self, census: Census) -> bool:
+        node = self.node
+        if not node.model.has_all_links or census.edges > node.n:
+            return False
+        # Broadcasting takes a round for each edge of a node. No seed search is shorter than this.
+        return not node.model.broadcast_only or census.max_degree <= 3 * id_bits(node.n)

@@ -1,4 +1,4 @@
-"""The `seconds` and `memory` that the MIS protocols declare. The constants are fitted to runs."""
+"""Estimates the time and memory of the MIS protocols. The constants are fitted to runs."""
 
 from emu import id_bits
 from protocols.derandomize.search import width_for
@@ -14,9 +14,7 @@ def det_mis(measures: Measures) -> float:
 
 def det_mis_bounded(measures: Measures) -> float:
     n, log_n = measures["n"], id_bits(measures["n"])
-    two_hops = measures["wedges"] / (
-        3e4 if n <= SHORTCUT_ABOVE else 2e5
-    )  # a large clique has shortcuts
+    two_hops = measures["wedges"] / (3e4 if n <= SHORTCUT_ABOVE else 2e5)
     searches = n * log_n * (1 / 6000 + block_values(measures) / 1e6)
     return float(two_hops + searches + seconds_for_sums(measures, 4 * log_n))
 
@@ -26,7 +24,7 @@ def det_mis_bounded_memory(measures: Measures) -> float:
 
 
 def block_values(measures: Measures) -> int:
-    """Each node works out its estimate for each of them, and sends it."""
+    """Count the values of a block of seed bits. Each node sends an estimate for each value."""
     return 1 << width_for(measures["n"], measures["block"])
 
 
@@ -54,6 +52,6 @@ def det_luby_memory(measures: Measures) -> float:
 
 
 def _pairs_in_W(measures: Measures) -> float:
-    """A shortlist only counts them, but conditional expectations look at each."""
+    """Estimate the pair terms that an exact search lists. A shortlist only counts them."""
     is_exact = measures["search"] in ("bits", "blocks")
     return float(is_exact and min(measures["wedges"], 3 * measures["m"] ** 1.5))

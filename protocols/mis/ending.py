@@ -1,56 +1,45 @@
-"""The second part in the cliques: few edges are left, so gather them and solve greedily."""
+"""The ending in the cliques: gather the few remaining edges, and complete the MIS greedily."""
 
 import itertools
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-import attrs
-
-from emu import Model, Node, id_bits
-from protocols.mis.census import Census
-from protocols.mis.greedy import Greedy
+from emu import Node
 from protocols.mis.phase import Contender, show_standing
 from protocols.primitives.collect import collect
 from protocols.primitives.leader import CLIQUE_LEADER, CliqueLeader
 
-ABOUT_ENDING = "Few edges are left. They are gathered, and the rest of the MIS is picked greedily."
+_ABOUT = "Few edges are left. They are gathered, and the rest of the MIS is picked greedily."
 
 
-@attrs.define
-class Phases:
-    """Counts the phases, and says when the ending can take over."""
+class Greedy:
+    """Computes the MIS that takes nodes in order of id, reading only the edges that it needs."""
 
-    node: Node = attrs.field(repr=False)
-    done: int = 0
-    at_least: int = 0
+    def __init__(self, lower_neighbors: Callable[[int], Sequence[int]]) -> None:
+        self._lower = lower_neighbors
+        self._takes: dict[int, bool] = {}
 
-    def another(self, census: Census) -> bool:
-        if not self.done:
-            self.at_least = (census.max_degree - 1).bit_length() + 1  # ceil(log2 max degree) + 1
-        if self.done >= self.at_least and self._ending_is_cheap(census):
-            return False
-        self.node.show(phase=self.done)
-        self.done += 1
-        return True
-
-    def _ending_is_cheap(self, census: Census) -> bool:
-        node = self.node
-        if not node.model.has_all_links or census.edges > node.n:
-            return False
-        # Broadcasting takes a round for each edge of a node. No seed search is shorter than this.
-        return node.model is Model.CLIQUE or census.max_degree <= 3 * id_bits(node.n)
+    def takes(self, v: int) -> bool:
+        pending = [v]  # a loop, since a chain of ids can be longer than Python's stack
+        while pending:
+            lower = self._lower(pending[-1])
+            if unsettled := [u for u in lower if u not in self._takes]:
+                pending += unsettled
+            else:
+                self._takes[pending.pop()] = not any(self._takes[u] for u in lower)
+        return self._takes[v]
 
 
-class Edge(NamedTuple):
+class RemainingEdge(NamedTuple):
     high: int
     low: int
 
 
 async def finish(node: Node, v: Contender) -> bool:
     """Decide the nodes that the phases left, and return whether this one is in the MIS."""
-    with node.stage("ending", ABOUT_ENDING):
-        if node.model is Model.CLIQUE:
+    with node.stage("ending", _ABOUT):
+        if node.model.has_all_links and not node.model.broadcast_only:
             await finish_at_leader(node, [v])
         elif v.undecided:
             await _finish_by_broadcast(node, v)
@@ -64,8 +53,8 @@ async def finish_at_leader(node: Node, contenders: Sequence[Contender]) -> None:
     Contender c lives at node c mod n. Those of one node are rivals, so at most one joins.
     """
     await CliqueLeader(node).recall()  # nodes that have decided are still needed as relays
-    own_edges = [Edge(v.id, u) for v in contenders for u in v.rivals if u < v.id]
-    edges = await collect(node, own_edges, CLIQUE_LEADER, Edge._make)
+    own_edges = [RemainingEdge(v.id, u) for v in contenders for u in v.rivals if u < v.id]
+    edges = await collect(node, own_edges, CLIQUE_LEADER, RemainingEdge._make)
     lower = defaultdict(list)
     for high, low in edges:
         lower[high].append(low)
@@ -80,13 +69,13 @@ async def finish_at_leader(node: Node, contenders: Sequence[Contender]) -> None:
 
 
 async def _finish_by_broadcast(node: Node, v: Contender) -> None:
-    """Each node broadcasts its edges, one a round. All hear all, so each can play the leader."""
+    """Broadcast the remaining edges, one a round, so that every node can compute the greedy MIS."""
     own = [u for u in v.rivals if u < v.id]
-    boards = []
+    inboxes = []
     for u in own:
         node.broadcast(u)
-        boards.append(await node.sync())
-    while board := await node.sync():
-        boards.append(board)
-    greedy = Greedy(lambda u: own if u == v.id else [b[u] for b in boards if u in b])
+        inboxes.append(await node.sync())
+    while inbox := await node.sync():
+        inboxes.append(inbox)
+    greedy = Greedy(lambda u: own if u == v.id else [m[u] for m in inboxes if u in m])
     v.decide(in_mis=greedy.takes(v.id))

@@ -1,4 +1,4 @@
-"""The baseline for every algorithm in the clique: tell one node everything."""
+"""The trivial MIS protocol of the clique, in which one node learns the whole graph."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 import emu
 from emu import Node
 from protocols.mis import costs
-from protocols.mis.greedy import Greedy
+from protocols.mis.ending import Greedy
 from protocols.primitives.leader import CLIQUE_LEADER
 from protocols.primitives.messages import bytes_per_message
 
@@ -44,6 +44,7 @@ async def gather_mis(node: Node) -> bool:
 
 
 async def _lead(node: Node, own: Mapping[int, bytes], size: int, rounds: int) -> bool:
+    """Receive all rows at the leader, solve greedily, and tell the nodes that join."""
     lower = defaultdict(list)
     with node.stage("gather", _ABOUT_GATHERING):
         for turn in range(rounds):
@@ -60,7 +61,7 @@ async def _lead(node: Node, own: Mapping[int, bytes], size: int, rounds: int) ->
 
 
 def _pieces_of_row(node: Node, size: int) -> dict[int, bytes]:
-    """The round in which each piece is due -> its bits. Bit i of the row is for id + 1 + i."""
+    """Cut this node's row into pieces, by round. Bit i of the row is for id + 1 + i."""
     pieces: defaultdict[int, int] = defaultdict(int)
     for u in node.neighbors:
         if (ahead := (u - node.id - 1) % node.n) < node.n // 2:
@@ -70,6 +71,7 @@ def _pieces_of_row(node: Node, size: int) -> dict[int, bytes]:
 
 
 def _ones(piece: bytes) -> Iterator[int]:
+    """Yield the positions of the bits that are 1."""
     bits = int.from_bytes(piece)
     while bits:
         yield (top := bits.bit_length() - 1)

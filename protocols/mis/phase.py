@@ -1,4 +1,4 @@
-"""One phase of Ghaffari's algorithm, with the paper's constants. Every MIS theorem runs it."""
+"""A node's state in an MIS protocol, and the steps of a phase of Ghaffari's algorithm."""
 
 from collections.abc import Iterable, Mapping
 from typing import Self
@@ -11,20 +11,19 @@ from protocols.primitives.messages import tell
 FIRST_EXPONENT = 2  # p starts at 1/4, and never passes it
 HEAVY = 1 / 2  # a node with d below this is light
 
-ABOUT_P = "Undecided nodes tell their chance p of being marked, as the e of p = 2^-e."
-_ABOUT_COMPETING = (
+ABOUT_JOINING = (
     "The coins mark some nodes. A marked node with no marked neighbour joins the MIS, "
     "and its neighbours are removed."
 )
 
 
 def last_exponent(population: int) -> int:
-    """p stops at 1/(128 population): that is negligible in any d, and keeps the seed short."""
+    """Return the exponent of the smallest p, which is negligible in any d and bounds the seed."""
     return id_bits(population) + 7
 
 
 def probability(exponent: int) -> float:
-    """2^-exponent. Floats hold these, and their sums over a neighbourhood, exactly."""
+    """Return 2^-exponent. Floats hold these, and their sums over a neighbourhood, exactly."""
     return 1 / (1 << exponent)
 
 
@@ -34,11 +33,11 @@ def effective_degree(exponents: Iterable[int]) -> float:
 
 @attrs.define
 class Contender:
-    """A node's standing in the contest for the MIS."""
+    """A node's state in an MIS protocol. Its undecided neighbours are called its rivals."""
 
     id: int
     rivals: Mapping[int, int]
-    """Each undecided neighbour, with its exponent when it was last heard."""
+    """The undecided neighbours, each with the exponent that it last announced."""
     exponent: int = FIRST_EXPONENT
     """p = 2^-exponent is the probability of being marked."""
     d: float = 0
@@ -62,21 +61,21 @@ class Contender:
     def undecided(self) -> bool:
         return self.in_mis is None
 
-    def meet(self, exponents: Mapping[int, int]) -> None:
+    def set_rivals(self, exponents: Mapping[int, int]) -> None:
         self.rivals, self.d = dict(exponents), effective_degree(exponents.values())
 
     def decide(self, *, in_mis: bool) -> None:
         self.in_mis, self.rivals = in_mis, {}
 
     def part_from(self, decided: Iterable[int]) -> None:
-        """Forget these rivals. A node with none left joins at once."""
+        """Forget the rivals that have decided. A node with no rival left joins the MIS at once."""
         if gone := set(decided):
             self.rivals = {u: exponent for u, exponent in self.rivals.items() if u not in gone}
         if self.undecided and not self.rivals:
             self.decide(in_mis=True)
 
-    def adapt(self, population: int) -> None:
-        """Halve p in a crowd, and double it otherwise."""
+    def update_p(self, population: int) -> None:
+        """Halve p if d is 1/2 or more, and double it otherwise, within its limits."""
         step = 1 if self.d >= HEAVY else -1
         self.exponent = min(max(self.exponent + step, FIRST_EXPONENT), last_exponent(population))
 
@@ -86,27 +85,36 @@ def show_standing(node: Node, v: Contender) -> None:
 
 
 async def tell_rivals(node: Node, v: Contender, news: object) -> Inbox:
-    """One round among the undecided neighbours. None is silence."""
+    """Send `news` to the undecided neighbours, unless it is None, and return what they sent."""
     return await tell(node, v.rivals, news)
 
 
 async def exchange_p(node: Node, v: Contender) -> None:
-    v.meet(await tell_rivals(node, v, v.exponent))
+    v.set_rivals(await tell_rivals(node, v, v.exponent))
     if v.undecided:
         node.show(p=v.p, d=v.d)
 
 
-async def compete(node: Node, v: Contender, *, marked: bool) -> None:
-    """A marked node with no marked neighbour joins the MIS, and its neighbours are removed."""
-    marked = marked and v.undecided
-    with node.stage("mark and join", _ABOUT_COMPETING):
-        if marked:
-            node.show(state="marked")
-        marked_rivals = await tell_rivals(node, v, "marked" if marked else None)
-        joins = marked and not marked_rivals
-        removed = bool(await tell_rivals(node, v, "joined" if joins else None))
-        removed_rivals = await tell_rivals(node, v, "removed" if removed else None)
+async def exchange_marks(node: Node, v: Contender, *, marked: bool) -> Inbox:
+    """Tell the rivals if v is marked, and return the messages of the rivals that are."""
+    if marked:
+        node.show(state="marked")
+    return await tell_rivals(node, v, "marked" if marked else None)
+
+
+async def announce_decisions(node: Node, v: Contender, *, joins: bool) -> None:
+    """Announce who joins the MIS, and then who is removed because a neighbour joined."""
+    removed = bool(await tell_rivals(node, v, "joined" if joins else None))
+    removed_rivals = await tell_rivals(node, v, "removed" if removed else None)
     if joins or removed:
         v.decide(in_mis=joins)
     v.part_from(removed_rivals)
     show_standing(node, v)
+
+
+async def mark_and_join(node: Node, v: Contender, *, marked: bool) -> None:
+    """Let each marked node with no marked neighbour join the MIS, and remove its neighbours."""
+    marked = marked and v.undecided
+    with node.stage("mark and join", ABOUT_JOINING):
+        marked_rivals = await exchange_marks(node, v, marked=marked)
+        await announce_decisions(node, v, joins=marked and not marked_rivals)

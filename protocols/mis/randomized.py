@@ -1,4 +1,4 @@
-"""Ghaffari's algorithm with real coins: what DetMIS derandomises."""
+"""Ghaffari's randomised MIS algorithm, which DetMIS derandomises."""
 
 import itertools
 from typing import Literal
@@ -6,14 +6,16 @@ from typing import Literal
 import emu
 from emu import Node
 from protocols.mis import costs
-from protocols.mis.census import Census, take_census
-from protocols.mis.ending import Phases, finish
-from protocols.mis.phase import ABOUT_P, Contender, compete, exchange_p, show_standing
+from protocols.mis.census import Census, Phases, take_census
+from protocols.mis.ending import finish
+from protocols.mis.phase import Contender, exchange_p, mark_and_join, show_standing
 from protocols.primitives.leader import CliqueLeader, Leader
 from protocols.primitives.parity import happens
 from protocols.primitives.seed import PartialSeed
 from protocols.primitives.toeplitz import ToeplitzCoins
 from protocols.primitives.tree import find_leader
+
+_ABOUT_P = "Undecided nodes tell their chance p of being marked, as the e of p = 2^-e."
 
 
 @emu.protocol(problem="mis", uses=("id", "n"), seconds=costs.ghaffari_mis, instead="luby-mis")
@@ -68,10 +70,10 @@ async def rand_mis_clique(node: Node) -> bool:
 
 
 async def ghaffari_phase(node: Node, v: Contender, *, marked: bool) -> None:
-    with node.stage("exchange p", ABOUT_P):
+    with node.stage("exchange p", _ABOUT_P):
         await exchange_p(node, v)
-    await compete(node, v, marked=marked)
-    v.adapt(node.n)
+    await mark_and_join(node, v, marked=marked)
+    v.update_p(node.n)
 
 
 def own_coin(node: Node, v: Contender) -> bool:
@@ -79,6 +81,7 @@ def own_coin(node: Node, v: Contender) -> bool:
 
 
 async def shared_coin(node: Node, v: Contender, leader: Leader, census: Census) -> bool:
+    """Toss v's coin from a pairwise independent seed that the leader draws for all nodes."""
     coins = ToeplitzCoins(emu.id_bits(node.id_bound), census.max_exponent)
     with node.stage("shared seed", "The leader draws a short seed. All coins follow from it."):
         seed = await leader.ask(None, decide=lambda _: node.rng.getrandbits(coins.seed_bits))

@@ -1,9 +1,9 @@
-"""The `seconds` and `memory` that the spanners declare. The constants are fitted to runs."""
+"""Estimates the time and memory of the spanners. The constants are fitted to runs."""
 
-from emu import Model, id_bits
+from emu import id_bits
 from protocols.derandomize.search import width_for
 from protocols.primitives.time_model import Measures, seconds_for_sums
-from protocols.spanner.search import SMALL
+from protocols.spanner.search import EXACT_UP_TO
 from protocols.spanner.shortlist import starts_with_shortlist
 
 
@@ -20,7 +20,7 @@ def det_spanner_memory(measures: Measures) -> float:
 
 
 def det_spanner_dwise(measures: Measures) -> float:
-    """It refuses the graphs on which its tables or its blocks would take long."""
+    """Count only the sums, since the protocol refuses graphs on which its tables would be slow."""
     return seconds_for_sums(measures, 4 * min(measures["k"], id_bits(measures["n"])))
 
 
@@ -29,6 +29,6 @@ def _is_exact(measures: Measures) -> bool:
 
 
 def _messages_of_a_block(measures: Measures) -> int:
-    if not _is_exact(measures) or measures["model"] is not Model.CLIQUE:
+    if not _is_exact(measures) or measures["model"].broadcast_only:
         return 0
-    return int(measures["n"]) << width_for(measures["n"], measures["block"], SMALL)
+    return int(measures["n"]) << width_for(measures["n"], measures["block"], EXACT_UP_TO)

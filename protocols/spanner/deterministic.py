@@ -10,10 +10,10 @@ from protocols.derandomize.search import Block
 from protocols.primitives.polynomial import Ints, PolynomialCoins
 from protocols.primitives.seed import PartialSeed
 from protocols.spanner import costs
-from protocols.spanner.iteration import Member, iterate, iterations, leave
+from protocols.spanner.iteration import SpannerState, iterate, iterations, leave
 from protocols.spanner.search import (
-    Outlook,
     Potential,
+    SeedTables,
     count_clusters,
     fix_seed,
     sum_over_nodes,
@@ -46,46 +46,47 @@ async def det_spanner(
     Bandwidth Restrictions", with pairwise independent coins.
     """
     k = iterations(node, k)
-    v = Member.alone(node)
+    v = SpannerState.alone(node)
     for i in range(1, k):
         node.show(phase=i)
         census = await count_clusters(node, v)
         b = halvings(census.count, target=node.n ** (1 - i / k))
         if b == 0:  # every cluster would be sampled, and nothing would change
             continue
-        outlook = Outlook(PolynomialCoins(emu.id_bits(node.n), b), census, v.prices())
+        tables = SeedTables(PolynomialCoins(emu.id_bits(node.n), b), census, v.edges_by_cluster())
         mu = census.count / 2**b
         most_clusters = mu + 2 * math.sqrt(mu)
-        Y = (
-            await try_shortlist(node, outlook, most_clusters)
-            if starts_with_shortlist(search, node.n)
-            else None
-        )
+        Y = None
+        if starts_with_shortlist(search, node.n):
+            Y = await try_shortlist(node, tables, most_clusters)
         if Y is None:
-            Y = await fix_seed(node, await estimator(node, outlook, most_clusters), block)
-        await iterate(node, v, sampled(outlook.coins, Y))
+            Y = await fix_seed(node, await estimator(node, tables, most_clusters), block)
+        await iterate(node, v, sampled(tables.coins, Y))
     node.show(phase=k)
     return leave(node, v)
 
 
 def halvings(clusters: int, target: float) -> int:
-    """Sample with probability 2^-b. Aiming anew each time keeps the rounding from piling up."""
+    """Return the b for which sampling with probability 2^-b comes nearest to the target.
+
+    Choosing b anew in each iteration keeps the rounding errors from adding up.
+    """
     return round(math.log2(max(1, clusters / target)))
 
 
-async def estimator(node: Node, outlook: Outlook, most_clusters: float) -> Potential:
-    """Psi = [A] + X / too_many_edges, whose mean is below 1/4 + 1/2.
+async def estimator(node: Node, tables: SeedTables, most_clusters: float) -> Potential:
+    """Build Psi = [A] + X / too_many_edges, whose mean is below 1/4 + 1/2.
 
-    X counts the edges that all nodes add. A is that over `most_clusters` are sampled.
+    X counts the edges that all nodes add. A is the event that over `most_clusters` are sampled.
     """
-    coins = outlook.coins
+    coins = tables.coins
     unfixed = PartialSeed(coins.seed_bits)
-    X_total = await sum_over_nodes(node, int(outlook.edges_added(unfixed).sum()))
+    X_total = await sum_over_nodes(node, int(tables.edges_added(unfixed).sum()))
     too_many_edges = 2 * X_total // coins.scale + 1
 
     def share(Y: PartialSeed) -> Ints:
-        A = outlook.more_clusters_than(most_clusters, Y)
-        return too_many_edges * A + outlook.edges_added(Y)
+        A = tables.more_clusters_than(most_clusters, Y)
+        return too_many_edges * A + tables.edges_added(Y)
 
-    A_total = int(np.sum(outlook.more_clusters_than(most_clusters, unfixed)))
+    A_total = int(np.sum(tables.more_clusters_than(most_clusters, unfixed)))
     return Potential(coins, share, too_many_edges * A_total + X_total, one=too_many_edges)

@@ -9,10 +9,10 @@ from protocols.primitives.leader import CLIQUE_LEADER
 from protocols.primitives.polynomial import Ints, PolynomialCoins
 from protocols.primitives.seed import PartialSeed
 from protocols.spanner import costs
-from protocols.spanner.iteration import Member, iterate, iterations, leave
+from protocols.spanner.iteration import SpannerState, iterate, iterations, leave
 from protocols.spanner.search import (
-    Outlook,
     Potential,
+    SeedTables,
     count_clusters,
     fix_seed,
     sum_over_nodes,
@@ -44,36 +44,36 @@ async def det_spanner_dwise(
     coins = PolynomialCoins(emu.id_bits(n), b=round(math.log2(n) / k), d=independence(n, d))
     xi = threshold("xi", xi, default=math.exp(1 / 3) * 2 * math.log2(2 * n))
     t = threshold("t", t, default=2 * n ** (1 / k) * math.log2(n))
-    v = Member.alone(node)
+    v = SpannerState.alone(node)
     for i in range(1, k):
         node.show(phase=i)
-        outlook = Outlook(coins, await count_clusters(node, v), v.prices())
+        tables = SeedTables(coins, await count_clusters(node, v), v.edges_by_cluster())
         alpha = k / (k - i)  # the paper's product of 1 + 1/(k-j), which telescopes
         most_clusters = math.ceil(min(xi * alpha * n ** (1 - i / k), n + 1)) - 1
-        psi = await estimator(node, outlook, most_clusters, t)
+        psi = await estimator(node, tables, most_clusters, t)
         if node.id == CLIQUE_LEADER:
-            node.note(f"iteration {i}, d={coins.d}: {prospects(psi, most_clusters, t)}")
+            node.note(f"iteration {i}, d={coins.d}: {describe_guarantee(psi, most_clusters, t)}")
         Y = await fix_seed(node, psi)
         await iterate(node, v, sampled=coins.heads(v.nearby, Y))
     node.show(phase=k)
     return leave(node, v)
 
 
-async def estimator(node: Node, outlook: Outlook, most_clusters: int, t: float) -> Potential:
-    """Psi = X_A + the sum of all X_v. Ties go to the fewest expected edges."""
-    coins = outlook.coins
+async def estimator(node: Node, tables: SeedTables, most_clusters: int, t: float) -> Potential:
+    """Build Psi = X_A + the sum of all X_v, with ties going to the fewest expected edges."""
+    coins = tables.coins
     bad = coins.scale * node.n**2  # one bad event under one seed outweighs all edges under all
 
     def share(Y: PartialSeed) -> Ints:
-        edges = outlook.edges_added(Y)
-        X_A, X_v = outlook.more_clusters_than(most_clusters, Y), edges > t
+        edges = tables.edges_added(Y)
+        X_A, X_v = tables.more_clusters_than(most_clusters, Y), edges > t
         return bad * (X_A + X_v) + edges
 
     total = await sum_over_nodes(node, int(share(PartialSeed(coins.seed_bits)).sum()))
     return Potential(coins, share, total, one=bad, grain=bad)
 
 
-def prospects(psi: Potential, most_clusters: int, t: float) -> str:
+def describe_guarantee(psi: Potential, most_clusters: int, t: float) -> str:
     if psi.mean == 0:
         outcome = "no seed causes either, and the guarantee holds trivially (try a lower xi and t)"
     elif psi.mean < 1:
@@ -87,6 +87,7 @@ def prospects(psi: Potential, most_clusters: int, t: float) -> str:
 
 
 def independence(n: int, d: int | None) -> int:
+    """Return d or its default, and refuse a d whose seeds are too many to enumerate."""
     g = emu.id_bits(n)
     if d is None:
         d = max(2, min(CAP // g, math.ceil(2 * math.log2(2 * n))))

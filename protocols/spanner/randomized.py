@@ -2,7 +2,7 @@
 
 import emu
 from emu import Node
-from protocols.spanner.iteration import Member, iterate, iterations, leave
+from protocols.spanner.iteration import SpannerState, iterate, iterations, leave
 
 
 @emu.protocol(problem="spanner", uses=("n", "id"))
@@ -15,13 +15,11 @@ async def baswana_sen(node: Node, k: int = 2) -> list[int]:
     in Weighted Graphs".
     """
     k = iterations(node, k)
-    v = Member.alone(node)
+    v = SpannerState.alone(node)
     for i in range(1, k):
         node.show(phase=i)
         heads = v.cluster == node.id and node.rng.random() < node.n ** (-1 / k)
-        with node.stage(
-            "coins", "Each centre tosses a coin, and those with heads spread the news."
-        ):
+        with node.stage("coins", "Each centre tosses a coin, and spreads the news of heads."):
             sampled = await spread_coins(node, v, heads, radius=i - 1)
         await iterate(node, v, sampled)
         if v.cluster is None:  # its whole tree has dissolved, so nobody needs it as a relay
@@ -30,8 +28,8 @@ async def baswana_sen(node: Node, k: int = 2) -> list[int]:
     return leave(node, v)
 
 
-async def spread_coins(node: Node, v: Member, heads: bool, radius: int) -> set[int]:
-    """The sampled clusters in and next to v. Only centres know `heads`; tails is silence."""
+async def spread_coins(node: Node, v: SpannerState, heads: bool, radius: int) -> set[int]:
+    """Spread the centres' coins, and return the sampled clusters in and next to v."""
     sampled = {node.id} if heads else set()
     if node.model.has_all_links:
         if heads:

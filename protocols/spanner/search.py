@@ -1,17 +1,17 @@
-"""Choosing an iteration's coins by conditional expectations, in either clique."""
+"""Chooses an iteration's coins by conditional expectations, in either clique."""
 
 from collections.abc import Callable
 
 import attrs
 
-from emu import Model, Node
+from emu import Node
 from protocols.derandomize.search import Block, SeedSearch, block_width
 from protocols.primitives.leader import CLIQUE_LEADER, CliqueLeader
 from protocols.primitives.polynomial import Ints, PolynomialCoins
 from protocols.primitives.seed import PartialSeed
-from protocols.spanner.iteration import Member
+from protocols.spanner.iteration import SpannerState
 
-SMALL = 1024
+EXACT_UP_TO = 1024
 """Up to this many nodes, n^2 messages and a table of all seeds at each node are affordable."""
 
 
@@ -24,13 +24,12 @@ class ClusterCount:
     """Only the leader keeps them, so it alone accounts for the event A."""
 
 
-async def count_clusters(node: Node, v: Member) -> ClusterCount:
-    """Every centre sends its id to all nodes. In a large clique the leader counts for them."""
+async def count_clusters(node: Node, v: SpannerState) -> ClusterCount:
+    """Count the clusters. Each centre tells all nodes, or in a large clique only the leader."""
     own = (node.id,) if v.cluster == node.id else ()
-    leads, through_leader = node.id == CLIQUE_LEADER, node.n > SMALL and node.model is Model.CLIQUE
-    with node.stage(
-        "census", "The centres speak up, so that all learn how many clusters are left."
-    ):
+    leads = node.id == CLIQUE_LEADER
+    through_leader = node.n > EXACT_UP_TO and not node.model.broadcast_only
+    with node.stage("census", "The centres speak up, so that all learn how many are left."):
         if own and not through_leader:
             node.broadcast(node.id)
         elif own and not leads:
@@ -45,24 +44,24 @@ async def count_clusters(node: Node, v: Member) -> ClusterCount:
 
 
 @attrs.frozen
-class Outlook:
-    """What one node foresees of an iteration: a table over the seeds that complete Y."""
+class SeedTables:
+    """Tabulates what an iteration does at one node, for each seed that completes a partial seed."""
 
     coins: PolynomialCoins
     census: ClusterCount
-    prices: dict[int, int] = attrs.field(repr=False)
+    edges_by_cluster: dict[int, int] = attrs.field(repr=False)
 
     @property
     def list_length(self) -> int:
-        """The adjacent clusters, other than its own."""
-        return max(0, len(self.prices) - 1)
+        """The number of adjacent clusters other than the node's own."""
+        return max(0, len(self.edges_by_cluster) - 1)
 
     def edges_added(self, Y: PartialSeed) -> Ints:
-        """It ends up in the cheapest sampled cluster, or adds an edge to each but its own."""
-        return self.coins.least_of_heads(self.prices, self.list_length, Y)
+        """Count the edges added: for the best sampled cluster, or else one to each cluster."""
+        return self.coins.least_of_heads(self.edges_by_cluster, self.list_length, Y)
 
     def more_clusters_than(self, limit: float, Y: PartialSeed) -> Ints | int:
-        """The indicator of A at the leader, and 0 elsewhere."""
+        """Return the indicator of the event A at the leader, and 0 at the other nodes."""
         if not self.census.ids:
             return 0
         return (self.coins.count_heads(self.census.ids, Y) > limit).astype(int)
@@ -91,25 +90,27 @@ class Potential:
         return (self.total - self.total % self.grain) / self.unit
 
     def given_next_block(self, Y: PartialSeed, width: int) -> list[int]:
-        """E[share | Y, then tau] for each tau of `width` bits, times the number of seeds."""
+        """Return E[share | Y, then tau] times the number of seeds, for each tau of `width` bits."""
         sums = self.share(Y).reshape(-1, 1 << width).sum(axis=0)
         return [total << Y.fixed + width for total in sums.tolist()]
 
 
 async def sum_over_nodes(node: Node, own: int) -> int:
-    """Callers sum their table first: n tables that wait for this answer would fill the memory."""
+    """Add up one number from each node. It takes no table, since n tables would fill the memory."""
     with node.stage("expectation", "The leader adds up what all nodes expect of random coins."):
         total: int | None = await CliqueLeader(node).ask(own or None)
     return total or 0
 
 
 async def fix_seed(node: Node, psi: Potential, block: Block = "auto") -> PartialSeed:
-    """A seed under which Psi is at most its mean: by blocks, or by bits if all must broadcast."""
+    """Find a seed under which Psi is at most its mean: by blocks, or by bits if all broadcast."""
     search = SeedSearch(
         node, CliqueLeader(node), psi.coins.seed_bits, minimize=True, unit=psi.unit, grain=psi.grain
     )
     if node.id == CLIQUE_LEADER:
         search.start_from(psi.total)
-    if node.model is Model.BROADCAST_CLIQUE:
+    if node.model.broadcast_only:
         return await search.by_bits(psi.given_next_block)
-    return await search.by_blocks(psi.given_next_block, block_width(node, block, full_up_to=SMALL))
+    return await search.by_blocks(
+        psi.given_next_block, block_width(node, block, full_up_to=EXACT_UP_TO)
+    )

@@ -1,4 +1,4 @@
-"""Choosing an iteration's coins among a few public seeds, without a table of all seeds."""
+"""Chooses an iteration's coins among a few public seeds, without a table of all seeds."""
 
 import functools
 import math
@@ -10,34 +10,34 @@ from protocols.derandomize.search import SeedSearch
 from protocols.primitives.leader import CliqueLeader
 from protocols.primitives.polynomial import PolynomialCoins
 from protocols.primitives.seed import PartialSeed
-from protocols.spanner.search import SMALL, Outlook
+from protocols.spanner.search import EXACT_UP_TO, SeedTables
 
 Search: TypeAlias = Literal["auto", "shortlist", "exact"]
 
 
 def starts_with_shortlist(search: Search, n: int) -> bool:
-    return search == "shortlist" or (search == "auto" and n > SMALL)
+    return search == "shortlist" or (search == "auto" and n > EXACT_UP_TO)
 
 
-async def try_shortlist(node: Node, outlook: Outlook, most_clusters: float) -> PartialSeed | None:
-    """The seed with the fewest edges, among those that keep both promises of the size proof.
+async def try_shortlist(node: Node, tables: SeedTables, most_clusters: float) -> PartialSeed | None:
+    """Find the listed seed that adds the fewest edges, among those that the size proof allows.
 
-    These are that A does not happen, and that X is at most twice the bound on its mean.
+    The proof needs that A does not happen, and that X is at most twice the bound on its mean.
     """
-    coins, prices = outlook.coins, outlook.prices
+    coins, edges_by_cluster = tables.coins, tables.edges_by_cluster
 
     def edges_added(seeds: tuple[PartialSeed, ...]) -> list[int]:
-        edges, sampling = [outlook.list_length] * len(seeds), _seeds_that_sample(coins, seeds)
-        for cluster, price in prices.items():
+        edges, sampling = [tables.list_length] * len(seeds), _seeds_that_sample(coins, seeds)
+        for cluster, count in edges_by_cluster.items():
             for j in sampling.get(cluster, ()):
-                edges[j] = min(edges[j], price)
+                edges[j] = min(edges[j], count)
         return edges
 
     def avoids_A(seed: PartialSeed) -> bool:
-        return len(sampled(coins, seed).intersection(outlook.census.ids)) <= most_clusters
+        return len(sampled(coins, seed).intersection(tables.census.ids)) <= most_clusters
 
     search = SeedSearch(node, CliqueLeader(node), coins.seed_bits, minimize=True)
-    bar = 2 * mean_edges_at_most(outlook.list_length, coins.b)
+    bar = 2 * mean_edges_at_most(tables.list_length, coins.b)
     return await search.by_shortlist(edges_added, bar, allowed=avoids_A)
 
 
@@ -53,7 +53,7 @@ def mean_edges_at_most(list_length: int, b: int) -> int:
 def _seeds_that_sample(
     coins: PolynomialCoins, seeds: Sequence[PartialSeed]
 ) -> dict[int, list[int]]:
-    """Id -> the places on the list of the seeds under which it has heads."""
+    """Map each id to the positions of the seeds under which it is sampled."""
     places: dict[int, list[int]] = {}
     for j, seed in enumerate(seeds):
         for cluster in sampled(coins, seed):
@@ -63,5 +63,5 @@ def _seeds_that_sample(
 
 @functools.lru_cache(maxsize=2)
 def sampled(coins: PolynomialCoins, seed: PartialSeed) -> frozenset[int]:
-    """All the ids that have heads under a complete seed."""
+    """Return all the ids that are sampled under a complete seed."""
     return frozenset(coins.heads(range(1 << coins.id_bits), seed))

@@ -33,7 +33,7 @@ def code_at(frame):
 def test_det_mis_shows_its_stack_and_variables(tmp_path, model):
     stops = replayed(tmp_path, "det-mis", 5, "karate", model=model)
     stack = next(s for s in stops if any(f.function == "det_mis_step" for f in s))
-    assert [frame.function for frame in stack[:3]] == ["det_mis", "det_mis_phase", "fix"]
+    assert [frame.function for frame in stack[:3]] == ["det_mis", "det_mis_phase", "det_mis_step"]
     assert stack[1].variables["v.exponent"] == "2"
     assert set(stack[2].variables["Y"]) == {"?"}
 

@@ -4,9 +4,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import emu
+from protocols.mis.blockwise import learn_two_hops
 from protocols.mis.bounded import det_mis_bounded
 from protocols.mis.deterministic import det_mis
-from protocols.mis.host import learn_two_hops
 from tests.helpers import FAMILIES, atlas_sample, graphs, run_showing, run_valid
 from tests.protocols.mis.certificates import assert_certificates
 from tests.protocols.mis.durations import rounds_of_each_search

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from protocols.mis.deterministic import det_mis
-from protocols.mis.estimator import Gold, age_weight
+from protocols.mis.estimator import Golden, age_weight
 from protocols.mis.phase import Contender
 from tests.helpers import FAMILIES, atlas, graphs, run_showing, run_valid, sampled
 from tests.protocols.mis.certificates import assert_certificates
@@ -93,9 +93,9 @@ def test_the_leaders_estimator_is_the_sum_of_the_nodes_estimates(graph):
 )
 def test_who_is_golden(exponent, rivals, rival_d, kind, W):
     v = Contender(0, rivals, exponent)
-    v.meet(rivals)
-    gold = Gold.of(v, rival_d)
-    assert (gold.type, gold.W) == (kind, W)
+    v.set_rivals(rivals)
+    golden = Golden.of(v, rival_d)
+    assert (golden.type, golden.W) == (kind, W)
 
 
 def test_the_seed_changes_nothing():

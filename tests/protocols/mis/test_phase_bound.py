@@ -5,7 +5,7 @@ import math
 import networkx as nx
 import pytest
 
-from protocols.mis.estimator import Gold, weighted_mean
+from protocols.mis.estimator import Golden, weighted_mean
 from protocols.mis.phase import Contender, last_exponent
 from protocols.primitives.toeplitz import ToeplitzCoins
 
@@ -27,13 +27,13 @@ def test_a_node_that_stays_undecided_is_often_golden(graph):
     at_most = dict.fromkeys(graph, math.inf)
     for phases in range(1, 60):
         for v in nodes:
-            v.meet({u: nodes[u].exponent for u in v.rivals})
+            v.set_rivals({u: nodes[u].exponent for u in v.rivals})
             assert v.d <= at_most[v.id]
         for v in nodes:
             rival_d = {u: nodes[u].d for u in v.rivals}
-            gold = Gold.of(v, rival_d)
-            assert 85 * weighted_mean(v, gold, rival_d, coins) >= gold.weight * coins.scale
-            at_most[v.id] = 2 * v.d if gold.type or v.d < 1 / 4 else 2 / 3 * v.d
-            v.age += gold.type != 0
+            golden = Golden.of(v, rival_d)
+            assert 85 * weighted_mean(v, golden, rival_d, coins) >= golden.weight * coins.scale
+            at_most[v.id] = 2 * v.d if golden.type or v.d < 1 / 4 else 2 / 3 * v.d
+            v.age += golden.type != 0
             assert phases <= 7 * v.age + 4 * log_degree
-            v.adapt(len(graph))
+            v.update_p(len(graph))

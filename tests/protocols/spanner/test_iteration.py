@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import emu
-from protocols.spanner.iteration import Member, iterate
+from protocols.spanner.iteration import SpannerState, iterate
 from tests.helpers import FAMILIES, graphs, run_showing, run_valid, sampled
 
 CLIQUES = ["clique", "broadcast-clique"]
@@ -71,7 +71,7 @@ def test_the_model_does_not_change_the_spanner(kind):
 
 def test_a_node_joins_the_lightest_sampled_cluster_and_adds_the_strictly_lighter():
     async def once(node):
-        v = Member.alone(node)
+        v = SpannerState.alone(node)
         await iterate(node, v, sampled={3, 5})
         return v.cluster, v.added, [e.neighbor for e in v.live]
 

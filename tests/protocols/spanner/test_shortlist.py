@@ -57,8 +57,8 @@ def test_the_bound_on_the_edges_holds_at_each_node_and_is_as_the_size_proof_need
     graph, coins = load_graph("gnp:n=32,p=0.7,weights=1..1000").graph, PolynomialCoins(5, b)
     for v in graph:
         L = sorted(graph[v], key=lambda u: graph[v][u]["weight"])
-        prices = {u: place for place, u in enumerate(L, 1)}
-        mean = coins.least_of_heads(prices, len(L), PartialSeed(coins.seed_bits)).mean()
+        edges_by_cluster = {u: place for place, u in enumerate(L, 1)}
+        mean = coins.least_of_heads(edges_by_cluster, len(L), PartialSeed(coins.seed_bits)).mean()
         assert mean <= mean_edges_at_most(len(L), b) <= 1 + 2**b * (1 + math.log(32))
 
 

@@ -1,4 +1,4 @@
-"""A host's whole share of the estimator, for all values of a block of seed bits at once."""
+"""Computes a node's share of the DetMIS estimator for all values of a block of seed bits."""
 
 import functools
 from collections import Counter
@@ -8,13 +8,13 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from protocols.mis.estimator import Gold
+from protocols.mis.estimator import Golden
 from protocols.mis.phase import Contender
 from protocols.primitives.seed import PartialSeed
 from protocols.primitives.toeplitz import ToeplitzCoins
 
 
-class Forecast:
+class BlockEstimator:
     """The expected total weight of some parity events, times `scale`, as the seed gets fixed.
 
     For speed the events are the columns of one array of masks, in which 0 is no check.
@@ -30,28 +30,28 @@ class Forecast:
     @classmethod
     def of(
         cls,
-        golds: Iterable[tuple[Contender, Gold]],
+        goldens: Iterable[tuple[Contender, Golden]],
         rivals: Callable[[int], Mapping[int, int]],
         coins: ToeplitzCoins,
     ) -> Self:
-        """The sum of weight * psi over these contenders. `rivals` has to know each hopeful."""
-        pairs = _Pairs()
-        stakes: Counter[tuple[int, int]] = Counter()
-        for v, gold in golds:
-            for u, e in gold.hopefuls(v).items():
-                stakes[u, e] += gold.weight
-            for u, e in gold.W.items():  # M_W has each pair in both orders
-                pairs.add(u, e, {w: f for w, f in gold.W.items() if w < u}, -2 * gold.weight)
-        for (u, e), stake in stakes.items():
-            pairs.add(u, e, {u: 0}, stake)  # m(u): a coin with exponent 0 is always heads
-            pairs.add(u, e, rivals(u), -stake)  # M(u)
+        """Build the sum of weight * psi over these contenders. `rivals` covers their candidates."""
+        pairs = _PairEvents()
+        weights: Counter[tuple[int, int]] = Counter()
+        for v, golden in goldens:
+            for u, e in golden.candidates(v).items():
+                weights[u, e] += golden.weight
+            for u, e in golden.W.items():  # M_W has each pair in both orders
+                pairs.add(u, e, {w: f for w, f in golden.W.items() if w < u}, -2 * golden.weight)
+        for (u, e), weight in weights.items():
+            pairs.add(u, e, {u: 0}, weight)  # m(u): a coin with exponent 0 is always heads
+            pairs.add(u, e, rivals(u), -weight)  # M(u)
         return cls(pairs.masks(coins), pairs.weights, coins.scale)
 
     def __repr__(self) -> str:
-        return f"<forecast of {len(self._weights)} events>"
+        return f"<estimator of {len(self._weights)} events>"
 
     def given_next_block(self, Y: PartialSeed, width: int) -> list[int]:
-        """E[total | Y, then block], for each block. Each call's seed extends the one before."""
+        """Return E[total | Y, then block] for each block. Y has to extend the last call's seed."""
         if not len(self._weights):
             return [0] * (1 << width)
         masks = self._masks
@@ -67,7 +67,7 @@ class Forecast:
         return totals
 
 
-class _Pairs:
+class _PairEvents:
     """Weighted events that x and y are both heads, with the exponents e and f."""
 
     def __init__(self) -> None:
@@ -83,7 +83,7 @@ class _Pairs:
         self.weights += [weight] * len(others)
 
     def masks(self, coins: ToeplitzCoins) -> NDArray[Any]:
-        """`coins.both_heads` of each pair."""
+        """Return the masks of `coins.both_heads` for all pairs, one pair a column."""
         exact = np.int64 if coins.seed_bits < 64 else object
         x, e, y, f = (np.array(column, exact) for column in self._columns)
         rarer = np.where(e < f, y, x) | 1 << coins.id_bits + coins.rows - 1
@@ -91,7 +91,7 @@ class _Pairs:
 
 
 def _shifts(masks: NDArray[Any], counts: NDArray[Any]) -> NDArray[Any]:
-    """Row r has each mask shifted by r, if its count is above r."""
+    """Return an array whose row r has each mask shifted by r, or 0 if its count is r or less."""
     r = np.arange(counts.max(initial=0))[:, None]
     shifted: NDArray[Any] = (masks << r) * (r < counts)
     return shifted
@@ -99,7 +99,7 @@ def _shifts(masks: NDArray[Any], counts: NDArray[Any]) -> NDArray[Any]:
 
 @functools.lru_cache(maxsize=8)
 def _blocks_that_pass(width: int) -> NDArray[np.uint8]:
-    """Row 2 * mask + p has a bit for each block: whether its parity under the mask is p."""
+    """Tabulate parities: bit j of row 2 * mask + p says if block j has parity p under the mask."""
     blocks = np.arange(1, 2 << width, 2)
     rows = [np.packbits(~np.bitwise_count(blocks & check) & 1) for check in range(2 << width)]
     return np.array(rows)
