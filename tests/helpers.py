@@ -11,6 +11,7 @@ import pytest
 from hypothesis import strategies as st
 
 import emu
+from emu.audit import audit_job
 from emu.engine.observer import Observer
 from emu.jobs.job import Job
 from emu.jobs.scenario import Scenario
@@ -45,12 +46,11 @@ FAMILIES = {
 
 @st.composite
 def graphs(draw, max_nodes=14, weights=None):
-    """Graphs of any density. `weights` is a strategy for the weight of an edge."""
+    """Graphs of any density, which shrink edge by edge. `weights` is a strategy for a weight."""
     graph = nx.empty_graph(draw(st.integers(1, max_nodes)))
-    density = draw(st.sampled_from([0.1, 0.3, 0.6, 0.9]))
-    coins = random.Random(draw(st.integers(0, 2**16)))
+    density = draw(st.sampled_from([1, 3, 6, 9]))  # in tenths
     for u, v in itertools.combinations(graph, 2):
-        if coins.random() < density:
+        if draw(st.integers(0, 9)) >= 10 - density:
             graph.add_edge(u, v, **({} if weights is None else {"weight": draw(weights)}))
     return graph
 
@@ -79,6 +79,10 @@ def run_showing(protocol, graph, **options):
     shown = _Shown()
     result = execute(Job.prepare(Scenario(protocol, graph, **options)), [shown])
     return result, shown.updates
+
+
+def audit(scenario):
+    return audit_job(Job.prepare(scenario), scenario.protocol)
 
 
 def soon(condition, seconds=60):

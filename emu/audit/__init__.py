@@ -1,5 +1,5 @@
-"""The audit: does every node, replayed alone, do what it did in the run?"""
+"""Checks that every node, when it is replayed alone, does what it did in the run."""
 
-from emu.audit.verify import AuditError, audit, audit_job
+from emu.audit.verify import AuditError, audit_job
 
-__all__ = ["AuditError", "audit", "audit_job"]
+__all__ = ["AuditError", "audit_job"]

@@ -1,4 +1,4 @@
-"""Having nodes replayed where nothing that ran before can reach them."""
+"""Sends nodes in batches to a clean worker process, where no earlier run can affect them."""
 
 import atexit
 import functools
@@ -10,8 +10,8 @@ from pathlib import Path
 
 import attrs
 
-from emu.audit.case import Case, Finding, finding_from
-from emu.audit.worker import get_ready, replay_batch
+from emu.audit.messages import Finding, ReplayRequest
+from emu.audit.worker import prepare_process, replay_batch
 from emu.engine.errors import InputError
 from emu.support.isolation.child import Child
 from emu.support.isolation.limits import Died
@@ -21,35 +21,36 @@ _LEAST_BATCH = 64
 _MOST_BATCHES = 50  # each has to be sent the whole network
 
 
-def wake_worker() -> None:
-    """So that it gets ready while the run goes on."""
+def start_worker() -> None:
+    """Start the worker process early, so that it loads while the run goes on."""
     worker_for(os.getpid()).start()
 
 
-def first_finding(case: Case, passed: Callable[[int], None]) -> Finding | None:
-    """For the lowest id that fails. `passed` hears now and then how many nodes have."""
-    ids, done, worker = list(case.steps), 0, worker_for(os.getpid())
+def first_finding(request: ReplayRequest, on_progress: Callable[[int], None]) -> Finding | None:
+    """Replay the nodes in order of id, and return the first failure. Report counts of passes."""
+    ids, done, worker = list(request.steps), 0, worker_for(os.getpid())
     size = max(_LEAST_BATCH, len(ids) // _MOST_BATCHES)
     path = [str(Path(folder).absolute()) for folder in sys.path]
     while batch := ids[done : done + size]:
-        if isinstance(worker.ask(get_ready), Died):
+        if isinstance(worker.ask(prepare_process), Died):
             raise InputError("the process that replays nodes has ended unexpectedly.")
-        work = functools.partial(replay_batch, Path.cwd(), path, *_pickled(case, batch))
+        work = functools.partial(replay_batch, Path.cwd(), path, *_for_batch(request, batch))
         reply = worker.ask(work, isolated=True)
         if isinstance(reply, Died):
-            return finding_from(reply)
+            return Finding.from_death(reply)
         if isinstance(reply, Finding):
             return reply
         done += reply
-        passed(done)
+        on_progress(done)
     return None
 
 
 @functools.cache
 def worker_for(owner: int) -> Child:
-    """A new interpreter, since this one may have run the protocol already.
+    """Return the worker of the calling process, whose id is `owner`, and start it if needed.
 
-    There is one for each calling process, by its id: starting it takes longer than a small audit.
+    It is a new interpreter, since this one may have run the protocol already. It is kept between
+    audits, since starting it takes longer than a small audit.
     """
     worker = Child(environment=_ENVIRONMENT)
     atexit.register(lambda: worker.stop() if os.getpid() == owner else None)
@@ -57,12 +58,12 @@ def worker_for(owner: int) -> Child:
     return worker
 
 
-def _pickled(case: Case, batch: list[int]) -> tuple[Case, dict[int, bytes]]:
-    """The user's own values go apart, as bytes: unpickling them may import the user's code."""
-    inputs, network = case.network.inputs, attrs.evolve(case.network, inputs={})
+def _for_batch(request: ReplayRequest, batch: list[int]) -> tuple[ReplayRequest, dict[int, bytes]]:
+    """Cut a request down to one batch, and pickle the user's values, which may import code."""
+    inputs, network = request.network.inputs, attrs.evolve(request.network, inputs={})
     try:
-        given = {v: pickle.dumps((case.params, inputs.get(v))) for v in batch}
+        user_values = {v: pickle.dumps((request.params, inputs.get(v))) for v in batch}
     except (pickle.PicklingError, TypeError, AttributeError) as error:
         raise InputError(f"the audit needs parameters and inputs that pickle: {error}") from None
-    steps = {v: case.steps[v] for v in batch}
-    return attrs.evolve(case, params={}, network=network, steps=steps), given
+    steps = {v: request.steps[v] for v in batch}
+    return attrs.evolve(request, params={}, network=network, steps=steps), user_values

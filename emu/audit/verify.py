@@ -1,4 +1,4 @@
-"""Running a protocol, and then holding each node's replay against that run."""
+"""Runs a protocol, and compares each node's isolated replay with what it did in the run."""
 
 import os
 import sys
@@ -7,8 +7,8 @@ from collections.abc import Callable, Sequence
 
 import attrs
 
-from emu.audit.case import Case, Finding
-from emu.audit.isolation import first_finding, wake_worker
+from emu.audit.isolation import first_finding, start_worker
+from emu.audit.messages import Finding, ReplayRequest
 from emu.engine.actor import Actor
 from emu.engine.errors import InputError, ProtocolError
 from emu.engine.mail import BoardInbox
@@ -16,7 +16,6 @@ from emu.engine.network import Network
 from emu.engine.observer import Observer, Round
 from emu.jobs.catalog import ProtocolSource
 from emu.jobs.job import Job
-from emu.jobs.scenario import Scenario
 from emu.result import Result
 from emu.runner import execute
 from emu.support.isolation.limits import Limits
@@ -25,50 +24,48 @@ from emu.trace.mail import outbox
 from emu.trace.records import Step
 
 SPARE_SECONDS = 5.0
-"""One node alone is stuck if it computes for this long, and thrice the whole run on top."""
+"""A replayed node is stuck if it computes this much longer than three times the whole run."""
 
 _CLOCK_SLACK = 3  # on a busy machine a node waits for its turn
 
 
 class AuditError(ProtocolError):
-    """A node depends on something other than its start and its mail."""
-
-
-def audit(scenario: Scenario) -> Result:
-    """Run the scenario, and replay each node where no other's state can reach it.
-
-    Raises `AuditError` for the lowest id that fails, or the run's own `ProtocolError`; both have
-    `node` and `round`. A wrong answer is a result whose `valid` is False.
-    """
-    return audit_job(Job.prepare(scenario), scenario.protocol)
+    """Raised when a node depends on something other than its start and its mail."""
 
 
 def audit_job(
     job: Job,
     source: ProtocolSource,
     observers: Sequence[Observer] = (),
-    passed: Callable[[int], None] = lambda _count: None,
+    on_progress: Callable[[int], None] = lambda _count: None,
 ) -> Result:
-    """`audit`, for a job that was prepared from `source`. `passed` hears how many nodes have."""
+    """Run a job, replay each node in isolation, and return the result of the run.
+
+    `source` is where the job's protocol came from, and `on_progress` is told how many nodes have
+    passed. Raises `AuditError` for the lowest id that fails, or the run's own `ProtocolError`; both
+    have `node` and `round`. A wrong answer is a result whose `valid` is False.
+    """
     reference = _reference(source)
     host = _reference(job.scenario.synchronizer or "alpha") if job.network.synchronized else None
-    wake_worker()
+    start_worker()
     honest = [v for v in range(job.network.n) if v not in job.network.faults.traitors]
-    recorder, cpu_start, wall_start = _StepRecorder(honest), time.process_time(), time.monotonic()
+    recorder = _StepRecorder(honest)
+    cpu_start, wall_start = time.process_time(), time.monotonic()
     result = execute(job, [recorder, *observers])
     cpu_seconds = SPARE_SECONDS + 3 * (time.process_time() - cpu_start)
     wall_seconds = _CLOCK_SLACK * (SPARE_SECONDS + 3 * (time.monotonic() - wall_start))
     # A label can be any object, and the code never sees it.
     network = attrs.evolve(job.network, labels=[str(label) for label in job.network.labels])
     params = job.protocol.without_defaults(job.params)
-    case = Case(reference, host, params, network, recorder.steps, Limits(cpu_seconds, wall_seconds))
-    if finding := first_finding(case, passed):
+    limits = Limits(cpu_seconds, wall_seconds)
+    request = ReplayRequest(reference, host, params, network, recorder.steps, limits)
+    if finding := first_finding(request, on_progress):
         raise _error(job.network, finding)
     return result
 
 
 class _StepRecorder(Observer):
-    """These nodes' steps. A trace would have to be written, and read again."""
+    """Keeps the steps of the given nodes in memory, which is faster than writing a trace."""
 
     def __init__(self, ids: Sequence[int]) -> None:
         self.steps: dict[int, list[Step]] = {node_id: [] for node_id in ids}
@@ -99,7 +96,7 @@ class _StepRecorder(Observer):
 
 
 def _reference(source: ProtocolSource) -> str:
-    """How another process can find the protocol."""
+    """Return the name or `FILE.py:NAME` by which another process can load a protocol."""
     if isinstance(source, str | os.PathLike):
         return os.fspath(source)
     names = getattr(sys.modules.get(source.__module__), "__dict__", {})

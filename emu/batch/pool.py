@@ -2,7 +2,6 @@
 
 import abc
 import contextlib
-import functools
 import math
 import os
 import queue
@@ -17,10 +16,8 @@ import attrs
 from emu.batch.sources import SourceFiles
 from emu.engine.errors import EmuError, InputError
 from emu.support import system
-from emu.support.isolation import memory
 from emu.support.isolation.child import Child
 from emu.support.isolation.limits import NO_LIMITS, Cause, Died, Limits
-from emu.support.isolation.worker import Worker
 
 _ENVIRONMENT = {
     "PYTHONHASHSEED": "0",  # a set of strings has one order on every worker
@@ -75,10 +72,10 @@ class Pool:
 
     def run(self, task: Task, time_limit: float | None) -> TaskResult:
         """Run a task in a worker, within the machine's memory and `time_limit` CPU seconds."""
-        work, limits = functools.partial(_with_memory_watch, task), Limits(time_limit or math.inf)
-        reply = self.ask(work, limits)
+        limits = Limits(time_limit or math.inf)
+        reply = self.ask(task, limits)
         if isinstance(reply, Died) and reply.cause is Cause.EXIT:
-            reply = self.ask(work, limits)  # another program may have killed the worker
+            reply = self.ask(task, limits)  # another program may have killed the worker
         if isinstance(reply, Died):
             return Aborted(f"the run {reply.describe(time_limit)}.", reply.cause is not Cause.ERROR)
         return reply
@@ -106,14 +103,6 @@ class Pool:
                 self._workers.append(Child(environment=os.environ | _ENVIRONMENT))
                 return self._workers[-1]
             return self._idle.pop()
-
-
-def _with_memory_watch(task: Task) -> Mapping[str, Any]:
-    memory.watch(lambda: Worker.current.enforcer.give_up(Cause.MEMORY))
-    try:
-        return task()
-    finally:
-        memory.stop_watching()
 
 
 @contextlib.contextmanager

@@ -1,4 +1,4 @@
-"""`emu audit`."""
+"""The `emu audit` command, which checks that no node depends on state outside itself."""
 
 import sys
 

@@ -1,1 +1,1 @@
-"""Helpers that know no graph and no run."""
+"""General helpers for processes, files, imports and text, which know nothing of graphs or runs."""

@@ -1,8 +1,8 @@
-"""All that differs between Linux, macOS and Windows. No other module asks where it runs.
+"""Wraps the system calls that differ between Linux, macOS and Windows.
 
-There are two paths. Linux forks, and has the kernel keep limits. The portable path does without
+There are two paths. Linux forks, and has the kernel enforce limits. The portable path does without
 both: Windows has no fork, and Python's own docs call it unsafe on macOS. `EMU_PORTABLE=1` takes
-that path on Linux too.
+that path on Linux too. Other modules read `PORTABLE` or `WINDOWS`, and never ask the system.
 """
 
 import contextlib
@@ -24,14 +24,14 @@ PORTABLE = sys.platform != "linux" or os.environ.get("EMU_PORTABLE", "") not in 
 
 
 def cores() -> int:
-    """Those that this process may use, which in a batch job are fewer than the machine has."""
+    """Return how many cores this process may use, which in a batch job is not all of them."""
     if sys.platform == "linux":
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
 
 
 def lock(file: IO[bytes]) -> bool:
-    """False if another process has the lock. It is lifted however this one ends."""
+    """Lock a file until it is closed or this process ends. Return False if it is locked already."""
     try:
         if sys.platform == "win32":
             import msvcrt
@@ -47,10 +47,10 @@ def lock(file: IO[bytes]) -> bool:
     return True
 
 
-def copy_owner(model: os.stat_result, path: Path) -> None:
-    """As far as we are allowed to. On Windows a file has the rights of its folder."""
+def copy_owner(original: os.stat_result, path: Path) -> None:
+    """Give a file the owner and group of another, where allowed. Windows uses the folder's."""
     if sys.platform != "win32":
-        for user, group in ((-1, model.st_gid), (model.st_uid, -1)):
+        for user, group in ((-1, original.st_gid), (original.st_uid, -1)):
             with contextlib.suppress(OSError):
                 os.chown(path, user, group)
 
@@ -62,23 +62,25 @@ def free_memory() -> float:
 
 
 def address_limit() -> float:
+    """Return the cap on the address space of this process in bytes, as `ulimit -v` sets it."""
     if sys.platform != "linux":  # others do not enforce it
         return math.inf
     limit, _ = psutil.Process().rlimit(psutil.RLIMIT_AS)
     return math.inf if limit == psutil.RLIM_INFINITY else limit
 
 
-def call_while_busy(look: Callable[[], object] | None, seconds: float = 0) -> None:
-    """Call `look` after each so many seconds of CPU; None stops that. Windows has no such timer."""
+def call_while_busy(check: Callable[[], object] | None, seconds: float = 0) -> None:
+    """Call `check` after every `seconds` of CPU time, or stop if it is None. Not on Windows."""
     if sys.platform != "win32":
-        if look:
-            signal.signal(signal.SIGVTALRM, lambda *_signal: look())
-            signal.siginterrupt(signal.SIGVTALRM, False)
-        signal.setitimer(signal.ITIMER_VIRTUAL, seconds, seconds)
+        if check:
+            signal.signal(signal.SIGPROF, lambda *_signal: check())
+            signal.siginterrupt(signal.SIGPROF, False)
+        # Unlike ITIMER_VIRTUAL, this timer counts page faults, which are most of an allocation.
+        signal.setitimer(signal.ITIMER_PROF, seconds, seconds)
 
 
 def fork() -> int:
-    """Only off the portable path."""
+    """Call `os.fork`, which the portable path must not do."""
     if sys.platform != "linux":
         raise NotImplementedError
     return os.fork()
@@ -88,18 +90,21 @@ def fork() -> int:
 def kernel_limits(
     cpu_seconds: float, wall_seconds: float, memory_bytes: float, crash_log: int
 ) -> Iterator[None]:
-    """Only off the portable path. Memory ends in MemoryError, and time in a stack and a signal."""
+    """Have the Linux kernel hold the block to limits on time in user mode, wall time and memory.
+
+    Too much memory raises MemoryError. Too much time writes the stack and kills the process.
+    """
     if sys.platform != "linux":
         raise NotImplementedError
-    process = psutil.Process()
     with contextlib.ExitStack() as undo:
         if memory_bytes < address_limit():
+            process = psutil.Process()
             before = process.rlimit(psutil.RLIMIT_AS)
             ceiling = min(process.memory_info().vms + memory_bytes, address_limit())
             process.rlimit(psutil.RLIMIT_AS, (int(ceiling), before[1]))
             undo.callback(process.rlimit, psutil.RLIMIT_AS, before)
         for seconds, timer, alarm in (
-            (cpu_seconds, signal.ITIMER_PROF, signal.SIGPROF),
+            (cpu_seconds, signal.ITIMER_VIRTUAL, signal.SIGVTALRM),
             (wall_seconds, signal.ITIMER_REAL, signal.SIGALRM),
         ):
             if seconds < math.inf:
@@ -112,16 +117,17 @@ def kernel_limits(
 
 
 def ran_out_of_time(exit_status: int | None) -> bool:
-    """Whether `kernel_limits` ended the process."""
-    return sys.platform == "linux" and exit_status in (-signal.SIGPROF, -signal.SIGALRM)
+    """Return whether an exit status means that a timer of `kernel_limits` killed the process."""
+    return sys.platform == "linux" and exit_status in (-signal.SIGVTALRM, -signal.SIGALRM)
 
 
-def leave_the_terminal() -> None:
-    """Ctrl-C is for the parent, which then ends this process and all that it has started."""
+def ignore_ctrl_c() -> None:
+    """Keep Ctrl-C from reaching this process. Its parent gets the signal, and then ends it."""
     if sys.platform == "win32":
         import ctypes
 
-        ctypes.windll.kernel32.SetConsoleCtrlHandler(None, True)
+        if not ctypes.windll.kernel32.SetConsoleCtrlHandler(None, True):
+            signal.signal(signal.SIGINT, signal.SIG_IGN)  # not inherited, so only second best
     else:
         with contextlib.suppress(PermissionError):  # it was started in a session of its own
             os.setsid()
@@ -131,30 +137,35 @@ if sys.platform == "win32":
 
     @contextlib.contextmanager
     def killed_on_exit(pid: int) -> Iterator[None]:
-        """The process, and all that it starts, ends with the block or with this process."""
+        """Kill a process and its descendants when the block ends, or when this process does."""
         import ctypes
         from ctypes import wintypes
 
-        kernel, handle = ctypes.WinDLL("kernel32"), wintypes.HANDLE
+        kernel, handle = ctypes.WinDLL("kernel32", use_last_error=True), wintypes.HANDLE
         kernel.CreateJobObjectW.restype = kernel.OpenProcess.restype = handle
-        job = handle(kernel.CreateJobObjectW(None, None))
+
+        def checked(result: int | None) -> int:
+            if not result:
+                raise ctypes.WinError(ctypes.get_last_error())
+            return result
+
         # JOBOBJECT_EXTENDED_LIMIT_INFORMATION is class 9. Its fifth word holds the flags.
         limits = (wintypes.DWORD * (36 if ctypes.sizeof(handle) == 8 else 28))()
         limits[4] = 0x2000  # JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE
-        kernel.SetInformationJobObject(job, 9, limits, ctypes.sizeof(limits))
-        process = handle(kernel.OpenProcess(0x0101, False, pid))  # SET_QUOTA and TERMINATE
-        kernel.AssignProcessToJobObject(job, process)
-        kernel.CloseHandle(process)
-        try:
+        with contextlib.ExitStack() as handles:
+            job = handle(checked(kernel.CreateJobObjectW(None, None)))
+            handles.callback(lambda: checked(kernel.CloseHandle(job)))
+            checked(kernel.SetInformationJobObject(job, 9, limits, ctypes.sizeof(limits)))
+            process = handle(checked(kernel.OpenProcess(0x0101, False, pid)))  # quota, terminate
+            handles.callback(lambda: checked(kernel.CloseHandle(process)))
+            checked(kernel.AssignProcessToJobObject(job, process))
             yield
-        finally:
-            kernel.CloseHandle(job)
 
 else:
 
     @contextlib.contextmanager
     def killed_on_exit(pid: int) -> Iterator[None]:
-        """The process, and all that it starts, ends with the block or with this process.
+        """Kill a process and its descendants when the block ends, or when this process does.
 
         A shell waits for our end of a pipe to close. A thread in the process could not be relied
         on, since one long call such as `9**9**9` keeps it from running.

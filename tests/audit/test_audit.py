@@ -3,10 +3,11 @@ import textwrap
 import pytest
 
 import emu
-from emu.audit import AuditError, audit, isolation, verify
+from emu.audit import AuditError, isolation, verify
 from emu.jobs.catalog import protocol_names, scenario_files
 from emu.jobs.scenario import Scenario
 from emu.jobs.scenario_file import find_scenario
+from tests.helpers import audit
 
 
 @pytest.fixture
@@ -78,6 +79,7 @@ OUTSIDE = [
     ("from time import monotonic_ns as now", "now() > 0", "clock"),
     ("import time\nSTARTED = time.time() > 0", "STARTED", "clock"),
     ("from datetime import datetime", "datetime.now().year > 0", "clock"),
+    ("from datetime import datetime", "datetime.today().year > 0", "clock"),
     ("from datetime import date", "date.today().year > 0", "clock"),
 ]
 
@@ -97,6 +99,7 @@ def test_the_clock_and_global_generators_are_always_caught(student, top, answer,
         ("import random\nrandom.seed(1)", "node.rng.random(), random.Random(node.id).random()"),
         ("import numpy as np", "np.random.default_rng(node.rng.getrandbits(64)).random(2)"),
         ("import logging", "logging.getLogger('student').error('hello'), print('hello')"),
+        ("from datetime import *", "date(2020, 1, 2), isinstance(datetime(1, 1, 1).date(), date)"),
         ("", "{frozenset({1}): object(), 'nan': float('nan')}"),
     ],
 )
@@ -127,8 +130,8 @@ def test_a_node_in_one_long_call_is_stopped(student, monkeypatch):
 def test_a_node_that_ends_its_process_alone_is_named(student):
     answer = "len(seen) > 1 or node.id < 2 or os._exit(0)"
     error = caught(student("import os\nseen = set()", answer, "seen.add(node.id)"))
-    assert (error.node, error.round, error.place.line) == (2, 1, 6)
-    assert "ends the Python process" in error.problem
+    assert (error.node, error.round) == (2, 1)
+    assert "ended the Python process, with status 0" in error.problem
 
 
 def test_a_batch_begins_where_the_last_one_ended(student, monkeypatch):
@@ -181,4 +184,4 @@ def test_every_shipped_scenario_passes(name):
     scenario = find_scenario(name)
     if not (scenario.faults or scenario.inputs or scenario.reading):  # these name nodes or columns
         scenario = scenario.overridden(graph=SMALL)
-    audit(scenario)
+    assert audit(scenario).valid is not False

@@ -2,8 +2,9 @@
 
 import pytest
 
-from emu.audit import AuditError, audit
+from emu.audit import AuditError
 from emu.jobs.scenario import Scenario
+from tests.helpers import audit
 
 IN_ROUNDS = """
     seen = []

@@ -20,7 +20,7 @@ IN_A_NODE = "import os, sys, time\nasync def solve(node):\n    {}\n"
         ("while True: await node.sync()", "rounds", "by round 1,016"),
         ("input()", "error", "EOFError"),
         ("sys.exit(0)", "error", "called exit()"),
-        ("os._exit(0)", "exit", "with status 0"),
+        ("os.abort()", "exit", "ended the Python process"),
         ("raise KeyboardInterrupt", "error", "KeyboardInterrupt"),
         ("await solve(node)", "error", "RecursionError"),
         ("node.sync()", "error", "without `await`"),

@@ -11,9 +11,10 @@ import psutil
 import pytest
 
 from emu import InputError
+from emu.engine.errors import Place
 from emu.support import system
 from emu.support.isolation.child import Child
-from emu.support.isolation.limits import Cause, Limits
+from emu.support.isolation.limits import Cause, Died, Limits
 from tests.helpers import is_alive, soon
 
 
@@ -47,13 +48,30 @@ def test_our_errors_are_raised_in_the_parent(child, write):
         ("time.sleep(60)", Limits(wall_seconds=0.3), Cause.TIME),
         ("while True: hoard.append([0] * 999)", Limits(memory_bytes=2**28), Cause.MEMORY),
         ("raise KeyboardInterrupt", Limits(), Cause.ERROR),
-        ("os._exit(3)", Limits(), Cause.EXIT),
+        ("import ctypes; ctypes.string_at(0)", Limits(), Cause.EXIT),
+        ("while True: os.urandom(2**22)", Limits(cpu_seconds=0.05), Cause.TIME),
     ],
 )
 def test_a_death_has_its_cause_and_its_line(child, write, line, limits, cause):
     code = write("caf\u00e9/code.py", f"import os, time\nhoard = []\n{line}")
     died = child.ask(running(code), limits)
     assert (died.cause, died.place.file, died.place.line) == (cause, str(code), 3)
+
+
+def test_a_sudden_exit_has_its_status(child):
+    died = child.ask(functools.partial(os._exit, 3))
+    assert died.describe() == "ended the Python process, with status 3"
+
+
+def test_the_c_stack_of_python_3_14_does_not_hide_the_line():
+    log = (
+        b"Fatal Python error: Segmentation fault\n\n"
+        b"Current thread 0x00007f [python] (most recent call first):\n"
+        b'  File "/course/mine.py", line 3 in solve\n\n'
+        b"Current thread's C stack trace (most recent call first):\n"
+        b'  Binary file "python", at _Py_DumpStack+0x4a [0x5632]\n'
+    )
+    assert Died.from_crash_log(bytes(16) + log, -11).place == Place("/course/mine.py", 3)
 
 
 def test_a_watchdog_of_the_caller_does_not_hold_up_a_child(child):

@@ -1,1 +1,1 @@
-"""Writes files atomically, and keeps an output from overwriting an input."""
+"""Writes files atomically, keeps outputs from overwriting inputs, and makes temporary folders."""

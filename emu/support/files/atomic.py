@@ -1,4 +1,4 @@
-"""Writing files whole or not at all, and reading one without holding it."""
+"""Writes files completely or not at all, and reads a file without keeping it open."""
 
 import contextlib
 import os
@@ -9,12 +9,12 @@ from pathlib import Path
 
 from emu.engine.errors import InputError
 from emu.support import system
-from emu.support.files.overwrite_guard import spare_inputs
+from emu.support.files.overwrite_guard import refuse_if_input
 
 
 def check_writable(path: Path) -> None:
-    """Refuse now what would fail only after a long run."""
-    with _writing(path):
+    """Raise an InputError if a path cannot be written. Call this before a long run."""
+    with _reporting_errors(path):
         if path.is_dir():
             raise InputError(f"cannot write {path}: it is a folder.")
         if not path.parent.is_dir():
@@ -27,9 +27,9 @@ def check_writable(path: Path) -> None:
 
 @contextlib.contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Yield a draft to write to. If all goes well it takes the place, and rights, of `path`."""
-    spare_inputs(path)
-    with _writing(path):
+    """Yield a temporary file that replaces `path`, with its permissions, if the block succeeds."""
+    refuse_if_input(path)
+    with _reporting_errors(path):
         target = Path(os.path.realpath(path))  # write through a symbolic link, not over it
         old = path.stat() if path.exists() else None
         if old and not stat.S_ISREG(old.st_mode):  # a device or a pipe is not ours to replace
@@ -55,7 +55,7 @@ def write_text(path: Path, text: str) -> None:
 
 
 def write_files(files: Mapping[Path, bytes]) -> None:
-    """None takes its place until all are written. Missing folders are made."""
+    """Write several files and their folders. No file is replaced until all have been written."""
     with contextlib.ExitStack() as drafts:
         for path, data in files.items():
             drafts.enter_context(_folder_for(path))
@@ -63,31 +63,31 @@ def write_files(files: Mapping[Path, bytes]) -> None:
 
 
 def create_files(files: Mapping[Path, bytes]) -> bool:
-    """Write all as new files, or none. False if a name is taken. Missing folders are made."""
+    """Create all of these files and their folders, or none. Return False if a name is taken."""
     try:
         with contextlib.ExitStack() as undo:
             for path, data in files.items():
                 undo.enter_context(_folder_for(path))
                 undo.enter_context(_new_file(path, data))
-    except _Taken:
+    except _NameTaken:
         return False
     return True
 
 
-class _Taken(Exception):
-    pass
+class _NameTaken(Exception):
+    """A file that was to be created exists already."""
 
 
 @contextlib.contextmanager
 def _new_file(path: Path, data: bytes) -> Iterator[None]:
-    """It stays only if the block ends well."""
-    with _writing(path):
+    """Create a file that must not exist yet, and delete it again if the block fails."""
+    with _reporting_errors(path):
         if os.path.lexists(path):
-            raise _Taken
+            raise _NameTaken
         try:
             path.touch(exist_ok=False)
         except FileExistsError:  # another process got there first
-            raise _Taken from None
+            raise _NameTaken from None
         try:
             path.write_bytes(data)
             yield
@@ -98,10 +98,10 @@ def _new_file(path: Path, data: bytes) -> Iterator[None]:
 
 @contextlib.contextmanager
 def _folder_for(path: Path) -> Iterator[None]:
-    """The folders that it makes stay only if the block ends well."""
+    """Create the missing folders above a path, and remove them again if the block fails."""
     missing = [folder for folder in path.parents if not os.path.lexists(folder)]
     try:
-        with _writing(path):
+        with _reporting_errors(path):
             path.parent.mkdir(parents=True, exist_ok=True)
         yield
     except BaseException:
@@ -112,7 +112,7 @@ def _folder_for(path: Path) -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def _writing(path: Path) -> Iterator[None]:
+def _reporting_errors(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
@@ -120,9 +120,9 @@ def _writing(path: Path) -> Iterator[None]:
 
 
 class LooseReader:
-    """Reads a file piece by piece, and has it open only during a read.
+    """Reads a file piece by piece, and keeps it open only during each read.
 
-    So a reader may stop half way: Windows cannot delete or replace a file that is open.
+    A reader can then stop half way, although Windows cannot delete or replace an open file.
     """
 
     def __init__(self, path: Path) -> None:

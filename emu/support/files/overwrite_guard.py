@@ -1,4 +1,4 @@
-"""No output replaces an input or another output, however their paths are spelt.
+"""Keeps an output from replacing an input or another output, however their paths are spelt.
 
 Within `guarded()`, each reader tells `note_input` what it opens, and a command tells
 `claim_output` what it will write. Whichever comes second is refused, before anything is lost.
@@ -18,7 +18,7 @@ import attrs
 from emu.engine.errors import InputError
 
 _ByIdentity: TypeAlias = dict[Hashable, tuple[str, Path | int]]
-"""The words for each file, and where it is."""
+"""Maps the identity of a file to its name in messages and its path or descriptor."""
 
 
 @attrs.frozen
@@ -32,7 +32,7 @@ _current = contextvars.ContextVar[_Claims]("claims")
 
 @contextlib.contextmanager
 def guarded() -> Iterator[None]:
-    """The span of one command, or of one call from Python. Within another, it joins that one."""
+    """Track the inputs and outputs of one command or call. A nested block joins the outer one."""
     token = _current.set(_claims())
     try:
         yield
@@ -41,31 +41,32 @@ def guarded() -> Iterator[None]:
 
 
 def note_input(file: str | os.PathLike[str] | int) -> None:
-    """`file` is a path, or 0 for whatever stands behind standard input."""
+    """Record that a path, or standard input as 0, is read. Raise if it is also an output."""
     claims = _claims()
-    if identity := _of_existing(file):
+    if identity := _existing_identity(file):
         name = "the standard input" if isinstance(file, int) else f"the input {os.fspath(file)}"
-        if output := _holder(claims.outputs, identity):
+        if output := _claimant(claims.outputs, identity):
             raise _clash(output, name)
-        if not _holder(claims.inputs, identity):
+        if not _claimant(claims.inputs, identity):
             claims.inputs[identity] = name, file if isinstance(file, int) else Path(file).absolute()
 
 
 def claim_output(path: Path | None, flag: str) -> None:
-    """Once for each output, before the work starts. `flag` is how the user asked for it."""
+    """Record that the option `flag` will write a path. Raise if that file is already in use."""
     if path is None:
         return
     claims, name = _claims(), f"{flag} {path}"
-    spare_inputs(path, name)
-    if (other := _holder(claims.outputs, identity := _identity(path))) not in (None, name):
+    refuse_if_input(path, name)
+    identity = _identity(path)
+    if (other := _claimant(claims.outputs, identity)) not in (None, name):
         raise InputError(f"{other} and {name} are the same file. Give each a name of its own.")
     if identity:
         claims.outputs[identity] = name, path.absolute()
 
 
-def spare_inputs(path: Path, name: str | None = None) -> None:
-    """Refuse to write `path` if it has been read. All that writes through `files` does this."""
-    if source := _holder(_claims().inputs, _of_existing(path)):
+def refuse_if_input(path: Path, name: str | None = None) -> None:
+    """Raise an InputError if the path that is about to be written has been read as an input."""
+    if source := _claimant(_claims().inputs, _existing_identity(path)):
         raise _clash(name or f"writing {path}", source)
 
 
@@ -73,8 +74,8 @@ def _claims() -> _Claims:
     return _current.get(None) or _Claims()
 
 
-def _holder(claims: _ByIdentity, identity: Hashable) -> str | None:
-    """A claim lapses with its file, whose identity the system may give to a new one."""
+def _claimant(claims: _ByIdentity, identity: Hashable) -> str | None:
+    """Return the name under which a file was claimed, unless a new file now has its identity."""
     name, file = claims.get(identity, (None, None))
     return name if file is not None and _identity(file) == identity else None
 
@@ -83,8 +84,8 @@ def _clash(output: str, source: str) -> InputError:
     return InputError(f"{output} would replace {source}. Choose another name for the output.")
 
 
-def _of_existing(file: str | os.PathLike[str] | int) -> Hashable:
-    """None unless it is a regular file: nothing is lost by writing to a device."""
+def _existing_identity(file: str | os.PathLike[str] | int) -> Hashable:
+    """Return a key for an existing regular file, or None: writing to a device loses nothing."""
     with contextlib.suppress(OSError, ValueError):
         found = os.stat(file)  # noqa: PTH116
         if stat.S_ISREG(found.st_mode):
@@ -94,12 +95,13 @@ def _of_existing(file: str | os.PathLike[str] | int) -> Hashable:
 
 
 def _identity(file: Path | int) -> Hashable:
-    """Also of a file that is yet to be."""
+    """Return a key that is equal for all paths of one file, even if it does not exist yet."""
     with contextlib.suppress(OSError, ValueError):
-        return _of_existing(file) if isinstance(file, int) or file.exists() else _real_name(file)
+        exists = isinstance(file, int) or file.exists()
+        return _existing_identity(file) if exists else _real_name(file)
     return None
 
 
 def _real_name(path: object) -> str:
-    """As Windows and macOS compare names: blind to case, and to how accents are encoded."""
+    """Normalise a path as Windows and macOS do, ignoring case and the encoding of accents."""
     return unicodedata.normalize("NFD", os.path.realpath(str(path))).casefold()

@@ -1,4 +1,4 @@
-"""A process for users' code, so that nothing that the code does can take the caller down."""
+"""Runs users' code in a child process, so that a hang or a crash cannot take the caller down."""
 
 import contextlib
 import math
@@ -19,34 +19,32 @@ from emu.engine.errors import EmuError
 from emu.support import system
 from emu.support.isolation.limits import NO_LIMITS, Cause, Died, Limits
 from emu.support.isolation.processes import Fork
-from emu.support.isolation.worker import preload, serve, wipe
+from emu.support.isolation.worker import preload, reset_worker, serve
 from emu.support.loading.usercode import path_without_siblings
 
 Reply = TypeVar("Reply")
 _Process: TypeAlias = "Fork | subprocess.Popen[bytes]"
 
-_PROGRAM = (
-    "import sys; sys.path[:] = sys.argv[1:]; from emu.support.isolation.worker import main; main()"
-)
-_LOOK_EVERY = 0.05  # seconds
+_PROGRAM = f"import sys; sys.path[:] = sys.argv[1:]; from {serve.__module__} import main; main()"
+_POLL_SECONDS = 0.05
 _GRACE_SECONDS = 10.0
 
 _starting = threading.Lock()
-"""One at a time, or a fork would keep open the pipes that another thread is about to close."""
+"""Held while a child starts, or a fork would inherit pipes that another thread has to close."""
 
 
 class Child:
-    """Started when it is first asked, and again after `stop` or a death.
+    """A child process that runs functions on request. It is started, or restarted, when needed.
 
     It reads no input and prints nothing. It ends, with all that it has started, when this process
-    does, however that comes about. With `copy` it is a fork where there is one, which starts at
+    does, however that comes about. With `fork` it is a fork where that is safe, which starts at
     once. Otherwise it is a new interpreter: multiprocessing would import the caller's `__main__`.
     """
 
     def __init__(self, *, fork: bool = False, environment: Mapping[str, str] | None = None) -> None:
         self._fork = fork and not system.PORTABLE
         self._environment = environment
-        self._life = contextlib.ExitStack()
+        self._resources = contextlib.ExitStack()
         self._lock = threading.Lock()
         self._process: _Process | None = None
         self._closed = False
@@ -60,10 +58,10 @@ class Child:
     def ask(
         self, work: Callable[[], Reply], limits: Limits = NO_LIMITS, *, isolated: bool = False
     ) -> Reply | Died:
-        """What `work` returns there, or why it did not. An EmuError is raised here.
+        """Run `work` in the child, and return its result or a `Died`. An EmuError is raised here.
 
-        The work and its answer have to pickle. A new interpreter's imports count for no limit.
-        Work that is done `isolated` leaves nothing behind for the next.
+        The work and its result have to pickle. A new interpreter's imports count for no limit.
+        Work that is `isolated` leaves no side effects behind for later work.
         """
         request, process = pickle.dumps((work, limits, isolated)), self.start()
         try:
@@ -79,40 +77,41 @@ class Child:
         return reply
 
     def renew(self) -> None:
-        """The next question finds it as new. Without a fork, that is faster than `stop`."""
+        """Discard the side effects of all earlier work, by a reset or else by a restart."""
         if system.PORTABLE and self._process:
-            self.ask(wipe)
+            self.ask(reset_worker)
         else:
             self.stop()
 
     def start(self) -> _Process:
-        """Without waiting for it, so that it can get ready while the caller does something else."""
+        """Start the process if it is not running, without waiting for it to be ready."""
         with self._lock:
             if self._closed:
                 raise CancelledError
             if not self._process:
-                self._crash_log = self._life.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+                self._crash_log = self._resources.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
                 with _starting:
-                    self._process = process = self._spawn()
-                    self._life.callback(_end, process)
-                    self._life.enter_context(system.killed_on_exit(process.pid))
+                    process = self._spawn()
+                    self._resources.callback(_kill, process)
+                    self._resources.enter_context(system.killed_on_exit(process.pid))
+                self._process = process
             return self._process
 
     def stop(self) -> None:
-        """Any thread may call this, also in the middle of a question."""
+        """Kill the process. Any thread may call this, also while another is in `ask`."""
         with self._lock:
             self._process = None
-            self._life.close()
+            self._resources.close()
 
     def close(self) -> None:
-        """`stop`, for good: a question that another thread is about to ask is cancelled."""
+        """Kill the process for good. A later `ask`, from any thread, raises CancelledError."""
         self._closed = True
         self.stop()
 
     def _spawn(self) -> _Process:
         if self._fork:
             preload()
-            return Fork(self._serve_as_a_copy)
+            return Fork(self._serve_in_fork)
         return subprocess.Popen(
             [sys.executable, "-c", _PROGRAM, *path_without_siblings()],
             stdin=subprocess.PIPE,
@@ -122,35 +121,39 @@ class Child:
             start_new_session=True,
         )
 
-    def _serve_as_a_copy(self, requests: IO[bytes], answers: IO[bytes]) -> None:
+    def _serve_in_fork(self, requests: IO[bytes], answers: IO[bytes]) -> None:
         _starting.release()
         serve(requests, answers, self._crash_log.fileno())
 
     def _exchange(self, process: _Process, request: bytes, limits: Limits) -> Any:
+        """Send one request, and return the reply and whether the process needs a restart."""
         # In a thread, since Windows can neither poll a pipe nor interrupt a read.
-        heard: list[Any] = []
-        talk = threading.Thread(target=_talk, args=(process, request, heard), daemon=True)
-        talk.start()
-        overrun = None
-        while talk.is_alive():
-            overrun = overrun or (_Overrun(heard[0], limits) if heard else None)
-            if overrun and (cause := overrun.cause()):
-                return attrs.evolve(Died.after(_read(self._crash_log), None), cause=cause), True
-            talk.join(_LOOK_EVERY)
-        if len(heard) == 2:
-            return heard[1]
+        received: list[Any] = []
+        arguments = process, request, received
+        thread = threading.Thread(target=_send_and_receive, args=arguments, daemon=True)
+        thread.start()
+        watchdog = None
+        while thread.is_alive():
+            if received and not watchdog:
+                watchdog = _Watchdog(received[0], limits)
+            if watchdog and (cause := watchdog.cause()):
+                died = Died.from_crash_log(_read_log(self._crash_log), None)
+                return attrs.evolve(died, cause=cause), True
+            thread.join(_POLL_SECONDS)
+        if len(received) == 2:
+            return received[1]
         with contextlib.suppress(subprocess.TimeoutExpired):
             process.wait(_GRACE_SECONDS)
-        return Died.after(_read(self._crash_log), process.returncode), True
+        return Died.from_crash_log(_read_log(self._crash_log), process.returncode), True
 
 
-class _Overrun:
-    """A child keeps its own limits, so that it can leave a stack. This is for when it cannot."""
+class _Watchdog:
+    """Notices from the parent that a child is far past a limit that it failed to enforce."""
 
     def __init__(self, start: tuple[int, float, int], limits: Limits) -> None:
         self._pid, cpu_seconds, memory_bytes = start
         self._deadline = time.monotonic() + limits.wall_seconds + _GRACE_SECONDS
-        # One long call, such as `9**9**9`, keeps its watchful thread from running.
+        # One long call, such as `9**9**9`, keeps the child's own checks from running.
         leeway = limits.cpu_seconds if limits.wall_seconds == math.inf else math.inf
         self._most_cpu = cpu_seconds + leeway + 1
         self._most_memory = memory_bytes + 1.5 * limits.memory_bytes
@@ -168,18 +171,18 @@ class _Overrun:
         return None
 
 
-def _talk(process: _Process, request: bytes, heard: list[Any]) -> None:
-    """The child says that it starts, and then answers."""
+def _send_and_receive(process: _Process, request: bytes, received: list[Any]) -> None:
+    """Send a request, and append the child's two messages: its usage so far, and its answer."""
     assert process.stdin
     assert process.stdout
     with contextlib.suppress(EOFError, OSError, ValueError, pickle.UnpicklingError):
         pickle.dump(request, process.stdin)
         process.stdin.flush()
-        heard.append(pickle.load(process.stdout))
-        heard.append(pickle.load(process.stdout))
+        received.append(pickle.load(process.stdout))
+        received.append(pickle.load(process.stdout))
 
 
-def _end(process: _Process) -> None:
+def _kill(process: _Process) -> None:
     process.kill()
     process.wait()
     for pipe in filter(None, [process.stdin, process.stdout]):
@@ -187,7 +190,7 @@ def _end(process: _Process) -> None:
             pipe.close()
 
 
-def _read(file: IO[bytes]) -> bytes:
+def _read_log(file: IO[bytes]) -> bytes:
     with contextlib.suppress(ValueError):  # another thread has stopped the child
         file.seek(0)
         return file.read()

@@ -1,8 +1,8 @@
-"""Keeping runaway code in bounds, and finding the line at which it was stopped.
+"""Stops code that exceeds its limits on time and memory, and finds the line that it was running.
 
-A Python signal handler would not do: it waits for `9**9**9` to end, and a bare `except` catches
-what it raises. So the process is ended from outside the code, and `faulthandler` leaves its stack
-in a file, as its last words. All this guards against mistakes, not against malice.
+Raising an exception would not be enough: Python waits for a call such as `9**9**9` to end, and a
+bare `except` catches the exception. So the whole process is ended, after `faulthandler` has
+written its stack to a file, the crash log. All this guards against mistakes, not against malice.
 """
 
 import contextlib
@@ -18,42 +18,41 @@ import threading
 import traceback
 from collections.abc import Iterator
 from pathlib import Path
-from time import process_time, sleep  # by name, out of reach of the audit's tripwires
+from time import process_time, sleep  # by name, so that the audit's patches do not reach them
 from typing import NoReturn, Self
 
 import attrs
-import psutil
 
 from emu.engine.errors import Place
 from emu.support import system
-from emu.support.isolation.memory import is_lack_of_memory
+from emu.support.isolation import memory
 from emu.support.loading.libraries import user_line
 
-_LOOK_EVERY = 0.02  # seconds
-_SERVING_FILE = str(Path(__file__).with_name("worker.py"))
+_WORKER_FILE = str(Path(__file__).with_name("worker.py"))
 _FRAME = re.compile(r'^ +File "(.*)", line (\d+) in ', re.MULTILINE)
 _ESCAPE = re.compile(r"\\(x[0-9a-f]{2}|u[0-9a-f]{4}|U[0-9a-f]{8})")
-_exit = os._exit
-
-MARK = struct.Struct("qq")
-"""The last words begin with two numbers, which say how far the work had come."""
+_PROGRESS = struct.Struct("qq")  # the start of a crash log
 
 
 @attrs.frozen
 class Limits:
+    """The time and memory that one piece of work may take."""
+
     cpu_seconds: float = math.inf
-    """Fair on a busy machine."""
+    """The main limit on time, since it is fair on a busy machine."""
     wall_seconds: float = math.inf
-    """For code that sleeps or blocks."""
+    """The limit that stops code which sleeps or blocks."""
     memory_bytes: float = math.inf
-    """On top of what the process has when the work starts."""
+    """The memory that the work may add to what the process has at its start."""
 
 
 NO_LIMITS = Limits()
 
 
 class Cause(enum.StrEnum):
-    TIME = "Timeout"  # the word with which faulthandler begins
+    """Why work in a child process gave no answer. The value is the first word of a crash log."""
+
+    TIME = "Timeout"  # faulthandler's own word
     MEMORY = "Memory"
     ERROR = "Error"
     EXIT = "Exit"
@@ -61,35 +60,36 @@ class Cause(enum.StrEnum):
 
 @attrs.frozen
 class Died:
-    """Why a process gave no answer."""
+    """A report on work in a child process that gave no answer: why it stopped, and where."""
 
     cause: Cause
     place: Place | None = None
     """The user's line that was running."""
     status: int | None = None
-    """Of an exit. Below zero, a signal."""
+    """The exit status of the process. A negative one is the number of a signal."""
     error: str = ""
     """The exception that nothing caught."""
-    mark: tuple[int, ...] = (0, 0)
-    """The last that the work gave its warden."""
+    progress: tuple[int, ...] = (0, 0)
+    """The last value that the work gave to `LimitEnforcer.progress`."""
 
     @classmethod
-    def of(cls, error: BaseException, mark: tuple[int, ...]) -> Self:
-        cause = Cause.MEMORY if is_lack_of_memory(error) else Cause.ERROR
+    def from_exception(cls, error: BaseException, progress: tuple[int, ...]) -> Self:
+        cause = Cause.MEMORY if memory.is_lack_of_memory(error) else Cause.ERROR
         text = traceback.format_exception_only(error)[-1].strip()
-        return cls(cause, _origin(error), error=text, mark=mark)
+        return cls(cause, _raising_line(error), error=text, progress=progress)
 
     @classmethod
-    def after(cls, written: bytes, status: int | None) -> Self:
-        mark = MARK.unpack_from(written.ljust(MARK.size, b"\0"))
-        crash_log = written[MARK.size :].decode("ascii", "replace")
+    def from_crash_log(cls, log: bytes, status: int | None) -> Self:
+        progress = _PROGRESS.unpack_from(log.ljust(_PROGRESS.size, b"\0"))
+        text = log[_PROGRESS.size :].decode("ascii", "replace")
         cause = Cause.TIME if system.ran_out_of_time(status) else Cause.EXIT
-        cause = next((c for c in Cause if crash_log.startswith(c)), cause)
-        # Of several threads, the main one comes last.
-        main_thread = crash_log.rpartition("(most recent call first)")[2]
-        stack = (Place(_unescaped(file), int(line)) for file, line in _FRAME.findall(main_thread))
-        own_frames = itertools.takewhile(lambda place: place.file != _SERVING_FILE, stack)
-        return cls(cause, user_line(own_frames), status, mark=mark)
+        cause = next((each for each in Cause if text.startswith(each)), cause)
+        # The main thread is the last one listed. From Python 3.14 on, a C stack follows it.
+        main_thread = text.partition("C stack trace")[0].rpartition("(most recent call first)")[2]
+        stack = (Place(_unescape(file), int(line)) for file, line in _FRAME.findall(main_thread))
+        # The frames beyond the worker's are the parent's, inherited through a fork.
+        own_frames = itertools.takewhile(lambda place: place.file != _WORKER_FILE, stack)
+        return cls(cause, user_line(own_frames), status, progress=progress)
 
     def describe(self, time_limit: float | None = None) -> str:
         """Say what the code did, in words that can follow a subject: "ran out of memory"."""
@@ -103,91 +103,90 @@ class Died:
 
 
 class LimitEnforcer:
-    """Ends this process when it goes beyond its limits. `crash_log` is a file's descriptor."""
+    """Ends this process when its work exceeds a limit, or when the machine runs out of memory."""
 
     def __init__(self, crash_log: int) -> None:
-        self._crash_log = crash_log
-        self._ceilings = NO_LIMITS
-        self._forget()
-        self._mark = mmap.mmap(crash_log, MARK.size)
+        self._crash_log = crash_log  # a file descriptor
+        self._ceilings: Limits | None = None  # totals for the process, while work is running
+        self._gauge = memory.MemoryGauge()
+        self._clear_crash_log()
+        self._progress = mmap.mmap(crash_log, _PROGRESS.size)
         os.lseek(crash_log, 0, os.SEEK_END)  # on Windows, mmap goes back to the start
         faulthandler.enable(crash_log)
-        os._exit = self._leave_a_stack
         if system.PORTABLE:
-            threading.Thread(target=self._keep_looking, daemon=True).start()
+            threading.Thread(target=self._check_for_ever, daemon=True).start()
 
     @property
-    def mark(self) -> tuple[int, ...]:
-        return MARK.unpack(self._mark)
+    def progress(self) -> tuple[int, ...]:
+        """Two numbers that the work sets to say how far it has come. They survive a crash."""
+        return _PROGRESS.unpack(self._progress)
 
-    @mark.setter
-    def mark(self, numbers: tuple[int, ...]) -> None:
-        MARK.pack_into(self._mark, 0, *numbers)
+    @progress.setter
+    def progress(self, numbers: tuple[int, ...]) -> None:
+        _PROGRESS.pack_into(self._progress, 0, *numbers)
 
     def read_crash_report(self, status: int | None) -> Died:
-        """Into the death of a fork, which wrote to the same file."""
+        """Return why a fork of this process died, and clear the crash log that the two share."""
         os.lseek(self._crash_log, 0, os.SEEK_SET)
-        died = Died.after(os.read(self._crash_log, 2**20), status)
-        self._forget()
+        died = Died.from_crash_log(os.read(self._crash_log, 2**20), status)
+        self._clear_crash_log()
         return died
 
     @contextlib.contextmanager
     def enforcing(self, limits: Limits) -> Iterator[None]:
+        """Hold the code in the block to the limits."""
+        most_memory = memory.resident_bytes() + limits.memory_bytes
+        self._ceilings = Limits(process_time() + limits.cpu_seconds, memory_bytes=most_memory)
+        if system.PORTABLE:
+            backstop = self._wall_clock_timer(limits.wall_seconds)
+        else:
+            system.call_while_busy(self._check, memory.CHECK_SECONDS)  # a fork inherits no timer
+            # The kernel refuses one huge allocation. `_check` has to stop many small ones sooner,
+            # since with the last byte gone Python cannot even record the line.
+            backstop = system.kernel_limits(
+                limits.cpu_seconds, limits.wall_seconds, 1.25 * limits.memory_bytes, self._crash_log
+            )
+        try:
+            with backstop:
+                yield
+        finally:
+            self._ceilings = None
+
+    @contextlib.contextmanager
+    def _wall_clock_timer(self, seconds: float) -> Iterator[None]:
+        """End the process if the block takes longer. A fork would hang on its parent's timer."""
         with contextlib.ExitStack() as undo:
-            if limits != NO_LIMITS:
-                self._process = psutil.Process()
-                undo.callback(setattr, self, "_ceilings", NO_LIMITS)
-                (self._watch if system.PORTABLE else self._have_the_kernel_watch)(limits, undo)
+            if seconds < math.inf:
+                faulthandler.dump_traceback_later(seconds, exit=True, file=self._crash_log)
+                undo.callback(faulthandler.cancel_dump_traceback_later)
             yield
 
-    def give_up(self, cause: Cause) -> NoReturn:
-        os.write(self._crash_log, f"{cause}\n".encode())
-        self._leave_a_stack(1)
-
-    def _forget(self) -> None:
-        os.ftruncate(self._crash_log, MARK.size)
-        os.lseek(self._crash_log, 0, os.SEEK_SET)
-        os.write(self._crash_log, bytes(MARK.size))
-
-    def _leave_a_stack(self, status: int) -> NoReturn:
-        faulthandler.dump_traceback(self._crash_log)
-        _exit(status)
-
-    def _watch(self, limits: Limits, undo: contextlib.ExitStack) -> None:
-        most_memory = self._process.memory_info().rss + limits.memory_bytes
-        self._ceilings = Limits(process_time() + limits.cpu_seconds, math.inf, most_memory)
-        if limits.wall_seconds < math.inf:
-            # Not for a fork, which would wait for ever to cancel a timer that its parent had set.
-            faulthandler.dump_traceback_later(limits.wall_seconds, exit=True, file=self._crash_log)
-            undo.callback(faulthandler.cancel_dump_traceback_later)
-
-    def _have_the_kernel_watch(self, limits: Limits, undo: contextlib.ExitStack) -> None:
-        # The kernel refuses one huge allocation. Many small ones are stopped sooner, by a look,
-        # since with the last byte gone Python cannot even record the line.
-        if limits.memory_bytes < math.inf:
-            most_memory = self._process.memory_info().rss + limits.memory_bytes
-            self._ceilings = Limits(memory_bytes=most_memory)
-            system.call_while_busy(self._look, _LOOK_EVERY)
-            undo.callback(system.call_while_busy, None)
-        hard = limits.cpu_seconds, limits.wall_seconds, 1.25 * limits.memory_bytes
-        undo.enter_context(system.kernel_limits(*hard, self._crash_log))
-
-    def _keep_looking(self) -> None:
+    def _check_for_ever(self) -> None:
         while True:
-            sleep(_LOOK_EVERY)
-            self._look()
+            sleep(memory.CHECK_SECONDS)
+            self._check()
 
-    def _look(self) -> None:
+    def _check(self) -> None:
         ceilings = self._ceilings
-        if process_time() > ceilings.cpu_seconds:
+        if ceilings and process_time() > ceilings.cpu_seconds:
             self.give_up(Cause.TIME)
-        most = ceilings.memory_bytes
-        if most < math.inf and self._process.memory_info().rss > most:
+        if ceilings and self._gauge.is_low(ceilings.memory_bytes):
             self.give_up(Cause.MEMORY)
 
+    def give_up(self, cause: Cause) -> NoReturn:
+        """Write the cause and the stack to the crash log, and end the process."""
+        os.write(self._crash_log, f"{cause}\n".encode())
+        faulthandler.dump_traceback(self._crash_log)
+        os._exit(1)
 
-def _origin(error: BaseException | None) -> Place | None:
-    """Reporting an error may raise another, above all when memory is short."""
+    def _clear_crash_log(self) -> None:
+        os.ftruncate(self._crash_log, _PROGRESS.size)
+        os.lseek(self._crash_log, 0, os.SEEK_SET)
+        os.write(self._crash_log, bytes(_PROGRESS.size))
+
+
+def _raising_line(error: BaseException | None) -> Place | None:
+    """Return the user's line that raised the error, or an earlier error that led to it."""
     while error:
         frames = reversed(list(traceback.walk_tb(error.__traceback__)))
         if place := user_line(Place(frame.f_code.co_filename, line) for frame, line in frames):
@@ -196,7 +195,7 @@ def _origin(error: BaseException | None) -> Place | None:
     return None
 
 
-def _unescaped(file: str) -> str:
-    """faulthandler writes ASCII. A Windows path may hold what only looks like an escape."""
+def _unescape(file: str) -> str:
+    """Undo faulthandler's ASCII escapes in a path, unless it exists as it is, as on Windows."""
     plain = _ESCAPE.sub(lambda code: chr(min(int(code[1][1:], 16), 0x10FFFF)), file)
     return file if os.path.exists(file) else plain  # noqa: PTH110

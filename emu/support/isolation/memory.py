@@ -1,62 +1,77 @@
-"""How much memory there is, and stopping in time when it runs out."""
+"""Measures the memory that is left, so that a process can stop before it runs out."""
 
 import contextlib
-from collections.abc import Callable, Iterator
+import functools
+import math
+import os
+from collections.abc import Callable
 from pathlib import Path
 
 import psutil
 
 from emu.support import system
 
-_MARGIN = 64 * 2**20  # more than Python code takes between two looks
-_LOOK_EVERY = 0.02  # seconds of CPU
-_LOOKS_FOR_THE_MACHINE = 10
+CHECK_SECONDS = 0.01
+_MARGIN = 64 * 2**20  # more than Python code allocates between two checks
+_CHECKS_PER_MACHINE_CHECK = 10  # the machine's free memory is slower to read
+
+_process = functools.cache(psutil.Process)  # by id, so that a fork does not measure its parent
 
 
 def room() -> float:
-    """The bytes that this process could take on top of what it has, were it alone."""
-    used = psutil.Process().memory_info()
-    physical = min([psutil.virtual_memory().total, *_container_limits()])
+    """Return how many more bytes this process could take if it had the machine to itself."""
+    used = _process(os.getpid()).memory_info()
+    physical = min(psutil.virtual_memory().total, _container_limit())
     return max(0.0, min(physical - used.rss, system.address_limit() - used.vms))
 
 
+def resident_bytes() -> int:
+    return _process(os.getpid()).memory_info().rss
+
+
 def is_lack_of_memory(error: BaseException | None) -> bool:
-    """Also if it is wrapped, or if handling it raised something else."""
+    """Return whether an error is a MemoryError, contains one, or was raised because of one."""
+    if error is None:
+        return False
     if isinstance(error, BaseExceptionGroup) and any(map(is_lack_of_memory, error.exceptions)):
         return True
-    if error is None or isinstance(error, MemoryError):
-        return error is not None
-    return is_lack_of_memory(error.__cause__ or error.__context__)
+    return isinstance(error, MemoryError) or is_lack_of_memory(error.__cause__ or error.__context__)
+
+
+class MemoryGauge:
+    """Tells when this process nears the end of its address space, container or machine."""
+
+    def __init__(self) -> None:
+        self._address_limit, self._container_limit = system.address_limit(), _container_limit()
+        self._checks = 0
+
+    def is_low(self, most_resident: float = math.inf) -> bool:
+        """Return whether memory is about to run out, or the process holds over `most_resident`."""
+        self._checks += 1
+        used = _process(os.getpid()).memory_info()
+        left = min(self._address_limit - used.vms, self._container_limit - used.rss)
+        if self._checks % _CHECKS_PER_MACHINE_CHECK == 0 and used.rss > 8 * _MARGIN:
+            left = min(left, system.free_memory() / 4)
+        return left < _MARGIN or used.rss > most_resident
 
 
 def watch(give_up: Callable[[], object]) -> None:
-    """Call `give_up` while there is still room to say why.
+    """Call `give_up` when memory is about to run out, while there is still room to say so.
 
     With the last byte gone, trio and Python itself fail in ways that cannot be caught, or the
-    system kills the process without a word. Windows has no such timer, and raises MemoryError.
+    system kills the process without a message. Windows is not watched, and raises MemoryError.
     """
-    process, address_limit, looks = psutil.Process(), system.address_limit(), 0
-    container_limit = min(_container_limits(), default=float("inf"))
-
-    def look() -> None:
-        nonlocal looks
-        looks += 1
-        used = process.memory_info()
-        left = min(address_limit - used.vms, container_limit - used.rss)
-        if looks % _LOOKS_FOR_THE_MACHINE == 0 and used.rss > 8 * _MARGIN:
-            left = min(left, system.free_memory() / 4)
-        if left < _MARGIN:
-            give_up()
-
-    system.call_while_busy(look, _LOOK_EVERY)
+    gauge = MemoryGauge()
+    system.call_while_busy(lambda: give_up() if gauge.is_low() else None, CHECK_SECONDS)
 
 
 def stop_watching() -> None:
-    """Python drops its handlers as it exits, and the timer would then end the process."""
+    """Stop the timer of `watch`, which would kill the process once Python drops its handlers."""
     system.call_while_busy(None)
 
 
-def _container_limits() -> Iterator[int]:
-    for file in ("memory.max", "memory/memory.limit_in_bytes"):
+def _container_limit() -> float:
+    for file in ("memory.max", "memory/memory.limit_in_bytes"):  # cgroups 2 and 1
         with contextlib.suppress(OSError, ValueError):  # no container, or the word "max"
-            yield int(Path("/sys/fs/cgroup", file).read_text(encoding="ascii"))
+            return int(Path("/sys/fs/cgroup", file).read_text(encoding="ascii"))
+    return math.inf

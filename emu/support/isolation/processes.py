@@ -1,4 +1,4 @@
-"""Forks, for where there are any."""
+"""Runs a function in a fork of this process, on systems that can fork safely."""
 
 import contextlib
 import os
@@ -14,11 +14,9 @@ CAN_FORK = not system.PORTABLE
 
 T = TypeVar("T")
 
-_exit = os._exit  # a warden puts its own in place
-
 
 class Fork:
-    """A copy of this process that runs `main(stdin, stdout)`. It is handled like a Popen."""
+    """A fork of this process that runs `main(stdin, stdout)`, with the interface of a Popen."""
 
     def __init__(self, main: Callable[[IO[bytes], IO[bytes]], object]) -> None:
         (their_in, our_out), (our_in, their_out) = os.pipe(), os.pipe()
@@ -31,14 +29,14 @@ class Fork:
                 with os.fdopen(their_out, "wb") as answers:
                     main(os.fdopen(their_in, "rb"), answers)
             finally:
-                _exit(0)
+                os._exit(0)
         os.close(their_in)
         os.close(their_out)
         self.stdin, self.stdout = os.fdopen(our_out, "wb"), os.fdopen(our_in, "rb")
         self.returncode: int | None = None
 
     def communicate(self) -> bytes:
-        """All that it writes, once it has ended."""
+        """Wait for the process to end, and return all that it wrote."""
         with self.stdin, self.stdout:
             try:
                 return self.stdout.read()
@@ -60,6 +58,6 @@ class Fork:
 
 
 def in_fork(work: Callable[[], T], *, if_it_dies: T) -> T:
-    """Do `work` in a copy of this process, so that nothing it changes lasts but what it returns."""
+    """Run `work` in a fork and return its result, so that none of its side effects last."""
     answer = Fork(lambda _requests, answers: answers.write(pickle.dumps(work()))).communicate()
     return pickle.loads(answer) if answer else if_it_dies

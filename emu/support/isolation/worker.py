@@ -1,4 +1,4 @@
-"""What goes on inside a `Child`."""
+"""The loop that runs inside a `Child` process: it receives work, runs it and sends the answer."""
 
 import contextlib
 import functools
@@ -8,50 +8,50 @@ import os
 import pickle
 import sys
 from collections.abc import Callable
-from time import process_time  # by name, out of reach of the audit's tripwires
+from time import process_time  # by name, so that the audit's patches do not reach it
 from typing import IO, Any, TypeVar
-
-import psutil
 
 from emu.engine.errors import EmuError, InputError, ProtocolError
 from emu.support import system
 from emu.support.isolation.interpreter_reset import InterpreterReset
 from emu.support.isolation.limits import NO_LIMITS, Died, LimitEnforcer, Limits
+from emu.support.isolation.memory import resident_bytes
 from emu.support.isolation.processes import Fork
 
 Reply = TypeVar("Reply")
 
 
 class Worker:
-    """The one of this process is `Worker.current`."""
+    """Runs work within limits, inside a child process. `Worker.current` is the only instance."""
 
     current: "Worker"
 
     def __init__(self, crash_log: int) -> None:
         self.enforcer = LimitEnforcer(crash_log)
         self.needs_restart = False
-        """Whether some work has left what only a new process would be rid of."""
-        self._reset = InterpreterReset() if system.PORTABLE else None
+        """Whether some work has changed this process in a way that `reset` cannot undo."""
+        self._interpreter = InterpreterReset() if system.PORTABLE else None
 
     def run_isolated(self, work: Callable[[], Reply], limits: Limits = NO_LIMITS) -> Reply | Died:
-        """Do `work` so that nothing that it changes lasts: in a fork, or else wiped afterwards.
+        """Run `work` so that its side effects do not last: in a fork, or else with a reset after.
 
-        Without a fork, a death may take this process along. Then the parent hears of it.
+        Without a fork, a crash ends this process too, and the parent reads the crash log.
         """
-        if self._reset:
-            reply = self.reply(work, limits)
-            self.wipe()
+        if self._interpreter:
+            reply = self.run(work, limits)
+            self.reset()
         else:
-            fork = Fork(lambda _requests, answers: _send(self.reply(work, limits), answers))
+            fork = Fork(lambda _requests, answers: _send(self.run(work, limits), answers))
             answer = fork.communicate()
-            reply = (
-                pickle.loads(answer) if answer else self.enforcer.read_crash_report(fork.returncode)
-            )
+            if not answer:
+                return self.enforcer.read_crash_report(fork.returncode)
+            reply = pickle.loads(answer)
         if isinstance(reply, EmuError):
             raise reply
         return reply
 
-    def reply(self, work: Callable[[], Reply], limits: Limits) -> Reply | Died | EmuError:
+    def run(self, work: Callable[[], Reply], limits: Limits) -> Reply | Died | EmuError:
+        """Run `work` within the limits, and return its result or a picklable form of its error."""
         spare = bytes(2**22)  # given up to make room for the answer, when memory runs out
         with self.enforcer.enforcing(limits):
             try:
@@ -60,19 +60,21 @@ class Worker:
                 return (InputError if isinstance(error, InputError) else ProtocolError)(str(error))
             except BaseException as error:  # such as a KeyboardInterrupt that a protocol raises
                 del spare
-                return Died.of(error, self.enforcer.mark)
+                return Died.from_exception(error, self.enforcer.progress)
 
-    def wipe(self) -> None:
-        self.needs_restart = self.needs_restart or not (self._reset and self._reset.wipe())
+    def reset(self) -> None:
+        """Undo what earlier work did to this interpreter, or set `needs_restart` if that fails."""
+        if not (self._interpreter and self._interpreter.restore()):
+            self.needs_restart = True
 
-    def settle(self) -> None:
-        """Take the process as it is now for clean."""
-        if self._reset:
-            self._reset.settle()
+    def take_snapshot(self) -> None:
+        """Make the present state of the interpreter the one that `reset` returns to."""
+        if self._interpreter:
+            self._interpreter.take_snapshot()
 
 
-def wipe() -> None:
-    Worker.current.wipe()
+def reset_worker() -> None:
+    Worker.current.reset()
 
 
 def preload() -> None:
@@ -89,25 +91,25 @@ def preload() -> None:
 
 
 def main() -> None:
-    """A new interpreter serves on its standard streams, with stderr for its last words."""
+    """Serve requests on the standard streams of a new interpreter. Stderr is its crash log."""
     preload()
     serve(os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb"), os.dup(2))
 
 
 def serve(requests: IO[bytes], answers: IO[bytes], crash_log: int) -> None:
-    system.leave_the_terminal()
-    _silence()
+    """Answer pickled requests, one at a time, until the parent closes the pipe."""
+    system.ignore_ctrl_c()
+    _detach_standard_streams()
     gc.freeze()  # for speed: a collection in a fork would copy every page
     Worker.current = worker = Worker(crash_log)
-    process = psutil.Process()
     with contextlib.suppress(EOFError, BrokenPipeError):
         while True:
             work, limits, isolated = pickle.loads(pickle.load(requests))
-            # The id is news on Windows, where a venv's python.exe only launches the real one.
-            _send((process.pid, process_time(), process.memory_info().rss), answers)
+            # On Windows the parent knows only the id of the venv's launcher, not of this process.
+            _send((os.getpid(), process_time(), resident_bytes()), answers)
             if isolated:
                 work, limits = functools.partial(_run_isolated, work, limits, answers), NO_LIMITS
-            _send((worker.reply(work, limits), worker.needs_restart), answers)
+            _send((worker.run(work, limits), worker.needs_restart), answers)
 
 
 def _run_isolated(work: Callable[[], object], limits: Limits, answers: IO[bytes]) -> object:
@@ -123,8 +125,8 @@ def _send(message: Any, pipe: IO[bytes]) -> None:
     pipe.flush()
 
 
-def _silence() -> None:
-    """For good: standard input is empty, and all output is discarded."""
+def _detach_standard_streams() -> None:
+    """Make standard input empty and discard all output, for the rest of the process."""
     nowhere = os.open(os.devnull, os.O_RDWR)
     for standard in (0, 1, 2):
         os.dup2(nowhere, standard)

@@ -10,12 +10,14 @@ from pathlib import Path
 from emu.engine.errors import Place
 
 _FOLDERS = (sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages())
+# With the separator, a folder `emu-homework` does not count as part of a venv `emu` beside it.
+_PREFIXES = tuple(f"{Path(folder)}{os.sep}" for folder in _FOLDERS)
 _EMU_FOLDER = f"{Path(__file__).parents[2]}{os.sep}"
 
 
 def is_library(file: str) -> bool:
     """Return whether a file belongs to the standard library or to an installed package."""
-    return file.startswith(("<frozen", *_FOLDERS))
+    return file.startswith(("<frozen", *_PREFIXES))
 
 
 def user_line(stack: Iterable[Place]) -> Place | None:

@@ -1,4 +1,4 @@
-"""Loading a Python file that the user has named."""
+"""Loads a Python file that the user has named, as a module that can import the files beside it."""
 
 import functools
 import importlib
@@ -18,7 +18,7 @@ _added_folders: dict[Path, frozenset[str]] = {}
 
 
 def split_reference(reference: str) -> tuple[Path, str | None] | None:
-    """The file and the name in `FILE.py[:NAME]`, or None if `reference` is not of that form."""
+    """Split `FILE.py[:NAME]` into the file and the name. Return None for any other text."""
     if reference.casefold().endswith(".py"):
         return Path(reference), None
     file, _, name = reference.rpartition(":")
@@ -26,7 +26,7 @@ def split_reference(reference: str) -> tuple[Path, str | None] | None:
 
 
 def load_module(path: Path) -> types.ModuleType:
-    """Run the file afresh. It can import its siblings, and leaves no bytecode cache behind."""
+    """Run a Python file afresh and return its module, without writing a bytecode cache for it."""
     note_input(path)
     try:
         source = path.read_bytes()
@@ -36,7 +36,7 @@ def load_module(path: Path) -> types.ModuleType:
     module = types.ModuleType(f"_user_{path.stem}")
     module.__file__ = file
     sys.modules[module.__name__] = module  # dataclasses and attrs look a class's module up there
-    _offer_siblings(Path(file).parent)
+    _make_siblings_importable(Path(file).parent)
     linecache.checkcache(file)
     loaded = set(sys.modules)
     try:
@@ -51,19 +51,22 @@ def load_module(path: Path) -> types.ModuleType:
 
 
 def path_without_siblings() -> list[str]:
-    """For a new interpreter, where an earlier file's helper would hide the next file's."""
+    """Return `sys.path` without the users' folders that were added, for a new interpreter."""
     folders = (Path(entry).absolute() for entry in sys.path)
     return [str(folder) for folder in folders if folder not in _added_folders]
 
 
 @functools.lru_cache(maxsize=16)
 def _compiled(source: bytes, file: str) -> types.CodeType:
-    """For speed: a check loads one file thousands of times."""
+    """Compile source code, with a cache, since a check loads one file thousands of times."""
     return compile(source, file, "exec")
 
 
-def _offer_siblings(folder: Path) -> None:
-    """Two students' folders may each hold a util.py, and a helper may change between two runs."""
+def _make_siblings_importable(folder: Path) -> None:
+    """Put a folder on `sys.path`, and unload the modules that came from users' folders before.
+
+    Two students' folders may each hold a util.py, and a helper may change between two runs.
+    """
     for added, older in _added_folders.items():
         for name in sys.modules.keys() - older:
             if _is_found_in(added, name):
@@ -78,13 +81,14 @@ def _offer_siblings(folder: Path) -> None:
 
 
 def _is_found_in(folder: Path, name: str) -> bool:
-    """Not merely somewhere below it, where a venv may lie."""
+    """Return whether a module was imported from this folder itself, not from a venv below it."""
     origin = getattr(getattr(sys.modules[name], "__spec__", None), "origin", None) or ""
     top = f"{folder}{os.sep}{name.partition('.')[0]}"
     return origin == f"{top}.py" or origin.startswith(top + os.sep)
 
 
 def _cannot_load(file: str, cause: BaseException) -> ProtocolError:
+    """Build the error for a file that raised while it loaded, with the user's line."""
     frames = traceback.walk_tb(cause.__traceback__)
     lines = [line for frame, line in frames if frame.f_code.co_filename == file]
     place, detail = Place(file, lines[-1] if lines else 1), str(cause)

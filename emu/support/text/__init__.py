@@ -1,1 +1,1 @@
-"""Parses and formats text for terminals, shells, JSON, spreadsheets and notebooks."""
+"""Parses and formats text for terminals, shells, JSON and spreadsheets."""

@@ -1,10 +1,11 @@
-"""Numbers and outputs as they appear in a sentence."""
+"""Formats numbers, sizes, times and values for use in a sentence."""
 
 import reprlib
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    """Return a count with its noun, such as "1 node" or "1,200 nodes"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def brief(value: object) -> str:
@@ -25,7 +26,8 @@ def length_of_time(seconds: float) -> str:
 
 
 def _in_units(amount: float, units: dict[str, float]) -> str:
-    """Two significant digits, in the largest unit of which there are at least two."""
-    unit = max((u for u in units if amount >= 2 * units[u]), key=units.__getitem__, default="")
-    unit = unit or next(iter(units))
-    return f"{float(f'{amount / units[unit]:.2g}'):,g} {unit}"
+    """Format an amount to two digits, in the largest unit of which there are at least two."""
+    smallest = next(iter(units))
+    unit = next((name for name in reversed(units) if amount >= 2 * units[name]), smallest)
+    rounded = float(f"{amount / units[unit]:.2g}")
+    return f"{rounded:,g} {unit}"

@@ -1,4 +1,4 @@
-"""Any value, as strict JSON can hold it."""
+"""Converts any Python value to the types that strict JSON can hold."""
 
 import math
 from collections.abc import Mapping, Set
@@ -10,8 +10,8 @@ _DEEPEST = 50
 _WIDEST = 10_000  # bits; Python refuses to write much longer ints in decimal
 
 
-def jsonable(value: object, inside: tuple[int, ...] = ()) -> Any:
-    """`value` in strict JSON's types. What JSON cannot hold becomes text."""
+def jsonable(value: object, ancestors: tuple[int, ...] = ()) -> Any:
+    """Convert a value to strict JSON's types. Whatever JSON cannot hold becomes text."""
     match value:
         case None | bool() | str():
             return value
@@ -21,14 +21,14 @@ def jsonable(value: object, inside: tuple[int, ...] = ()) -> Any:
             return value if math.isfinite(value) else str(value)
         case bytes():
             return value.hex()
-    if id(value) in inside or len(inside) > _DEEPEST:
+    if id(value) in ancestors or len(ancestors) > _DEEPEST:
         return "..."
-    inside = (*inside, id(value))
+    ancestors = (*ancestors, id(value))
     match value:
         case Mapping():
-            return {str(key): jsonable(item, inside) for key, item in value.items()}
+            return {str(key): jsonable(item, ancestors) for key, item in value.items()}
         case Set():
-            return [jsonable(item, inside) for item in natural_order(value)]
+            return [jsonable(item, ancestors) for item in natural_order(value)]
         case list() | tuple() | range():
-            return [jsonable(item, inside) for item in value]
-    return jsonable(value.tolist(), inside) if hasattr(value, "tolist") else repr(value)
+            return [jsonable(item, ancestors) for item in value]
+    return jsonable(value.tolist(), ancestors) if hasattr(value, "tolist") else repr(value)

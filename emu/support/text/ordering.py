@@ -1,4 +1,4 @@
-"""The order in which people expect names."""
+"""Sorts labels of any types in the order that people expect, with "n2" before "n10"."""
 
 import re
 from collections.abc import Hashable, Iterable
@@ -11,7 +11,7 @@ _DIGITS = re.compile(r"([0-9]+)")
 
 
 def natural_order(labels: Iterable[Label]) -> list[Label]:
-    """Numbers by value, then strings with "n2" before "n10", then tuples, then all else."""
+    """Sort labels: numbers by value, then strings with "n2" before "n10", tuples, and the rest."""
     listed: list[Any] = list(labels)
     all_ints = all(type(label) is int for label in listed)  # Speed: the usual case needs no key.
     return sorted(listed, key=None if all_ints else _natural_key)
@@ -32,7 +32,7 @@ def _natural_key(label: object) -> tuple[Any, ...]:
 
 
 def _runs(text: str) -> list[Any]:
-    """Text and digits in turn. Digits compare by length first, which is by value at any size."""
+    """Split text into runs of letters and digits, where digits compare by value at any length."""
     runs: list[Any] = _DIGITS.split(text)
     numbers = [digits.lstrip("0") for digits in runs[1::2]]
     runs[1::2] = [(len(number), number) for number in numbers]

@@ -1,4 +1,4 @@
-"""Many names in one: `ring:n={8,16}`, `path:n={2..5}` and `roads/*.txt`."""
+"""Parses ranges, and expands patterns such as `ring:n={8,16}`, `n={2..5}` and `roads/*.txt`."""
 
 import glob
 import itertools
@@ -30,7 +30,7 @@ def parse_range(text: str) -> tuple[int | None, int | None] | None:
 
 
 def names_matching(pattern: str, folder: Path) -> list[str]:
-    """Each choice in the braces, and each file that fits a `*`, as seen from `folder`."""
+    """Expand the braces in a pattern, and then each `*` to the files that match from `folder`."""
     return [file for name in expand_braces(pattern) for file in _files(name, folder)]
 
 

@@ -1,4 +1,4 @@
-"""CSV that a spreadsheet opens safely: text stays text, whatever it starts with."""
+"""Writes CSV that is safe to open in a spreadsheet, where no text is taken for a formula."""
 
 import csv
 import io
@@ -12,6 +12,7 @@ _FORMULA = re.compile(r"\s*[-=+@]|[\t\r]")
 
 
 def csv_bytes(rows: Iterable[Iterable[object]]) -> bytes:
+    """Encode rows of any values as a CSV file that Excel reads correctly."""
     table = io.StringIO()
     csv.writer(table).writerows(map(_cell, row) for row in rows)
     text = table.getvalue()

@@ -1,4 +1,4 @@
-"""Refusing a name that we do not know, with the nearest one that we do."""
+"""Builds the error for an unknown name, with a suggestion of the nearest known name."""
 
 import difflib
 from collections.abc import Iterable
@@ -9,7 +9,7 @@ _MOST_LISTED = 12
 
 
 def unknown(kind: str, name: object, known: Iterable[str], where: str = "") -> InputError:
-    """The error for a misspelt `name`, such as: unknown model 'clqiue'. Did you mean 'clique'?"""
+    """Return an error such as: unknown model 'clqiue'. Did you mean 'clique'?"""
     choices = {choice.casefold(): choice for choice in known}
     nearest = difflib.get_close_matches(str(name).casefold(), choices, n=1)
     if nearest:

@@ -1,4 +1,4 @@
-"""Printing for people. Users' text goes through `printable`, and is never read as markup."""
+"""Prints to the terminal, so that users' text is never read as markup or as a control code."""
 
 import json
 from collections.abc import Iterable
@@ -10,7 +10,7 @@ from rich.text import Text
 
 
 def printable(value: object) -> str:
-    """`value` as text that cannot drive a terminal: control characters are spelt out."""
+    """Return a value as text in which control characters are written as escapes."""
     text = str(value)
     if text.isprintable():
         return text
@@ -18,7 +18,7 @@ def printable(value: object) -> str:
 
 
 def printable_lines(value: object) -> str:
-    """Like `printable`, for text whose line breaks are our own."""
+    """Return a value as text with control characters escaped, except for its line breaks."""
     return "\n".join(map(printable, str(value).split("\n")))
 
 
@@ -28,6 +28,7 @@ class _Console(Console):
 
 
 def console(*, stderr: bool = False) -> Console:
+    """Return a rich console that reads no markup, and raises BrokenPipeError on a closed pipe."""
     out = _Console(stderr=stderr, markup=False, emoji=False, highlight=False)
     if out.width < 1:  # COLUMNS=0 says that the width is not known; rich would print nothing
         out.width = 80
@@ -44,12 +45,12 @@ def show(*renderables: RenderableType) -> None:
 
 
 def note(message: object, style: str = "dim") -> None:
-    """A remark on stderr, left unwrapped so that a command in it can be copied."""
+    """Print a remark on stderr, without wrapping it, so that a command in it can be copied."""
     console(stderr=True).print(Text(printable_lines(message), style), soft_wrap=True)
 
 
 def facts(rows: Iterable[tuple[str, object]]) -> Table:
-    """Two columns: a name and its value."""
+    """Build a table of two columns, with a name and its value in each row."""
     table = Table.grid(padding=(0, 2))
     table.add_column(style="bold", no_wrap=True)
     table.add_column(overflow="fold")

@@ -1,7 +1,7 @@
-"""What the auditor sends to the clean process, and what it gets back."""
+"""The request that the audit sends to its worker process, and the finding that may come back."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Self
 
 import attrs
 
@@ -18,8 +18,8 @@ SHARED_STATE = (
 
 
 @attrs.frozen
-class Case:
-    """A run that ended without an error, as its nodes saw it."""
+class ReplayRequest:
+    """All that a worker needs to replay some nodes of a run that ended without an error."""
 
     protocol: str
     """A registered name, or FILE.py:FUNCTION."""
@@ -27,16 +27,16 @@ class Case:
     params: Mapping[str, Any]
     network: Network
     steps: Mapping[int, Sequence[Step]]
-    """For each node that is to be replayed."""
+    """The recorded steps of each node that is to be replayed, by its id."""
     limits: Limits
-    """Beyond these one node is stuck. It may block, say on a queue that another was to fill."""
+    """A replay that exceeds these is stuck, say on a queue that another node was to fill."""
     ending: None = None
-    """A `Replay` asks for this, to learn of an error in the run."""
+    """Always None, which tells a `Replay` that the run had no error."""
 
 
 @attrs.frozen
 class Finding:
-    """How a node failed the audit."""
+    """The node, round and line at which a replay failed the audit, and the reason."""
 
     node_id: int
     round: int
@@ -44,13 +44,8 @@ class Finding:
     problem: str
     advice: str = SHARED_STATE
 
-
-def finding_from(died: Died) -> Finding:
-    node_id, round = died.mark
-    what = {
-        Cause.TIME: "it never ends the round",
-        Cause.MEMORY: "it runs out of memory",
-        Cause.ERROR: f"it raises {died.error}",
-        Cause.EXIT: "it ends the Python process",
-    }[died.cause]
-    return Finding(node_id, round, died.place, f"replayed alone, {what}")
+    @classmethod
+    def from_death(cls, died: Died) -> Self:
+        node_id, round = died.progress
+        what = "never ends the round" if died.cause is Cause.TIME else died.describe()
+        return cls(node_id, round, died.place, f"replayed alone, it {what}")
