@@ -1,4 +1,4 @@
-"""`emu debug`."""
+"""The command `emu debug`, which opens the debugger on a trace or a new run."""
 
 import click
 

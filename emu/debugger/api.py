@@ -1,4 +1,4 @@
-"""`emu.debug`. It loads the rest of the debugger only when it is called."""
+"""The function `emu.debug`, which opens the debugger from Python."""
 
 import operator
 from collections.abc import Hashable, Iterable

@@ -1,4 +1,4 @@
-"""What makes `continue` stop: a line, a stage, a condition, or a watched value that changes."""
+"""Breakpoints and watches, and deciding which of them a stop hits."""
 
 import itertools
 import traceback
@@ -16,7 +16,7 @@ from emu.engine.errors import InputError, Place
 
 @attrs.frozen
 class AtLine:
-    """Hit by a round that runs the line. The condition is tried at the line itself."""
+    """A breakpoint that is hit by each stop whose round runs a given line."""
 
     place: Place
     condition: Expression | None = None
@@ -27,7 +27,7 @@ class AtLine:
 
 @attrs.frozen
 class AtStage:
-    """Hit by a round that enters the stage."""
+    """A breakpoint that is hit by each round that enters a stage."""
 
     name: str
 
@@ -35,11 +35,14 @@ class AtStage:
         return f"break stage {self.name}"
 
     def covers(self, stage: str) -> bool:
+        """Return whether `stage`, a path such as "a / b", lies within this breakpoint's stage."""
         return f" / {self.name} / " in f" / {stage} / "
 
 
 @attrs.frozen
 class When:
+    """A breakpoint that is hit at each stop where a condition is true."""
+
     condition: Expression
 
     def __str__(self) -> str:
@@ -48,6 +51,8 @@ class When:
 
 @attrs.frozen
 class Watch:
+    """An expression that is shown at each stop, and is hit when its value changes."""
+
     expression: Expression
 
     def __str__(self) -> str:
@@ -58,7 +63,7 @@ Breakpoint: TypeAlias = AtLine | AtStage | When | Watch
 
 
 class Breakpoints:
-    """They belong to the session, so they hold at whichever node it looks at."""
+    """The session's numbered breakpoints, which apply to whichever node is being viewed."""
 
     def __init__(self) -> None:
         self.numbered: dict[int, Breakpoint] = {}
@@ -77,7 +82,10 @@ class Breakpoints:
         return [point.expression for point in self.numbered.values() if isinstance(point, Watch)]
 
     def hits(self, timeline: Timeline, index: int) -> list[int]:
-        """The numbers of those that this stop hits. Asking for stops in order costs one replay."""
+        """Return the numbers of the breakpoints that a stop hits.
+
+        Asking about the stops in rising order takes only one replay.
+        """
         before = {each: timeline.value(index - 1, each) for each in self.watched if index}
         passed = self._lines_passed(timeline, index)
 
@@ -97,17 +105,18 @@ class Breakpoints:
         return [number for number, point in self.numbered.items() if is_hit(point)]
 
     def _lines_passed(self, timeline: Timeline, index: int) -> set[AtLine]:
+        """Replay a stop's round under a tracer, and return the line breakpoints that it hits."""
         points = [point for point in self.numbered.values() if isinstance(point, AtLine)]
         files = {point.place.file for point in points}
         passed: set[AtLine] = set()
-        spoilt = False
+        state_is_dirty = False
 
         def holds(condition: Expression, frame: FrameType) -> bool:
-            nonlocal spoilt
+            nonlocal state_is_dirty
             frames = [*_callers(frame), frame]
-            names = names_at(frames, -1, timeline.given(index), timeline[index].shown)
-            value, spoils = condition.evaluate(names)
-            spoilt |= spoils
+            names = names_at(frames, -1, timeline.added_names(index), timeline[index].shown)
+            value, dirties = condition.evaluate(names)
+            state_is_dirty |= dirties
             return value.true
 
         def tracer(frame: FrameType, event: str, _argument: Any) -> Any:
@@ -124,7 +133,7 @@ class Breakpoints:
 
         if points:
             timeline.run_traced(index, tracer)
-        if spoilt:
+        if state_is_dirty:
             timeline.close()
         return passed
 

@@ -1,4 +1,4 @@
-"""The answers to `why`: whom a node can have heard of, and by which messages."""
+"""The output of the `why` command: which nodes can have influenced this one, and how."""
 
 import itertools
 from collections.abc import Iterator
@@ -15,7 +15,7 @@ _MOST_ROWS, _MOST_NAMED = 8, 8
 
 
 def whole_past(session: Session) -> Iterator[Text]:
-    """The other nodes, by how recent the news of them is."""
+    """List the nodes in this stop's causal past, those with the most recent news first."""
     network, past = session.trace.network, _past(session)
     others = counted(network.n - 1, "other node")
     yield plain(f"By {_now(session)} can have heard of {len(past.news):,} of {others}.", "cyan")
@@ -31,7 +31,7 @@ def whole_past(session: Session) -> Iterator[Text]:
 
 
 def chain(session: Session, origin: int) -> Iterator[Text]:
-    """The messages that bring the latest news of `origin`."""
+    """List the chain of messages that brings this node the latest news of `origin`."""
     trace, name = session.trace, session.trace.network.name
     if origin == session.timeline.node_id:
         yield plain(f"This is {session.name}. Name another, or none.", "cyan")

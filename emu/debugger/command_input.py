@@ -1,4 +1,4 @@
-"""Where commands come from: a terminal, a notebook's input box, or a script."""
+"""Reading commands from a terminal, a notebook's input box or a script."""
 
 import builtins
 import codecs
@@ -26,7 +26,7 @@ Complete: TypeAlias = Callable[[str], tuple[str, list[str]]]
 
 
 class Script(io.TextIOBase):
-    """Commands that are written out as they are read, so that the output reads like a session."""
+    """A source of commands that echoes each one, so that the output reads like a typed session."""
 
     def __init__(self, lines: Iterable[str]) -> None:
         self._lines = iter(lines)
@@ -37,7 +37,7 @@ class Script(io.TextIOBase):
         return "" if line is None else line.rstrip("\r\n") + "\n"
 
     def ask(self, prompt: str) -> str:
-        """As `input` does."""
+        """Print the prompt and return the next command, as `input` does."""
         print(prompt, end="", flush=True)
         if line := self.readline():
             return line
@@ -45,7 +45,7 @@ class Script(io.TextIOBase):
 
 
 def piped_script() -> Script | None:
-    """Standard input, unless a person is there to ask."""
+    """Return standard input as a script, or None if a person can be asked for commands."""
     has_input_box = not inspect.isbuiltin(builtins.input)  # a notebook's kernel puts in its own
     if has_input_box or (sys.stdin and sys.stdin.isatty()):
         return None
@@ -54,14 +54,17 @@ def piped_script() -> Script | None:
 
 
 def _decoded(pipe: BinaryIO) -> Iterator[str]:
-    """Line by line, since a program may wait for each answer. UTF-16 cannot be cut into lines."""
+    """Decode a pipe line by line, since the program that writes it may wait for each answer.
+
+    UTF-16 cannot be split into lines as bytes, so it is read whole.
+    """
     for line in pipe:
         rest = pipe.read() if line.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else b""
         yield from decode(line + rest, "standard input").removesuffix("\n").split("\n")
 
 
 def line_editor(complete: Complete) -> Callable[[str], str]:
-    """An `input` with history and completion, where there is a terminal to draw them on."""
+    """Return a replacement for `input` that has history and completion in a terminal."""
     if not (sys.stdin.isatty() and sys.stdout.isatty() and sys.stdin is sys.__stdin__):
         return _plain_input
     session = PromptSession[str](
@@ -73,7 +76,7 @@ def line_editor(complete: Complete) -> Callable[[str], str]:
 
 
 def _plain_input(prompt: str) -> str:
-    """A notebook's stop button ends the session, and so does a batch run, with nobody to ask."""
+    """Call `input`, and end the session at a notebook's stop button or if nobody can be asked."""
     try:
         return input(prompt)
     except (KeyboardInterrupt, NotImplementedError):
@@ -81,15 +84,16 @@ def _plain_input(prompt: str) -> str:
 
 
 def _history() -> History:
+    """Open the file of earlier commands, or keep them in memory if it cannot be written."""
     file = Path(click.get_app_dir("congest-emu"), "history")
     with contextlib.suppress(OSError):
         file.parent.mkdir(parents=True, exist_ok=True)
         file.open("ab").close()
-        return _KeptHistory(file)
+        return _TolerantHistory(file)
     return InMemoryHistory()
 
 
-class _KeptHistory(FileHistory):
+class _TolerantHistory(FileHistory):
     def store_string(self, string: str) -> None:
         with contextlib.suppress(OSError):  # a full disk is no reason to lose the session
             super().store_string(string)

@@ -1,4 +1,4 @@
-"""What Tab offers for a command's argument."""
+"""Tab completion for the arguments of the debugger's commands."""
 
 import re
 from collections.abc import Iterable
@@ -8,11 +8,12 @@ from emu.debugger.expressions import attributes
 from emu.debugger.session import Session
 from emu.debugger.whatif.parse import KINDS
 
-Offer: TypeAlias = tuple[str, list[str]]
+Completions: TypeAlias = tuple[str, list[str]]
 """The end of the line that is being typed, and what it may become."""
 
 
-def complete_argument(session: Session, command: str, typed: str) -> Offer:
+def complete_argument(session: Session, command: str, typed: str) -> Completions:
+    """Complete the argument of a command: a label, a stage, a function or an expression."""
     match command, typed.split(" ", 1):
         case "node" | "outbox" | "why", _:
             return offer(typed, session.trace.labels)
@@ -36,14 +37,16 @@ def complete_argument(session: Session, command: str, typed: str) -> Offer:
     return "", []
 
 
-def complete_expression(session: Session, typed: str) -> Offer:
+def complete_expression(session: Session, typed: str) -> Completions:
+    """Complete the variable or attribute name at the end of an expression."""
     *owner, name = re.split(r"[^\w.]", typed)[-1].split(".")
     names = session.names_here()
     options = attributes(names, owner) if owner else names
     return offer(name, (each for each in options if name or not each.startswith("_")))
 
 
-def offer(typed: str, options: Iterable[object]) -> Offer:
+def offer(typed: str, options: Iterable[object]) -> Completions:
+    """Return `typed` together with the options that begin with it."""
     return typed, sorted({s for s in map(str, options) if s.startswith(typed) and s.isprintable()})
 
 

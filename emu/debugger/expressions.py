@@ -1,4 +1,4 @@
-"""Evaluating what a person types, without leaving a mark on the replay."""
+"""Evaluating the expressions that a user types, without changing the replayed node's state."""
 
 import ast
 import contextlib
@@ -17,23 +17,23 @@ from emu.trace.format import without_address
 
 _LONGEST = 2_000
 
-_READING = (
+_READ_ONLY_SYNTAX = (
     ast.Expression, ast.Constant, ast.Name, ast.Attribute, ast.Tuple, ast.BoolOp, ast.UnaryOp,
     ast.IfExp, ast.Slice, ast.BinOp, ast.expr_context, ast.boolop, ast.unaryop, ast.operator,
     ast.cmpop,
 )  # fmt: skip
-_PLAIN = (dict, list, tuple, set, frozenset, str, bytes, MappingProxyType)
+_PLAIN_TYPES = (dict, list, tuple, set, frozenset, str, bytes, MappingProxyType)
 
 
 @attrs.frozen
 class Value:
-    """What an expression gave. If it raised, `text` is the error."""
+    """The result of evaluating an expression. If it raised, `text` is the error."""
 
     text: str
     true: bool = False
     failed: bool = False
     unset: str | None = None
-    """The name that it failed for want of."""
+    """The name that was not defined, if that is why the expression failed."""
 
 
 def _printed(value: object) -> str:
@@ -43,6 +43,8 @@ def _printed(value: object) -> str:
 
 @attrs.frozen
 class Expression:
+    """A Python expression that the user typed, parsed and compiled."""
+
     text: str
     _tree: ast.Expression = attrs.field(eq=False)
     _code: CodeType = attrs.field(eq=False)
@@ -58,7 +60,7 @@ class Expression:
             raise InputError(f"{text.strip()!r} is not a Python expression: {reason}.") from None
 
     def free_names(self) -> list[str]:
-        """Those that it does not bind itself, in a comprehension or a lambda."""
+        """Return the names that the expression uses and does not bind itself."""
         parts = list(ast.walk(self._tree))
         names = [part for part in parts if isinstance(part, ast.Name)]
         bound = {name.id for name in names if isinstance(name.ctx, ast.Store)}
@@ -66,7 +68,7 @@ class Expression:
         return [name.id for name in names if name.id not in bound]
 
     def evaluate(self, names: dict[str, Any]) -> tuple[Value, bool]:
-        """Its value among `names`, and whether what they refer to may now be spoilt."""
+        """Return the value, and whether evaluating it may have changed the objects in `names`."""
         if isinstance(names.get("round"), int) and self._calls("round"):
             del names["round"]  # the built-in function is meant
         # For speed: a condition is tried at every stop, and a fork takes milliseconds.
@@ -100,7 +102,11 @@ class Expression:
 def names_at(
     frames: Sequence[FrameType], selected: int, given: Mapping[str, Any], shown: Mapping[str, Any]
 ) -> dict[str, Any]:
-    """One frame's variables. Behind them: the shown state, its callers', `given`, its callees'."""
+    """Build the namespace in which an expression is evaluated.
+
+    The selected frame's variables take precedence. Then come the shown state, the callers'
+    variables, the names in `given`, the callees' variables and the globals.
+    """
     callers, own, callees = frames[:selected], frames[selected:][:1], frames[selected:][:0:-1]
     names: dict[str, Any] = {}
     for frame in [*callees, *callers, *own]:
@@ -117,7 +123,7 @@ def names_at(
 
 
 def attributes(names: Mapping[str, object], path: Sequence[str]) -> list[str]:
-    """What can follow a dotted name."""
+    """List the attributes of the object at a dotted path, for completion."""
     try:
         return dir(functools.reduce(getattr, path[1:], names[path[0]]))
     except Exception:  # a property can raise anything
@@ -125,11 +131,14 @@ def attributes(names: Mapping[str, object], path: Sequence[str]) -> list[str]:
 
 
 def _only_reads(part: ast.AST, names: Mapping[str, object]) -> bool:
-    """A look-up can write, too: it fills a defaultdict, and uses up an iterator."""
+    """Return whether evaluating this syntax node is certain to have no side effect.
+
+    Even a look-up can have one: it fills a defaultdict, and `in` uses up an iterator.
+    """
 
     def is_plain(operand: ast.expr) -> bool:
         if isinstance(operand, ast.Name):
-            return type(names.get(operand.id, ())) in _PLAIN
+            return type(names.get(operand.id, ())) in _PLAIN_TYPES
         return isinstance(operand, ast.Tuple | ast.Constant)
 
     match part:
@@ -142,4 +151,4 @@ def _only_reads(part: ast.AST, names: Mapping[str, object]) -> bool:
         case ast.Compare(ops=operators, comparators=operands):
             pairs = zip(operators, operands, strict=True)
             return all(is_plain(x) for op, x in pairs if isinstance(op, ast.In | ast.NotIn))
-    return isinstance(part, _READING)
+    return isinstance(part, _READ_ONLY_SYNTAX)

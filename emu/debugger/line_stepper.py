@@ -1,4 +1,4 @@
-"""Real pdb, for one round of one node."""
+"""Stepping line by line through one round of one node, with pdb."""
 
 import inspect
 import pdb
@@ -17,17 +17,17 @@ from emu.trace.replay import Diverged, Replay
 
 
 class RoundStepper(pdb.Pdb):
-    """It keeps to the protocol's code, and hides how coroutines are resumed and suspended."""
+    """A pdb that stays in the protocol's code and hides how coroutines are resumed."""
 
     def __init__(self, files: Collection[str], script: Script | None) -> None:
         stdin, stdout = (cast(IO[str], script), sys.stdout) if script else (None, None)
         super().__init__(stdin=stdin, stdout=stdout, nosigint=True)
         self._files = files
-        self._parked: list[FrameType] = []
+        self._suspended: list[FrameType] = []
 
     def step_through(self, replay: Replay, step: Step, what: str) -> str:
-        """Run the step, which is called `what`, and return a remark on how that ended."""
-        self._parked = [frame for frame, _ in replay.stack]
+        """Replay one step under pdb, and return a remark on how it ended. `what` names the step."""
+        self._suspended = [frame for frame, _ in replay.stack]
         self.reset()
         self.botframe = sys._getframe()
         try:
@@ -42,8 +42,8 @@ class RoundStepper(pdb.Pdb):
         if not self._is_protocol(frame):
             return None
         if frame.f_code.co_flags & inspect.CO_COROUTINE:
-            if event == "call" and self._parked[-1:] == [frame]:
-                self._parked = []
+            if event == "call" and self._suspended[-1:] == [frame]:
+                self._suspended = []
                 return self.dispatch_line(frame)  # the `await` at which the round begins
             if event == "return" and frame is self.stopframe:
                 self._stop_in_caller(frame)
@@ -65,7 +65,7 @@ class RoundStepper(pdb.Pdb):
         return entry.replace(self.canonic(file), cell, 1) if (cell := cell_name(file)) else entry
 
     def _stop_in_caller(self, frame: FrameType) -> None:
-        """Left to itself, pdb would stop there to report an "Internal StopIteration"."""
+        """Stop at the caller's next line, where pdb would report an "Internal StopIteration"."""
         callers = (caller for caller, _ in traceback.walk_stack(frame.f_back))
         if caller := next(filter(self._is_protocol, callers), None):
             self.set_next(caller)

@@ -1,4 +1,4 @@
-"""A stop's mail, in short and in full."""
+"""Formatting the messages that a node receives and sends at one stop."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -18,7 +18,7 @@ from emu.trace.records import Flight
 from emu.trace.snapshot import describe
 
 _MOST_NAMED, _MOST_ROWS_IN_SHORT, _MOST_ROWS = 4, 3, 20
-_LEAST_OF_A_MESSAGE = 30
+_NARROWEST_MESSAGE = 30
 
 _Entry = tuple[str, str, Text]
 """The other end, the bits and the message."""
@@ -26,7 +26,7 @@ _Entry = tuple[str, str, Text]
 
 @attrs.frozen
 class _Fate:
-    """What becomes of a message on one link."""
+    """What happens to a message on one link: whether it is lost or replaced, and when it is due."""
 
     receiver: int
     lost: bool = False
@@ -37,9 +37,8 @@ class _Fate:
     def of(cls, receiver: int, flight: Flight | None) -> Self:
         if not flight:
             return cls(receiver, lost=True)
-        return cls(
-            receiver, False, describe(flight.message) if flight.replaced else None, flight.due
-        )
+        forgery = describe(flight.message) if flight.replaced else None
+        return cls(receiver, forgery=forgery, due=flight.due)
 
     def remarks(self) -> Iterator[tuple[str, str]]:
         if self.due is not None:
@@ -51,18 +50,19 @@ class _Fate:
 
 
 class Mail:
+    """The mail of one stop, as summary rows and as the listings of `inbox` and `outbox`."""
+
     def __init__(self, timeline: Timeline, index: int) -> None:
         self._network, self._step = timeline.trace.network, timeline[index]
         self._id, self._neighbors = timeline.node_id, self._network.weights[timeline.node_id]
         earlier = range(timeline.stops_in(self._step.round).start, index)
         self._sent_earlier = [parcel for stop in earlier for parcel in timeline[stop].outbox]
-        """In the same tick."""
-        error = timeline.trace.ending and timeline.trace.ending.error
-        has_failed = error and error.node == self._id and not timeline.has(index + 1)
-        self._refused = error.refused if error and has_failed else None
+        """What the node sent at its earlier stops in the same tick."""
+        error = timeline.error_at(index)
+        self._refused = error.refused if error else None
 
     def received(self, width: int) -> list[Text]:
-        """A row for each different message. In a clique, the neighbours' come first."""
+        """Return a row for each distinct message received. In a clique, neighbours come first."""
         inbox, delivery = self._step.inbox, self._step.delivery
         senders_of: dict[str, list[int]] = {}
         for sender in self._senders():
@@ -76,7 +76,7 @@ class Mail:
         return rows
 
     def sent(self, width: int) -> list[Text]:
-        """Equal messages share a row, also if each was sent by itself."""
+        """Return a row for each distinct message sent, with all of its receivers."""
         groups: dict[tuple[str, int], list[tuple[Parcel, list[_Fate]]]] = {}
         for parcel, fates in self._fates():
             groups.setdefault((describe(parcel[2]), parcel[3]), []).append((parcel, fates))
@@ -92,7 +92,7 @@ class Mail:
         return at_most(_MOST_ROWS_IN_SHORT, rows, "see `outbox`")
 
     def refused(self, width: int) -> list[Text]:
-        """The message that was over the limit, and so ended the run."""
+        """Return a row for the message that exceeded the bit limit and so ended the run."""
         if not self._refused:
             return []
         _, receivers, message, bits, _ = self._refused
@@ -108,14 +108,17 @@ class Mail:
         return self._both_ways(self._replaced_from(), forged_to)
 
     def inbox(self, *, only: int | None = None, whole: bool = False) -> list[Text]:
+        """List the received messages: those from the node `only`, the first few, or all."""
         inbox, forged, entries = self._step.inbox, self._replaced_from(), []
         for u in self._senders():
-            bits, remarks = message_bits(as_it_arrived(inbox[u])), [("  replaced", FAULT)]
-            entries.append((u, self._entry(u, inbox[u], bits, remarks * (u in forged))))
+            bits = message_bits(as_it_arrived(inbox[u]))
+            remarks = [("  replaced", FAULT)] if u in forged else []
+            entries.append((u, self._entry(u, inbox[u], bits, remarks)))
         entries += [(u, (self._name(u), "", plain("lost", FAULT))) for u in self._lost_from()]
         return self._listing("inbox", "from", entries, only, whole=whole)
 
     def outbox(self, *, only: int | None = None, whole: bool = False) -> list[Text]:
+        """List the sent messages: those to the node `only`, the first few, or all."""
         entries = []
         for (_, receivers, message, bits, _), fates in self._fates():
             if receivers is None and only is None and all(f == _Fate(f.receiver) for f in fates):
@@ -130,6 +133,7 @@ class Mail:
         return self._listing("outbox", "to", entries, only, whole=whole)
 
     def _fates(self) -> Iterator[tuple[Parcel, list[_Fate]]]:
+        """Yield each sent parcel with what happens to it on each of its links."""
         step, n = self._step, self._network.n
         lost, forged = set(step.lost), {(v, u): describe(x) for v, u, x in step.replaced}
         flights = {(flight.receiver, flight.nth): flight for flight in step.flights}
@@ -150,7 +154,7 @@ class Mail:
 
     def _replaced_from(self) -> list[int]:
         if delivery := self._step.delivery:
-            return [delivery.sender] * delivery.replaced
+            return [delivery.sender] if delivery.replaced else []
         return [sender for sender, receiver, _ in self._step.replaced if receiver == self._id]
 
     def _both_ways(self, senders: Sequence[int], receivers: Sequence[int]) -> list[Text]:
@@ -159,10 +163,10 @@ class Mail:
         return [plain(f"{way} {names}", FAULT) for way, names in named.items()]
 
     def _name(self, u: int) -> str:
-        """With what this node's code calls it, and with what only we know of it."""
+        """Return a node's label, with its port number here and a mark if it is a traitor."""
         network = self._network
         port = f" (port {network.address(self._id, u)})" if network.naming.ports else ""
-        return network.name(u) + port + " (traitor)" * (u in network.faults.traitors)
+        return network.name(u) + port + (" (traitor)" if u in network.faults.traitors else "")
 
     def _names(self, ids: Sequence[int]) -> list[str]:
         return [*map(self._name, ids)]
@@ -172,8 +176,8 @@ class Mail:
     ) -> _Entry:
         network = self._network
         stand_out = network.model.has_all_links and len(self._neighbors) < network.n - 1
-        near = stand_out and u in self._neighbors
-        text = Text.assemble(plain(describe(message)), ("  neighbour" * near, QUIET), *remarks)
+        near = "  neighbour" if stand_out and u in self._neighbors else ""
+        text = Text.assemble(plain(describe(message)), (near, QUIET), *remarks)
         return self._name(u), f"{bits:,}", text
 
     def _listing(
@@ -185,6 +189,7 @@ class Mail:
         *,
         whole: bool,
     ) -> list[Text]:
+        """Lay out the entries as a table with a heading."""
         cells = [
             (plain(name), bits, text) for u, (name, bits, text) in entries if only in (None, u)
         ]
@@ -202,11 +207,11 @@ class Mail:
 
 
 def _row(message: object, way: str, names: Sequence[str], remark: str, width: int) -> Text:
-    """Where room is short, the names give way first."""
+    """Format a message and the nodes at its other end, naming fewer nodes if room is short."""
     text = plain(describe(message), "bold")
     for most in range(_MOST_NAMED, 0, -1):
         rest = plain(f" {way} {listed(names, most)}").append(remark, QUIET)
         if text.cell_len + rest.cell_len <= width:
             break
-    text.truncate(max(_LEAST_OF_A_MESSAGE, width - rest.cell_len), overflow="ellipsis")
+    text.truncate(max(_NARROWEST_MESSAGE, width - rest.cell_len), overflow="ellipsis")
     return Text.assemble(text, rest)

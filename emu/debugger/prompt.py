@@ -1,4 +1,4 @@
-"""The habits of the prompt: short names, repeating, help, and Ctrl-C."""
+"""A command loop with aliases, repetition, help and handling of Ctrl-C."""
 
 import abc
 import inspect
@@ -20,7 +20,10 @@ _WIDTH_WITHOUT_A_TERMINAL = 100
 
 
 class Prompt(abc.ABC):
-    """Each `do_` method is a command. Its docstring is the help: the usage, then the gist."""
+    """A command interpreter in which each `do_` method is a command.
+
+    A command's docstring is its help: a line of usage, a line of summary, and then any details.
+    """
 
     aliases: ClassVar[Mapping[str, str]] = {}
     repeatable: ClassVar[frozenset[str]] = frozenset()
@@ -32,18 +35,19 @@ class Prompt(abc.ABC):
         self._repeated = ""
 
     @abc.abstractmethod
-    def otherwise(self, line: str) -> None:
-        """Answer a line that is no command."""
+    def default(self, line: str) -> None:
+        """Handle a line that does not begin with a command."""
 
     @abc.abstractmethod
     def complete(self, line: str) -> tuple[str, list[str]]:
-        """The end of `line` that is being typed, and what it may become."""
+        """Return the unfinished word at the end of `line`, and its possible completions."""
 
     @property
     def width(self) -> int:
         return self._console.width
 
     def say(self, rows: Iterable[Text], *, crop: bool = False) -> None:
+        """Print the rows. With `crop`, cut each to the width of the terminal."""
         rows = list(rows)  # an error on the way leaves no half of a screen
         if crop and not self.script:
             for row in rows:
@@ -55,11 +59,11 @@ class Prompt(abc.ABC):
         self.say([plain(text, style)] if text else [])
 
     def interact(self) -> None:
-        """Ctrl-C stops a command, or clears the line. It ends only a script."""
+        """Read and execute commands until the input ends. Ctrl-C only ends a script."""
         ask = self.script.ask if self.script else line_editor(self.complete)
         while True:
             try:
-                self.obey(ask("(emu) ").strip() or self._repeated)
+                self.execute(ask("(emu) ").strip() or self._repeated)
             except EOFError:
                 return
             except KeyboardInterrupt:
@@ -67,7 +71,8 @@ class Prompt(abc.ABC):
                     raise
                 self.remark("interrupted; `quit` leaves")
 
-    def obey(self, line: str) -> None:
+    def execute(self, line: str) -> None:
+        """Execute one line of input, and print the error if it is a mistake."""
         if not line or line.startswith("#"):
             return
         command, argument = self.parse(line)
@@ -76,17 +81,17 @@ class Prompt(abc.ABC):
             if command in self.commands():
                 getattr(self, _method(command))(argument.strip())
             else:
-                self.otherwise(line)
+                self.default(line)
         except InputError as error:
             self.remark(f"*** {error}", "red")
 
     def parse(self, line: str) -> tuple[str, str]:
-        """The first word, as a command's full name if it is a short one, and the rest."""
+        """Split a line into its command, with any alias expanded, and the rest."""
         word, rest = re.split(r"(?![\w?-])", line.lstrip(), maxsplit=1)
         return self.aliases.get(word, word.replace("_", "-")), rest
 
     def commands(self) -> list[str]:
-        """In the order in which they are defined."""
+        """List the commands in the order in which they are defined."""
         names = [name for kind in type(self).__mro__ for name in vars(kind)]
         return [name[3:].replace("_", "-") for name in names if name.startswith("do_")]
 
@@ -123,6 +128,7 @@ def _method(command: str) -> str:
 
 
 def _console(*, plain_text: bool) -> Console:
+    """Choose the console for a terminal, a script or a notebook."""
     if (usual := console()).is_jupyter:
         # As HTML, each answer would be a box of its own. A notebook shows ANSI colours as well.
         return Console(

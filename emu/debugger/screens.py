@@ -1,4 +1,4 @@
-"""What the debugger prints. A stop depends on where it is, never on the way that led there."""
+"""The screens that the debugger prints. A stop looks the same however it was reached."""
 
 import itertools
 import linecache
@@ -24,6 +24,7 @@ _AND_MORE = "  ..."
 
 
 def greeting(trace: Trace) -> Iterator[Text]:
+    """Yield the opening lines, which say what run this is."""
     network = trace.network
     run = f"{trace.protocol} on {trace.graph_name}, in {network.model}"
     yield plain(f"{run}. `help` lists the commands.", QUIET)
@@ -35,7 +36,8 @@ def greeting(trace: Trace) -> Iterator[Text]:
         yield plain(f"It is the guest of {trace.synchronizer[0]}: {advice}.", QUIET)
 
 
-def stop(session: Session, supposed: Sequence[str], width: int) -> Iterator[Text]:
+def stop(session: Session, what_ifs: Sequence[str], width: int) -> Iterator[Text]:
+    """Yield the screen for the current stop: its place in the code, its mail and what changed."""
     timeline, index, step = session.timeline, session.index, session.step
     watched = session.breakpoints.watched
     # The stop before comes first, since a replay only goes forward.
@@ -45,8 +47,8 @@ def stop(session: Session, supposed: Sequence[str], width: int) -> Iterator[Text
     mail = Mail(timeline, index)
 
     yield _heading(session, width)
-    yield from section("what if", map(plain, supposed), CHANGED)
-    yield from section("traitor", _treachery(session), FAULT)
+    yield from section("what if", map(plain, what_ifs), CHANGED)
+    yield from section("traitor", _traitor_rows(session), FAULT)
     yield from section("at", _places(session, frames))
     if guest := timeline.guest(index):
         yield from section("guest", [plain(f"has run its round {guest.round:,}")])
@@ -69,7 +71,7 @@ def stop(session: Session, supposed: Sequence[str], width: int) -> Iterator[Text
 
 
 def ending(session: Session) -> Iterator[Text]:
-    """What became of the node and the run, if this is the node's last stop. It is never cropped."""
+    """Yield the rows that say how the node and the run ended. These are never cropped."""
     end = session.trace.ending
     if reason := session.timeline.why_no_code(session.index):
         yield from section("no code", [plain(f"{reason}.", "yellow")])
@@ -86,12 +88,13 @@ def ending(session: Session) -> Iterator[Text]:
 
 
 def _outcome(session: Session) -> Iterator[Text]:
+    """Yield a row if the node crashed, fell silent, decided or returned at this stop."""
     step, faults = session.step, session.trace.network.faults
     if session.timeline.missed(session.index):
         yield from section("crashed", [plain(f"before it could run this {session.clock}")], FAULT)
     elif session.timeline.node_id in faults.traitors:  # its output is not judged
         if step.crashed or step.returned:
-            yield from section("silent", [plain(_why_silent(session))], FAULT)
+            yield from section("silent", [plain(step.silenced or "from here on")], FAULT)
     elif step.crashed:
         yield from section("crashed", [plain("while it sent this mail")], FAULT)
     elif step.returned or step.decided:
@@ -99,14 +102,8 @@ def _outcome(session: Session) -> Iterator[Text]:
         yield from section(word, [plain(describe(step.output), "bold")], "bold green")
 
 
-def _why_silent(session: Session) -> str:
-    end, label = session.trace.ending, session.trace.labels[session.timeline.node_id]
-    notes = end.result["notes"] if end and end.result else ()
-    own = (note for note in notes if f": node {label}, {session.clock} " in note)
-    return next(own, "from here on")
-
-
-def _treachery(session: Session) -> Iterator[Text]:
+def _traitor_rows(session: Session) -> Iterator[Text]:
+    """Yield a row that says how the node lies, if it is a traitor."""
     if not (traitor := session.trace.network.faults.traitors.get(session.timeline.node_id)):
         return
     if traitor.liar:
@@ -117,8 +114,8 @@ def _treachery(session: Session) -> Iterator[Text]:
 
 
 def _protocol_first(session: Session, frames: Sequence[Frame]) -> list[Frame]:
-    """Then those of the synchroniser, which a stack begins with."""
-    hosts = session.timeline.hosting([frame.file for frame in frames])
+    """Reorder a stack so that the protocol's frames come before the synchroniser's."""
+    hosts = session.timeline.synchronizer_depth([frame.file for frame in frames])
     return [*frames[hosts:], *frames[:hosts]]
 
 
@@ -141,6 +138,7 @@ def frame_rows(frame: Frame, *, selected: bool = True) -> Iterator[Text]:
 
 
 def listing(session: Session, first: int, last: int) -> Iterator[Text]:
+    """Yield numbered source lines, marking breakpoints and the current line."""
     frame = session.frame
     marked = {p.place for p in session.breakpoints.numbered.values() if isinstance(p, AtLine)}
     first = max(first, 1)
@@ -158,6 +156,7 @@ def variables(frame: Frame) -> Iterator[Text]:
 
 
 def _heading(session: Session, width: int) -> Text:
+    """Format the title line, with the node, the round and the stage."""
     timeline, index, step, end = session.timeline, session.index, session.step, session.trace.ending
     total = f" of {end.result[f'{session.clock}s']:,}" if end and end.result else ""
     remark = ""
@@ -177,13 +176,14 @@ def _heading(session: Session, width: int) -> Text:
 
 
 def _shown(state: Mapping[str, object], news: Sequence[Change], width: int) -> list[Text]:
+    """Lay out the values published with `node.show`, highlighting those that changed."""
     lit = {each.name for each in news}
     items = (_item(name, describe(x), CHANGED if name in lit else "") for name, x in state.items())
     return at_most(_MOST_SHOWN_ROWS, flowed(items, width), "see `print shown`")
 
 
 def _changes(shown: Sequence[Change], variables: Sequence[Change], width: int) -> Iterator[Text]:
-    """Shown state comes first: the protocol's author has said that it matters."""
+    """Yield the rows `changed` and `new`. Shown values come first, as the author chose them."""
     changed = [each for each in dict.fromkeys([*shown, *variables]) if each.old is not None]
     rows = [change(each.name, each.old, each.new, width) for each in changed]
     yield from section("changed", at_most(_MOST_CHANGES, rows, "see `locals` and `up`"))
@@ -195,7 +195,7 @@ def _changes(shown: Sequence[Change], variables: Sequence[Change], width: int) -
 
 
 def _places(session: Session, frames: Sequence[Frame]) -> Iterator[Text]:
-    """The line where it waits and, if that is in a primitive, the protocol's own line above."""
+    """Yield the line where the node waits, after the protocol's own line if that is another."""
     own = [frame for frame in frames if session.source and frame.file == session.source.main]
     for frame in [*own[-1:], *(frame for frame in frames[-1:] if frame not in own)]:
         yield _where(frame)

@@ -1,4 +1,4 @@
-"""Where the debugger stands, and the ways of moving from there."""
+"""The debugger's current position in a run, and the ways of moving from it."""
 
 import builtins
 import difflib
@@ -10,7 +10,7 @@ import attrs
 
 from emu.debugger.breakpoints import Breakpoints
 from emu.debugger.expressions import Expression, Value
-from emu.debugger.source import Source
+from emu.debugger.source import SourceIndex
 from emu.debugger.timeline import Timeline
 from emu.engine.errors import InputError
 from emu.jobs.declaration import Protocol
@@ -26,7 +26,7 @@ END = 2**62
 
 @attrs.frozen
 class Position:
-    """A stop, in terms that mean the same in a run with other faults."""
+    """A stop, identified so that it can also be found in a run with other faults."""
 
     node_id: int
     round: int
@@ -35,7 +35,7 @@ class Position:
 
 
 class Session:
-    """A node, one of its stops, and a frame. Each move returns a remark, which may be empty."""
+    """The current node, stop and frame. Each move returns a remark to print, which may be empty."""
 
     def __init__(self, trace: Trace, code: Protocol | CodeUnavailable, node_id: int) -> None:
         self.breakpoints = Breakpoints()
@@ -44,14 +44,14 @@ class Session:
         self._selected: int | None = None
         """None until `up` or `down` leaves the frame that the stop opens in."""
         self._moment = 0, END
-        """The round and the record that were asked for. They outlast a visit to a sleeping node."""
+        """The round and the record that were asked for. A visit to a sleeping node keeps them."""
 
     @property
     def trace(self) -> Trace:
         return self.timeline.trace
 
     @property
-    def source(self) -> Source | None:
+    def source(self) -> SourceIndex | None:
         return self.timeline.source
 
     @property
@@ -68,7 +68,7 @@ class Session:
 
     @property
     def frames(self) -> list[Frame]:
-        """Outermost first. Raises, with the reason, if there are none."""
+        """The stack at this stop, outermost first. Raises an InputError if there is none."""
         if frames := self.timeline.frames(self.index):
             return frames
         reason = self.timeline.why_no_code(self.index) or "the node never started"
@@ -76,7 +76,7 @@ class Session:
 
     @property
     def selected(self) -> int:
-        return self.timeline.home(self.index) if self._selected is None else self._selected
+        return self.timeline.default_frame(self.index) if self._selected is None else self._selected
 
     @property
     def frame(self) -> Frame:
@@ -89,7 +89,7 @@ class Session:
         return self.timeline.names(self.index, self._selected)
 
     def check_names(self, expression: Expression) -> None:
-        """Refuse a name that no stop can have. One that is merely not set here is fine."""
+        """Refuse an expression with a name that is not defined at any stop."""
         known = {*dir(builtins), *self.names_here(), *(self.source.names if self.source else ())}
         for name in expression.free_names():
             if name not in known:
@@ -98,14 +98,17 @@ class Session:
                 continue
             if reason := self.timeline.why_no_code(self.index):
                 raise InputError(f"no node shows {name!r}, and there are no variables: {reason}.")
-            raise unknown("name", name, difflib.get_close_matches(name, known) or self._in_sight())
+            raise unknown(
+                "name", name, difflib.get_close_matches(name, known) or self._names_in_scope()
+            )
 
     def stages(self) -> list[str]:
+        """List the names of the run's stages."""
         end = self.trace.ending
         charged = end.result["stages"] if end and end.result else ()
         return sorted({*charged, *self.timeline.stages()})
 
-    def climb(self, count: int) -> None:
+    def select_outer_frame(self, count: int) -> None:
         """Select a frame further out, or further in if `count` is negative."""
         selected = max(0, min(self.selected - count, len(self.frames) - 1))
         if count and selected == self.selected:
@@ -113,22 +116,24 @@ class Session:
         self._selected = selected
 
     def move(self, count: int) -> str:
+        """Go `count` stops forward, or back if `count` is negative."""
         index = self.timeline.nearest(self.index + count)
-        remark = "" if index == self.index + count else self._at_the_end(forward=count > 0)
+        remark = "" if index == self.index + count else self._end_remark(forward=count > 0)
         if count and index == self.index:
             raise InputError(remark)
         self._stop_at(index)
         return remark
 
     def go_to(self, round: int, node_id: int | None = None, record: int = END) -> str:
+        """Go to a node's latest stop at or before a round and, within a tick, a record."""
         if node_id is not None and node_id != self.timeline.node_id:
-            self._look_at(Timeline(self.trace, self.timeline.code, node_id))
+            self._use_timeline(Timeline(self.trace, self.timeline.code, node_id))
         self._stop_at(self.timeline.index_at(round, record))
         self._moment = round, record
         if self.step.round == round:
             return ""
         if not self.timeline.has(self.index + 1):
-            return self._at_the_end(forward=True)
+            return self._end_remark(forward=True)
         when = f"{self.clock} {round:,}"
         if self.timeline[self.index + 1].round == round:
             return f"{self.name} gets its first mail of {when} only after this."
@@ -136,12 +141,13 @@ class Session:
         return f"{self.name} {idles} {when}; this is its stop before that."
 
     def visit(self, node_id: int) -> str:
+        """Go to another node at the same moment."""
         round, record = self._moment
         return self.go_to(round, node_id, record)
 
     def switch(self, trace: Trace, code: Protocol | CodeUnavailable, place: Position) -> str:
         """Go to a place in another run of the same network."""
-        self._look_at(Timeline(trace, code, place.node_id))
+        self._use_timeline(Timeline(trace, code, place.node_id))
         if stops := self.timeline.stops_in(place.round)[: place.nth + 1]:
             self._stop_at(stops[-1])
             return ""
@@ -154,15 +160,15 @@ class Session:
         return Position(self.timeline.node_id, round, nth)
 
     def sender(self, label: str) -> int:
-        """With only one message in the inbox, its sender needs no naming."""
+        """Return the id for a label. An empty label means the sender of the only message."""
         if label:
             return self.trace.id_of(label)
         if len(inbox := self.step.inbox) != 1:
             raise InputError(f"the inbox has {len(inbox):,} messages. Name a sender.")
         return min(inbox)
 
-    def sending(self, sender: int) -> tuple[int, int]:
-        """The round and the record in which `sender` sent its message for this inbox."""
+    def when_sent(self, sender: int) -> tuple[int, int]:
+        """Return the round and the record in which `sender` sent its message for this inbox."""
         step = self.step
         if step.delivery and step.delivery.sender == sender:
             return step.delivery.sent, step.delivery.origin
@@ -176,23 +182,25 @@ class Session:
     def follow(self, sender: int) -> str:
         """Go to where `sender` sent its message for this inbox, even if that was lost."""
         reading = f"for {self.name} to read in {self.clock} {self.step.round:,}"
-        round, record = self.sending(sender)
+        round, record = self.when_sent(sender)
         self.go_to(round, sender, record)
         return f"{self.name} sends it here, {reading}."
 
     def run_forward(self) -> str:
+        """Go to the next stop that hits a breakpoint, or else to the last stop."""
         ahead = itertools.takewhile(self.timeline.has, itertools.count(self.index + 1))
         for index in ahead:
             if numbers := self.breakpoints.hits(self.timeline, index):
                 return self._hit(index, numbers)
-        return self._run_out(forward=True)
+        return self._go_to_end(forward=True)
 
     def run_back(self) -> str:
+        """Go to the previous stop that hits a breakpoint, or else to the first stop."""
         hits = [(index, self.breakpoints.hits(self.timeline, index)) for index in range(self.index)]
         for index, numbers in reversed(hits):
             if numbers:
                 return self._hit(index, numbers)
-        return self._run_out(forward=False)
+        return self._go_to_end(forward=False)
 
     def close(self) -> None:
         self.timeline.close()
@@ -201,22 +209,22 @@ class Session:
         states = (state for round in self.trace.rounds() for state in round.shown.values())
         return {name for state in states for name in state}
 
-    def _in_sight(self) -> list[str]:
+    def _names_in_scope(self) -> list[str]:
         variables = self.frame.variables if self.timeline.frames(self.index) else ()
-        return [*variables, *self.step.shown, *self.timeline.given(self.index)]
+        return [*variables, *self.step.shown, *self.timeline.added_names(self.index)]
 
     def _hit(self, index: int, numbers: Iterable[int]) -> str:
         self._stop_at(index)
         return "; ".join(f"hit #{n}, {self.breakpoints.numbered[n]}" for n in numbers)
 
-    def _run_out(self, *, forward: bool) -> str:
+    def _go_to_end(self, *, forward: bool) -> str:
         remark = self.move(END if forward else -END)
         return f"nothing was hit; {remark}" if self.breakpoints.numbered else remark
 
-    def _at_the_end(self, *, forward: bool) -> str:
+    def _end_remark(self, *, forward: bool) -> str:
         return f"this is the {'last' if forward else 'first'} stop of {self.name}."
 
-    def _look_at(self, timeline: Timeline) -> None:
+    def _use_timeline(self, timeline: Timeline) -> None:
         self.timeline.close()
         self.timeline, self.index = timeline, 0
 

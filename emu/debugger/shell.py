@@ -1,4 +1,4 @@
-"""The debugger's prompt: all the commands, and the stop at which it opens."""
+"""The debugger's shell, which combines all the commands and chooses the first stop."""
 
 import contextlib
 from collections.abc import Hashable
@@ -7,11 +7,11 @@ from typing import ClassVar
 from emu.debugger import screens
 from emu.debugger.command_input import Script
 from emu.debugger.commands.base import as_expression
-from emu.debugger.commands.breakpoints import Breaking
-from emu.debugger.commands.inspect import Looking
-from emu.debugger.commands.navigate import Moving
-from emu.debugger.commands.whatif import Asking
-from emu.debugger.completion import Offer, complete_argument, complete_expression, offer
+from emu.debugger.commands.breakpoints import BreakpointCommands
+from emu.debugger.commands.inspect import InspectCommands
+from emu.debugger.commands.navigate import NavigateCommands
+from emu.debugger.commands.whatif import WhatIfCommands
+from emu.debugger.completion import Completions, complete_argument, complete_expression, offer
 from emu.debugger.session import Session
 from emu.debugger.whatif.branches import Branches
 from emu.engine.errors import InputError
@@ -27,9 +27,9 @@ def open_shell(
     script: Script | None,
     watcher: Watcher = unwatched,
 ) -> None:
-    """Take commands until they end. `watcher` follows the runs that `whatif` makes."""
+    """Run the debugger on a recorded run. `watcher` shows the progress of what-if runs."""
     trace = run.trace
-    node_id, first_round = _trouble(trace) if node is None else (trace.id_of(node), 0)
+    node_id, first_round = _opening_stop(trace) if node is None else (trace.id_of(node), 0)
     with (
         contextlib.closing(Branches(run, watcher)) as branches,
         contextlib.closing(Session(trace, run.code, node_id)) as session,
@@ -40,7 +40,9 @@ def open_shell(
         shell.interact()
 
 
-class Shell(Moving, Looking, Breaking, Asking):
+class Shell(NavigateCommands, InspectCommands, BreakpointCommands, WhatIfCommands):
+    """The command interpreter that has all of the debugger's commands."""
+
     aliases: ClassVar = {
         "n": "next", "s": "next", "step": "next", "c": "continue", "cont": "continue",
         "rc": "reverse-continue", "b": "break", "cl": "clear", "delete": "clear", "p": "print",
@@ -49,8 +51,8 @@ class Shell(Moving, Looking, Breaking, Asking):
     }  # fmt: skip
     repeatable = frozenset({"next", "back", "continue", "reverse-continue", "up", "down"})
 
-    def otherwise(self, line: str) -> None:
-        """As in pdb, what is no command is an expression."""
+    def default(self, line: str) -> None:
+        """Evaluate a line that is not a command as an expression, as pdb does."""
         word = line.split()[0]
         if word.replace("-", "").isalpha():
             try:
@@ -60,18 +62,18 @@ class Shell(Moving, Looking, Breaking, Asking):
                     raise unknown("command", word, self.commands()) from None
         self.do_print(line.removeprefix("!"))
 
-    def complete(self, line: str) -> Offer:
+    def complete(self, line: str) -> Completions:
         command, rest = self.parse(line)
         if command == "help" and rest:
             return offer(rest.lstrip(), self.commands())
         if command in self.commands() and rest:
             return complete_argument(self._session, command, rest.lstrip())
-        commands = offer(line.lstrip(), (f"{name} " for name in self.commands()))
-        return commands if commands[1] else complete_expression(self._session, line)
+        typed, commands = offer(line.lstrip(), (f"{name} " for name in self.commands()))
+        return (typed, commands) if commands else complete_expression(self._session, line)
 
 
-def _trouble(trace: Trace) -> tuple[int, int]:
-    """The id and the round at which the run went wrong; if it did not, the very start."""
+def _opening_stop(trace: Trace) -> tuple[int, int]:
+    """Return the node id and the round at which the run went wrong, or else the start."""
     end = trace.ending
     if end and end.error and end.error.node is not None:
         return end.error.node, end.error.round or 0

@@ -1,4 +1,4 @@
-"""The protocol's source files, and the lines in them that a person can name."""
+"""Finding the files, functions and lines of a protocol that a breakpoint can name."""
 
 import ast
 import contextlib
@@ -19,16 +19,17 @@ from emu.support.text.suggestions import unknown
 _Function = ast.FunctionDef | ast.AsyncFunctionDef
 
 
-class Source:
-    """The loaded files of the protocol's package, those beside a user's file, or a notebook's.
+class SourceIndex:
+    """The source files that belong to a run's code.
 
-    A synchroniser's file and the traitors' are among them.
+    These are the loaded files of the protocol's package, the files beside a user's file, or a
+    notebook's cells. The files of the synchroniser and the traitors are included.
     """
 
     def __init__(self, protocol: Protocol, node_id: int) -> None:
         function = inspect.unwrap(protocol.liars.get(node_id, protocol).function)
         self.main = _file_of(function)
-        """That of the code which this node runs."""
+        """The file of the function that this node runs."""
         package = package_of(function.__module__ or "")
         folder = Path(self.main).parent
         others = {
@@ -53,16 +54,16 @@ class Source:
 
     @functools.cached_property
     def names(self) -> set[str]:
-        """Every variable and function that the code mentions."""
+        """The name of every variable and function that the code mentions."""
         names = set(self.function_names())
-        for part in itertools.chain.from_iterable(map(_parts, self.files)):
+        for part in itertools.chain.from_iterable(map(_syntax_nodes, self.files)):
             match part:
                 case ast.Name(id=name) | ast.arg(arg=name):
                     names.add(name)
         return names
 
     def find(self, location: str, current_file: str) -> Place:
-        """The line meant by LINE, FILE:LINE, FUNCTION or FILE:FUNCTION."""
+        """Return the line that LINE, FILE:LINE, FUNCTION or FILE:FUNCTION refers to."""
         name, _, target = location.rpartition(":")
         files = [self._file(name, current_file)] if name else [current_file, *self.files]
         if target.isdecimal():
@@ -86,28 +87,29 @@ def _file_of(function: object) -> str:
 
 
 def _cells_beside(function: object) -> set[str]:
-    """The cells that hold the notebook's functions and classes as they are now."""
+    """Return the notebook cells that hold the current definitions of functions and classes."""
     defined = list(getattr(function, "__globals__", {}).values())
     defined += [method for x in defined if inspect.isclass(x) for method in vars(x).values()]
     files = {_file_of(inspect.unwrap(x)) for x in defined if inspect.isfunction(x)}
     return set(filter(cell_name, files))
 
 
-def _parts(file: str) -> Iterator[ast.AST]:
+def _syntax_nodes(file: str) -> Iterator[ast.AST]:
     with contextlib.suppress(SyntaxError):  # it is being edited
         yield from ast.walk(ast.parse("".join(linecache.getlines(file))))
 
 
 def _functions(file: str) -> Iterator[_Function]:
-    return (part for part in _parts(file) if isinstance(part, _Function))
+    return (part for part in _syntax_nodes(file) if isinstance(part, _Function))
 
 
 def _body(function: _Function) -> list[ast.stmt]:
+    """Return a function's statements without its docstring."""
     return (function.body[1:] if ast.get_docstring(function) else None) or function.body
 
 
 def _statement_at(file: str, line: int) -> Place:
-    """A `def` stands for its first statement, and any line of a statement for its first line."""
+    """Return the first line of the statement at `line`. A `def` stands for its first statement."""
     starts = []
     for function in _functions(file):
         body = _body(function)
@@ -125,13 +127,13 @@ def _statement_at(file: str, line: int) -> Place:
 
 
 def _first_to_run(statement: ast.stmt) -> int:
-    """A line such as `if (` has no code of its own."""
+    """Return the first line of a statement that has code. A line such as `if (` has none."""
     start = getattr(statement, "test", None) or getattr(statement, "value", None) or statement
     return start.lineno
 
 
 def _own_lines(statement: ast.stmt) -> range:
-    """Its lines, less those of the block that it opens."""
+    """Return the lines of a statement, without those of the block that it opens."""
     block = getattr(statement, "body", None)
     last = block[0].lineno - 1 if block else statement.end_lineno or 0
     return range(statement.lineno, max(last, statement.lineno) + 1)

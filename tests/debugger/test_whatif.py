@@ -117,10 +117,10 @@ def test_under_delays_it_strikes_one_message_of_a_tick(debug, saved):
 
 def test_undo_leads_back_through_each_branch_and_breaks_outlast_them(tally):
     typed = ["watch total", "goto 2", "whatif drop 0", "next", "whatif crash 0", "whatif"]
-    _, _, trunk, _, branch, _, listed, one, two, none = tally(*typed, "undo", "undo", "undo")
+    _, _, original, _, branch, _, listed, one, two, none = tally(*typed, "undo", "undo", "undo")
     assert listed == "the mail from 0 to 1 of round 1 is lost\nnode 0 crashes before round 3\n"
     assert one == f"undone: node 0 crashes before round 3\n{branch}"
-    assert two.partition("\n")[2] == trunk
+    assert two.partition("\n")[2] == original
     assert "watch    total" in branch
     assert "no what-if to undo" in none
 

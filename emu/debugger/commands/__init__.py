@@ -1,1 +1,1 @@
-"""The commands, in groups. `Shell` has them all."""
+"""The debugger's commands, in groups that `Shell` combines."""

@@ -1,4 +1,4 @@
-"""What all commands have: the session, and ways to read an argument."""
+"""The base class of the command groups, and parsers for their arguments."""
 
 import re
 
@@ -12,6 +12,8 @@ from emu.engine.errors import InputError
 
 
 class Commands(Prompt):
+    """A prompt that has a debugging session and can show its current stop."""
+
     def __init__(self, session: Session, branches: Branches, script: Script | None) -> None:
         super().__init__(script)
         self._session, self._branches = session, branches

@@ -1,4 +1,4 @@
-"""The commands that say where `continue` stops."""
+"""The commands `break`, `watch` and `clear`, which decide where `continue` stops."""
 
 import re
 
@@ -10,7 +10,7 @@ from emu.engine.errors import InputError
 from emu.support.text.suggestions import unknown
 
 
-class Breaking(Commands):
+class BreakpointCommands(Commands):
     def do_watch(self, arg: str) -> None:
         """watch EXPR
         Show a value at each stop, and break when it changes.
@@ -41,6 +41,7 @@ class Breaking(Commands):
             self.remark(f"cleared #{number}")
 
     def _breakpoint(self, arg: str) -> Breakpoint:
+        """Parse the argument of `break`."""
         session = self._session
         kind, _, rest = arg.partition(" ")
         if kind == "if":
@@ -59,6 +60,7 @@ class Breaking(Commands):
         return AtLine(session.source.find(parts[1], file), condition)
 
     def _add(self, point: Breakpoint) -> None:
+        """Check the names in a breakpoint, add it, and print it with its current value."""
         session, now = self._session, ""
         match point:
             case AtLine(condition=Expression() as condition):

@@ -1,4 +1,4 @@
-"""The commands that look into this stop."""
+"""The commands that show the mail, the stack and the variables of the current stop."""
 
 from collections.abc import Callable
 
@@ -14,7 +14,7 @@ from emu.engine.errors import InputError
 _LISTED_AROUND = 5
 
 
-class Looking(Commands):
+class InspectCommands(Commands):
     def do_inbox(self, arg: str) -> None:
         """inbox [LABEL|all]
         List what came in, with its bits.
@@ -37,14 +37,14 @@ class Looking(Commands):
         """up [N]
         Select the caller's frame.
         """
-        self._session.climb(as_number(arg or "1"))
+        self._session.select_outer_frame(as_number(arg or "1"))
         self.say(screens.frame_rows(self._session.frame))
 
     def do_down(self, arg: str) -> None:
         """down [N]
         Select the frame that this one called.
         """
-        self._session.climb(-as_number(arg or "1"))
+        self._session.select_outer_frame(-as_number(arg or "1"))
         self.say(screens.frame_rows(self._session.frame))
 
     def do_list(self, arg: str) -> None:

@@ -3,7 +3,7 @@
 from emu.debugger.commands.base import Commands, as_number
 
 
-class Moving(Commands):
+class NavigateCommands(Commands):
     def do_next(self, arg: str) -> None:
         """next [N]
         Go N stops forward, past rounds of sleep.

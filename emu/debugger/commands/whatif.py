@@ -1,4 +1,4 @@
-"""The commands that ask why, and what if."""
+"""The commands `why`, `whatif`, `undo` and `save`, which explore causes and alternative runs."""
 
 import os
 from pathlib import Path
@@ -9,13 +9,13 @@ from emu.debugger import causes
 from emu.debugger.commands.base import Commands
 from emu.debugger.text import QUIET, plain
 from emu.debugger.whatif.comparison import comparison
-from emu.debugger.whatif.parse import suppose
+from emu.debugger.whatif.parse import parse_what_if
 from emu.engine.errors import InputError
 from emu.inspection.recorded import Recorded
 from emu.support.text.shell import command_line
 
 
-class Asking(Commands):
+class WhatIfCommands(Commands):
     def do_why(self, arg: str) -> None:
         """why [LABEL]
         Show whom this node can have heard of, or by what way.
@@ -39,13 +39,13 @@ class Asking(Commands):
         if not arg:
             self.say([*map(plain, branches.sentences)] or [plain("this is the run as it was")])
             return
-        supposition, place = suppose(session, arg), session.position
+        what_if, place = parse_what_if(session, arg), session.position
 
         def enter(run: Recorded) -> tuple[list[Text], str]:
             rows = list(comparison(session.trace, run.trace, self.width))
             return rows, session.switch(run.trace, run.code, place)
 
-        differences, remark = branches.grow(supposition, place, enter)
+        differences, remark = branches.push(what_if, place, enter)
         self.show_stop(remark)
         self.say([plain("-- the whole run, against the one before", QUIET), *differences])
 
@@ -53,10 +53,10 @@ class Asking(Commands):
         """undo
         Take back the last what-if, and go to where it was asked.
         """
-        branch = self._branches.prune()
+        branch = self._branches.pop()
         run = self._branches.current
         self._session.switch(run.trace, run.code, branch.asked_at)
-        self.show_stop(f"undone: {branch.supposition.sentence}")
+        self.show_stop(f"undone: {branch.what_if.sentence}")
 
     def do_save(self, arg: str) -> None:
         """save FILE
@@ -69,6 +69,7 @@ class Asking(Commands):
 
 
 def _scenario_path(typed: str) -> Path:
+    """Return the path for `save`, adding `.toml` if it is missing."""
     path = Path(os.path.expanduser(typed.strip("\"'")))  # noqa: PTH111 (pathlib raises)
     if not path.stem.strip(".") or not typed.isprintable():
         raise InputError("a file's name is missing, as in: save branch.toml")

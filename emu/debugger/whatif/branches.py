@@ -1,4 +1,4 @@
-"""The run that was opened, and those that branch off it, each off the one before."""
+"""The stack of what-if runs, each of which adds one fault to the run before it."""
 
 import contextlib
 from collections.abc import Callable
@@ -9,7 +9,7 @@ import attrs
 
 from emu.debugger.session import Position
 from emu.debugger.whatif.comparison import first_differences
-from emu.debugger.whatif.parse import Supposition
+from emu.debugger.whatif.parse import WhatIf
 from emu.debugger.whatif.rebuilding import job_of
 from emu.debugger.whatif.saving import Saver
 from emu.engine.errors import InputError
@@ -21,37 +21,42 @@ T = TypeVar("T")
 
 @attrs.frozen
 class Branch:
+    """One what-if run, with the fault that it adds and the stop at which that was asked for."""
+
     run: Recorded
-    supposition: Supposition
+    what_if: WhatIf
     asked_at: Position
     folder: contextlib.ExitStack
     """Closing it deletes the trace."""
 
 
 class Branches:
-    def __init__(self, trunk: Recorded, watcher: Watcher) -> None:
-        self._trunk, self._watcher, self._saver = trunk, watcher, Saver()
+    """The run that the debugger opened, and the what-if runs that are stacked on it."""
+
+    def __init__(self, original: Recorded, watcher: Watcher) -> None:
+        self._original, self._watcher, self._saver = original, watcher, Saver()
         self._branches: list[Branch] = []
 
     @property
     def current(self) -> Recorded:
-        return self._branches[-1].run if self._branches else self._trunk
+        return self._branches[-1].run if self._branches else self._original
 
     @property
     def sentences(self) -> list[str]:
-        return [branch.supposition.sentence for branch in self._branches]
+        return [branch.what_if.sentence for branch in self._branches]
 
-    def grow(self, supposition: Supposition, at: Position, enter: Callable[[Recorded], T]) -> T:
+    def push(self, what_if: WhatIf, at: Position, enter: Callable[[Recorded], T]) -> T:
         """Run the network again, and hand that run to `enter`. If either fails, nothing is kept."""
         job = self._job()
-        job = job.with_fault(supposition.fault)
+        job = job.with_fault(what_if.fault)
         with contextlib.ExitStack() as folder:
             run = folder.enter_context(recording(job, watcher=self._watcher))
             entered = enter(run)
-            self._branches.append(Branch(run, supposition, at, folder.pop_all()))
+            self._branches.append(Branch(run, what_if, at, folder.pop_all()))
         return entered
 
-    def prune(self) -> Branch:
+    def pop(self) -> Branch:
+        """Remove the latest what-if, and delete its trace."""
         if not self._branches:
             raise InputError("there is no what-if to undo.")
         branch = self._branches.pop()
@@ -64,18 +69,20 @@ class Branches:
 
     def close(self) -> None:
         while self._branches:
-            self.prune()
+            self.pop()
 
     def _job(self) -> Job:
+        """Return the current run's job. For a stored trace, rebuild it and check that it repeats."""
         if job := self.current.job:
             return job
-        trace = self._trunk.trace
-        job = job_of(trace, self._trunk.code)
+        trace = self._original.trace
+        job = job_of(trace, self._original.code)
         with recording(job, watcher=self._watcher) as again:
-            for v, round in first_differences(trace, again.trace).items():
+            if differences := first_differences(trace, again.trace):
+                v, round = next(iter(differences.items()))
                 raise InputError(
-                    f"run again as it was, node {trace.network.name(v)} does something else in "
-                    f"{trace.network.clock} {round:,}. Is this the code that was recorded?"
+                    f"when the run is repeated, node {trace.network.name(v)} does something else "
+                    f"in {trace.network.clock} {round:,}. Is this the code that was recorded?"
                 )
-        self._trunk = attrs.evolve(self._trunk, job=job)
+        self._original = attrs.evolve(self._original, job=job)
         return job

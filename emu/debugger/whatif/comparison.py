@@ -1,4 +1,4 @@
-"""How a run differs from the one that it branched off."""
+"""Comparing a what-if run with the run that it branched from."""
 
 import collections
 import heapq
@@ -19,12 +19,13 @@ from emu.trace.records import RecordedRound
 
 _MOST_ROUNDS, _MOST_OUTPUT_ROWS = 3, 2
 
-_Deeds = dict[int, list[object]]
+_Actions = dict[int, list[object]]
 """What each node did that can be seen from outside it."""
 
 
 def comparison(before: Trace, now: Trace, width: int) -> Iterator[Text]:
-    yield from section("differ", _spread(now, first_differences(before, now)))
+    """Yield rows that say which nodes, outputs, costs and verdict differ between two runs."""
+    yield from section("differ", _differing_nodes(now, first_differences(before, now)))
     old, new = (trace.ending.result if trace.ending else None for trace in (before, now))
     if old and new:
         yield from section("outputs", _outputs(old["outputs"], new["outputs"], width - MARGIN))
@@ -40,14 +41,14 @@ def comparison(before: Trace, now: Trace, width: int) -> Iterator[Text]:
 
 
 def first_differences(before: Trace, now: Trace) -> dict[int, int]:
-    """Id -> the first round in which the node sends, shows, decides or returns something else."""
+    """Map each node id to the first round in which the node acts differently in the two runs."""
     pack, firsts = Packer().pack_any, dict[int, int]()
     last = min(_last_comparable(before), _last_comparable(now))
-    both = heapq.merge(_deeds(before), _deeds(now), key=itemgetter(0))
+    both = heapq.merge(_actions(before), _actions(now), key=itemgetter(0))
     for round, in_round in itertools.groupby(both, itemgetter(0)):
         if round > last or len(firsts) == now.network.n:
             break
-        one, other, *_ = [*(deeds for _, deeds in in_round), {}]
+        one, other, *_ = [*(actions for _, actions in in_round), {}]
         for v in sorted((one.keys() | other.keys()) - firsts.keys()):
             if pack(one.get(v)) != pack(other.get(v)):  # as bytes, 1 is not 1.0, and nan is nan
                 firsts[v] = round
@@ -55,7 +56,7 @@ def first_differences(before: Trace, now: Trace) -> dict[int, int]:
 
 
 def _last_comparable(trace: Trace) -> float:
-    """An error or a kill cuts a run short. What the nodes would have done next is not known."""
+    """Return the last round that is recorded in full. An error or a kill cuts a run short."""
     error = trace.ending and trace.ending.error
     if trace.ending and (not error or error.kind == DeadlockError.__name__):
         return math.inf
@@ -64,19 +65,20 @@ def _last_comparable(trace: Trace) -> float:
     return last if is_whole else last - 1
 
 
-def _deeds(trace: Trace) -> Iterator[tuple[int, _Deeds]]:
+def _actions(trace: Trace) -> Iterator[tuple[int, _Actions]]:
+    """Yield each round with what every node sent, showed, decided or returned in it."""
     state: dict[tuple[int, str], bytes] = {}
     pack = Packer().pack_any
     for round, records in itertools.groupby(trace.rounds(), attrgetter("number")):
-        deeds: _Deeds = collections.defaultdict(list)
+        actions: _Actions = collections.defaultdict(list)
         for record in records:
             for sender, receivers, message, _, _ in record.parcels:
-                deeds[sender].append((receivers, message))
+                actions[sender].append((receivers, message))
             for v, name, value in _published(record):
                 if state.get((v, name)) != (packed := pack(value)):
                     state[v, name] = packed
-                    deeds[v].append((name, packed))
-        yield round, deeds
+                    actions[v].append((name, packed))
+        yield round, actions
 
 
 def _published(record: RecordedRound) -> Iterator[tuple[int, str, object]]:
@@ -87,7 +89,8 @@ def _published(record: RecordedRound) -> Iterator[tuple[int, str, object]]:
     yield from ((v, "crashes", True) for v in record.crashed)
 
 
-def _spread(trace: Trace, firsts: Mapping[int, int]) -> Iterator[Text]:
+def _differing_nodes(trace: Trace, firsts: Mapping[int, int]) -> Iterator[Text]:
+    """Yield rows that say which nodes are the first to differ, and how many do in the end."""
     network = trace.network
     if not firsts:
         yield plain("no node sends, shows or returns anything else", QUIET)
@@ -117,7 +120,7 @@ def _costs(old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[str]:
 
 
 def _verdict(trace: Trace) -> Text | None:
-    """Nothing, for a run that ended with no problem to judge it by."""
+    """Format a run's error or verdict, or return None if it has neither."""
     end = trace.ending
     if end and end.error:
         return Text.assemble(("error: ", FAULT), plain(end.error.text.partition("\n")[0]))

@@ -1,4 +1,4 @@
-"""Turns what is typed after `whatif` into a fault of the run that is being debugged."""
+"""Parsing the argument of `whatif` into a fault to add to the run."""
 
 import ast
 import contextlib
@@ -17,15 +17,15 @@ KINDS = ("drop", "replace", "crash")
 
 
 @attrs.frozen
-class Supposition:
+class WhatIf:
     """A fault that the user asks about, and the clause that describes it."""
 
     fault: Fault
     sentence: str
 
 
-def suppose(session: Session, typed: str) -> Supposition:
-    """Parse a what-if, which refers to the node and the round at which the session stands."""
+def parse_what_if(session: Session, typed: str) -> WhatIf:
+    """Parse a `drop`, `replace` or `crash` that the user typed at the current stop."""
     kind, _, rest = typed.replace("crash:", "crash :", 1).partition(" ")
     fault: Fault
     match kind:
@@ -39,12 +39,12 @@ def suppose(session: Session, typed: str) -> Supposition:
         case _:
             raise unknown("what-if", kind, KINDS)
     fault = fault.relabel(session.trace.labels.__getitem__)
-    return Supposition(fault, fault.describe(session.clock))
+    return WhatIf(fault, fault.describe(session.clock))
 
 
 def _cut_of_message(session: Session, sender: int) -> OneWayCut:
     """Return the cut that would lose the message from `sender` in this inbox, and no other."""
-    step, (sent, _) = session.step, session.sending(sender)
+    step, (sent, _) = session.step, session.when_sent(sender)
     if sender not in step.inbox:
         raise InputError(f"the message from node {session.trace.labels[sender]} is lost already.")
     nth = step.delivery.nth if step.delivery else None
@@ -52,7 +52,7 @@ def _cut_of_message(session: Session, sender: int) -> OneWayCut:
 
 
 def _sender_and_value(session: Session, typed: str) -> tuple[int, str]:
-    """Both may hold spaces, so the longest label that fits is the sender."""
+    """Split `SENDER VALUE`. Both may hold spaces, so the longest label that fits is taken."""
     labels = (str(session.trace.labels[sender]) for sender in session.step.inbox)
     fitting = [label for label in labels if f"{typed} ".startswith(f"{label} ")]
     label = max(fitting, key=len, default=typed.partition(" ")[0])

@@ -1,4 +1,4 @@
-"""The job behind a stored trace. As ever, no file that the trace names is loaded."""
+"""Rebuilding the job behind a stored trace, without loading any file that the trace names."""
 
 from __future__ import annotations
 
@@ -23,6 +23,7 @@ from emu.trace.read import Trace
 
 
 def job_of(trace: Trace, code: Protocol | CodeUnavailable) -> Job:
+    """Return a job that repeats the run in a trace."""
     if isinstance(code, CodeUnavailable):
         raise InputError(f"that needs the run's code: {code}.")
     network, problem = trace.network, _problem(trace, code)
@@ -70,7 +71,7 @@ def _source(code: Protocol) -> ProtocolSource:
 
 
 def _problem(trace: Trace, code: Protocol) -> Problem | None:
-    """None for one from a file of its own, too."""
+    """Return the trace's problem, or None if it has none or the problem is in a user's file."""
     if code.declaration.problem and _declares_the_problem(code, trace):
         return find_problem(code.declaration.problem)
     return known_problems().get(trace.problem or "")
@@ -82,14 +83,14 @@ def _declares_the_problem(code: Protocol, trace: Trace) -> bool:
 
 
 def _given_params(trace: Trace, code: Protocol) -> dict[str, Any]:
-    """A default is left to the code, which has it exactly."""
+    """Return the parameters that differ from their defaults, which the code has more exactly."""
     pack = Packer().pack_any
     defaults = {parameter.name: pack(parameter.default) for parameter in code.parameters}
     return {name: x for name, x in trace.params.items() if pack(x) != defaults.get(name)}
 
 
 def _graph(trace: Trace, *, with_parents: bool) -> nx.Graph[Any]:
-    """The nodes' inputs are its attributes."""
+    """Rebuild the trace's graph, with the nodes' inputs as attributes."""
     network, labels = trace.network, trace.labels
     graph: nx.Graph[Any] = nx.Graph(name=trace.graph_name)
     for v, label in enumerate(labels):
