@@ -22,7 +22,7 @@ from emu.engine.nodes.synchronizer import SYNCHRONIZER_STAGE, Guest
 from emu.jobs.declaration import Protocol
 from emu.trace.code import CodeUnavailable
 from emu.trace.read import Trace
-from emu.trace.records import RecordedError, Step
+from emu.trace.records import Failure, Step
 from emu.trace.replay import Diverged, Replay
 from emu.trace.snapshot import Frame, own_frame, snapshot
 
@@ -105,7 +105,7 @@ class Timeline:
         """Return whether the node crashed before it could run this stop."""
         return self.trace.network.faults.has_crashed(self.node_id, self[index].round)
 
-    def error_at(self, index: int) -> RecordedError | None:
+    def error_at(self, index: int) -> Failure | None:
         """Return the error that ended the run, if it arose at this stop."""
         error = self.trace.ending.error if self.trace.ending else None
         return error if error and error.node == self.node_id and not self.has(index + 1) else None

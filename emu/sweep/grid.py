@@ -10,12 +10,13 @@ import attrs
 
 from emu.engine.errors import InputError
 from emu.engine.fault_kinds import FAULT_KINDS
-from emu.jobs.scenario import Scenario, with_faults_gathered
+from emu.jobs.scenario import SETTINGS, Scenario, with_faults_gathered
 from emu.jobs.scenario_file import known_keys, scenario_from
+from emu.jobs.settings import Shape
 from emu.support.text.patterns import expand_range, names_matching
 
 MOST_RUNS = 200_000
-KEYS = (*(key for key in attrs.fields_dict(Scenario) if key != "description"), *FAULT_KINDS)
+KEYS = (*(key for key in SETTINGS if key != "description"), *FAULT_KINDS)
 
 _FIRST = ("protocol", "model", "problem", "graph", "params")
 
@@ -56,7 +57,7 @@ def _choices(key: str, value: object, folder: Path) -> list[Any]:
         return _combinations(
             {name: _choices_in_table(key, name, each) for name, each in value.items()}
         )
-    values = _alternatives(key, value, takes_lists=key == "needs")
+    values = _alternatives(key, value, takes_lists=SETTINGS[key].shape is Shape.LIST)
     if key == "graph":
         return _expanded(values, lambda pattern: names_matching(pattern, folder))
     return _expanded(values, expand_range) if key == "seed" else values
@@ -67,8 +68,9 @@ def _expanded(values: list[Any], expand: Callable[[str], Sequence[object]]) -> l
 
 
 def _choices_in_table(table: str, name: str, value: object) -> list[Any]:
-    is_fault = table == "faults" and name.strip().casefold() != "loss"
-    return _alternatives(name, value, takes_lists=is_fault or table in ("inputs", "ports"))
+    kind = FAULT_KINDS.get(name.strip().casefold())
+    is_fault_list = table == "faults" and not (kind and kind.is_probability)
+    return _alternatives(name, value, takes_lists=is_fault_list or table in ("inputs", "ports"))
 
 
 def _alternatives(key: str, value: object, *, takes_lists: bool) -> list[Any]:

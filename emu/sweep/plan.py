@@ -3,7 +3,7 @@
 import functools
 import hashlib
 import json
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
 
 import attrs
@@ -12,8 +12,9 @@ from emu.batch.pool import Pool
 from emu.batch.sources import SourceFiles
 from emu.engine.errors import InputError
 from emu.engine.fault_kinds import FAULT_KINDS
-from emu.jobs.scenario import Scenario, with_faults_gathered
+from emu.jobs.scenario import SETTINGS, Scenario
 from emu.jobs.scenario_file import errors_prefixed_with, known_keys
+from emu.jobs.settings import Shape
 from emu.support.isolation.limits import Died
 from emu.support.loading.usercode import split_reference
 from emu.support.text.jsonable import jsonable
@@ -25,15 +26,15 @@ from emu.sweep.tasks import (
     SweepTask,
     references,
     source_files,
-    validate_delays_and_ports,
-    validate_faults_and_inputs,
     validate_graphs,
+    validate_node_names,
     validate_protocols,
 )
 
 Reply = TypeVar("Reply")
 
-_PROTOCOL_FIELDS = ("protocol", "model", "params", "problem", "bandwidth", "synchronizer")
+_CODE_FIELDS = ("protocol", "problem")
+_PROTOCOL_FIELDS = (*_CODE_FIELDS, "model", "params", "bandwidth", "synchronizer")
 
 
 @attrs.frozen
@@ -90,15 +91,12 @@ def _validate(scenarios: Sequence[Scenario], pool: Pool) -> dict[str, tuple[str,
 
     choices: dict[str, tuple[str, dict[str, Any]]] = {}
     uses = _distinct(scenarios, *_PROTOCOL_FIELDS)
-    for code in _distinct(uses.values(), "protocol", "problem"):
-        own = {
-            k: use for k, use in uses.items() if _values_of(use, ("protocol", "problem")) == code
-        }
+    for code in _distinct(uses.values(), *_CODE_FIELDS):
+        own = {key: use for key, use in uses.items() if _values_of(use, _CODE_FIELDS) == code}
         choices.update(zip(own, ask(validate_protocols, own), strict=True))
-    ask(validate_delays_and_ports, _distinct(scenarios, "delay", "ports"))
     ask(validate_graphs, _distinct(scenarios, "graph", "reading"))
     naming_nodes = (each for each in scenarios if each.faults or each.inputs)
-    ask(validate_faults_and_inputs, _distinct(naming_nodes, "faults", "inputs"))
+    ask(validate_node_names, _distinct(naming_nodes, "faults", "inputs"))
     return choices
 
 
@@ -115,37 +113,27 @@ def _values_of(scenario: Scenario, fields: Iterable[str]) -> str:
 
 
 def _settings(point: GridPoint, model: str, params: dict[str, Any]) -> Row:
-    """Return the columns that say what a run is. They are also part of its key."""
-    scenario, written = attrs.evolve(point.scenario, params=params), point.written
-    protocol = written["protocol"]
-    settings = {
-        "protocol": protocol if split_reference(protocol) else protocol.casefold(),
-        "graph": written.get("graph", scenario.graph),
-        "model": model,
-        "seed": scenario.seed,
-        "problem": written.get("problem"),
-        "bandwidth": scenario.bandwidth,
-        "max_rounds": scenario.max_rounds,
-        "max_messages": scenario.max_messages,
-        "max_bits": scenario.max_bits,
-        "needs": scenario.needs or None,
-        "ids": None if scenario.ids == "sorted" else scenario.ids,
-        **{key: written.get(key) for key in ("ports", "hide", "delay", "slow", "synchronizer")},
-        **dict(_flattened(attrs.evolve(scenario, faults=_faults(point)))),
-    }
+    """Return the columns that say what a run is. They are also part of its key.
+
+    Files are named as in the sweep, so that a row is the same in any folder. A setting that has
+    its default is left out, so that a new setting changes no stored key.
+    """
+    scenario = point.scenario
+    faults = known_keys(point.written.get("faults", {}), FAULT_KINDS)
+    tables = {"params": params, "faults": faults}
+    settings: dict[str, Any] = {"graph": scenario.graph, "model": model, "seed": scenario.seed}
+    for name, value in (scenario.given() | tables).items():
+        row = SETTINGS[name]
+        if not row.affects_result or name == "model" or (name, value) == ("ids", "sorted"):
+            continue
+        if row.shape is Shape.TABLE:
+            settings |= {f"{name}.{key}": each for key, each in value.items()}
+        else:
+            is_normalized = row.shape is Shape.NUMBER or name == "needs"
+            settings[name] = value if is_normalized else point.written[name]
+    if not split_reference(protocol := point.written["protocol"]):
+        settings["protocol"] = protocol.casefold()
     return {name: jsonable(value) for name, value in settings.items() if value is not None}
-
-
-def _faults(point: GridPoint) -> dict[str, Any]:
-    """Return the faults with files named as in the sweep, so that rows are the same anywhere."""
-    written = known_keys(with_faults_gathered(point.written).get("faults", {}), FAULT_KINDS)
-    return {**point.scenario.faults, **written}
-
-
-def _flattened(scenario: Scenario) -> Iterator[tuple[str, object]]:
-    for table in ("params", "inputs", "faults", "reading"):
-        for name, value in getattr(scenario, table).items():
-            yield f"{table}.{name}", value
 
 
 def _diameter(run: SweepTask) -> SweepTask:

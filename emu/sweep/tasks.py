@@ -10,17 +10,14 @@ import attrs
 from emu.batch.pool import Task
 from emu.batch.sources import SourceFiles
 from emu.engine.errors import InputError, ProtocolError
-from emu.engine.models import UNLIMITED
-from emu.engine.nodes.node import Node
 from emu.graphs import ReadOptions, load_graph
 from emu.graphs.measure.diameter import diameter
 from emu.graphs.options import OverLimitError
-from emu.jobs.catalog import find_protocol, find_synchronizer
-from emu.jobs.fault_plan import read_faults
-from emu.jobs.job import Job
+from emu.jobs.catalog import find_synchronizer
+from emu.jobs.job import Job, check_node_names
 from emu.jobs.parameters import bind
 from emu.jobs.scenario import Scenario
-from emu.problems import find_problem
+from emu.jobs.setup import Setup
 from emu.result import Result
 from emu.runner import execute
 from emu.support.isolation.memory import is_lack_of_memory
@@ -118,47 +115,24 @@ def _diameter(scenario: Scenario) -> Row:
 
 
 def validate_protocols(scenarios: Sequence[Scenario]) -> list[tuple[str, dict[str, Any]]]:
-    """Refuse what is misspelt. Return each one's model and parameters, defaults included."""
+    """Refuse misspelt code or parameters. Return each scenario's model and full parameters."""
     choices = []
     for scenario in scenarios:
-        # A setting that a protocol cannot take is a row of the table, not a slip in the file.
-        plain = attrs.evolve(scenario, graph="karate", ids=None, ports=None, hide=None)
-        _prepare_up_to_the_graph(attrs.evolve(plain, delay=None, slow=None, synchronizer=None))
+        # A condition that a protocol cannot run under gives a refused row, and is no mistake.
+        setup = Setup.load(scenario.without_conditions())
         if scenario.synchronizer:
             find_synchronizer(scenario.synchronizer)
-        protocol = find_protocol(scenario.protocol)
-        named = scenario.problem or protocol.declaration.problem
-        model = protocol.choose_model(
-            scenario.model or (find_problem(named).model if named else None)
-        )
-        choices.append((str(model), jsonable(bind(protocol, scenario.params))))
+        choices.append((str(setup.model), jsonable(bind(setup.protocol, scenario.params))))
     return choices
 
 
-def validate_delays_and_ports(scenarios: Sequence[Scenario]) -> None:
-    for each in scenarios:
-        ports = each.ports if isinstance(each.ports, str) else None
-        Job.prepare(Scenario(_idle, "ring:n=3", ids="none", ports=ports, delay=each.delay))
-
-
 def validate_graphs(scenarios: Sequence[Scenario]) -> None:
+    """Refuse a bad spec or file. A limit of no nodes stops each graph before it is built."""
     for scenario in scenarios:
-        _prepare_up_to_the_graph(Scenario(_idle, scenario.graph, reading=scenario.reading))
+        with contextlib.suppress(OverLimitError):
+            load_graph(scenario.graph, attrs.evolve(ReadOptions(**scenario.reading), max_nodes=0))
 
 
-def validate_faults_and_inputs(scenarios: Sequence[Scenario]) -> None:
-    """These name nodes, so the graph has to be built."""
-    for each in scenarios:
-        bare = Scenario(_idle, each.graph, "clique", bandwidth=UNLIMITED, reading=each.reading)
-        read_faults(each.faults, Job.prepare(bare.overridden(inputs=each.inputs)).network)
-
-
-def _prepare_up_to_the_graph(scenario: Scenario) -> None:
-    """With room for no node, all is checked that can be checked without building the graph."""
-    ReadOptions(**scenario.reading)
-    with contextlib.suppress(OverLimitError):
-        Job.prepare(scenario.overridden(reading={"max_nodes": 0}))
-
-
-async def _idle(node: Node) -> None:
-    """Stands in for the protocol where only the rest of a scenario is checked."""
+def validate_node_names(scenarios: Sequence[Scenario]) -> None:
+    for scenario in scenarios:
+        check_node_names(scenario)

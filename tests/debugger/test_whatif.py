@@ -169,7 +169,7 @@ def test_a_trace_does_not_branch_with_other_code(saved, capsys):
         return await weigh(node)
 
     emu.debug("t.trace", code=other, commands="whatif crash")
-    assert "*** run again as it was, node 0 does something else" in capsys.readouterr().out
+    assert "*** when the run is repeated, node 0 does something else" in capsys.readouterr().out
 
 
 def test_a_stored_trace_loads_no_file_that_it_names(debug, emu_cli, saved, write):

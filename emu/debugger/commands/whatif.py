@@ -39,13 +39,13 @@ class WhatIfCommands(Commands):
         if not arg:
             self.say([*map(plain, branches.sentences)] or [plain("this is the run as it was")])
             return
-        what_if, place = parse_what_if(session, arg), session.position
+        fault, place = parse_what_if(session, arg), session.position
 
         def enter(run: Recorded) -> tuple[list[Text], str]:
             rows = list(comparison(session.trace, run.trace, self.width))
             return rows, session.switch(run.trace, run.code, place)
 
-        differences, remark = branches.push(what_if, place, enter)
+        differences, remark = branches.push(fault, place, enter)
         self.show_stop(remark)
         self.say([plain("-- the whole run, against the one before", QUIET), *differences])
 
@@ -56,7 +56,7 @@ class WhatIfCommands(Commands):
         branch = self._branches.pop()
         run = self._branches.current
         self._session.switch(run.trace, run.code, branch.asked_at)
-        self.show_stop(f"undone: {branch.what_if.sentence}")
+        self.show_stop(f"undone: {branch.fault.describe(self._session.clock)}")
 
     def do_save(self, arg: str) -> None:
         """save FILE

@@ -9,10 +9,10 @@ import attrs
 
 from emu.debugger.session import Position
 from emu.debugger.whatif.comparison import first_differences
-from emu.debugger.whatif.parse import WhatIf
 from emu.debugger.whatif.rebuilding import job_of
 from emu.debugger.whatif.saving import Saver
 from emu.engine.errors import InputError
+from emu.engine.fault_kinds import Fault
 from emu.inspection.recorded import Recorded, Watcher, recording
 from emu.jobs.job import Job
 
@@ -24,7 +24,7 @@ class Branch:
     """One what-if run, with the fault that it adds and the stop at which that was asked for."""
 
     run: Recorded
-    what_if: WhatIf
+    fault: Fault
     asked_at: Position
     folder: contextlib.ExitStack
     """Closing it deletes the trace."""
@@ -43,16 +43,15 @@ class Branches:
 
     @property
     def sentences(self) -> list[str]:
-        return [branch.what_if.sentence for branch in self._branches]
+        return [each.fault.describe(self.current.trace.network.clock) for each in self._branches]
 
-    def push(self, what_if: WhatIf, at: Position, enter: Callable[[Recorded], T]) -> T:
+    def push(self, fault: Fault, at: Position, enter: Callable[[Recorded], T]) -> T:
         """Run the network again, and hand that run to `enter`. If either fails, nothing is kept."""
-        job = self._job()
-        job = job.with_fault(what_if.fault)
+        job = self._job().with_fault(fault)
         with contextlib.ExitStack() as folder:
             run = folder.enter_context(recording(job, watcher=self._watcher))
             entered = enter(run)
-            self._branches.append(Branch(run, what_if, at, folder.pop_all()))
+            self._branches.append(Branch(run, fault, at, folder.pop_all()))
         return entered
 
     def pop(self) -> Branch:
@@ -72,7 +71,7 @@ class Branches:
             self.pop()
 
     def _job(self) -> Job:
-        """Return the current run's job. For a stored trace, rebuild it and check that it repeats."""
+        """Return the current run's job. A stored trace's is rebuilt, and checked by a rerun."""
         if job := self.current.job:
             return job
         trace = self._original.trace

@@ -16,15 +16,7 @@ from emu.support.text.suggestions import unknown
 KINDS = ("drop", "replace", "crash")
 
 
-@attrs.frozen
-class WhatIf:
-    """A fault that the user asks about, and the clause that describes it."""
-
-    fault: Fault
-    sentence: str
-
-
-def parse_what_if(session: Session, typed: str) -> WhatIf:
+def parse_what_if(session: Session, typed: str) -> Fault:
     """Parse a `drop`, `replace` or `crash` that the user typed at the current stop."""
     kind, _, rest = typed.replace("crash:", "crash :", 1).partition(" ")
     fault: Fault
@@ -38,8 +30,7 @@ def parse_what_if(session: Session, typed: str) -> WhatIf:
             fault = _crash(session, rest.strip())
         case _:
             raise unknown("what-if", kind, KINDS)
-    fault = fault.relabel(session.trace.labels.__getitem__)
-    return WhatIf(fault, fault.describe(session.clock))
+    return fault.relabel(session.trace.labels.__getitem__)
 
 
 def _cut_of_message(session: Session, sender: int) -> OneWayCut:
