@@ -62,7 +62,7 @@ def test_a_near_miss_is_caught(check, name):
 
 
 def test_coins_make_names_but_for_a_small_risk(quick_check):
-    work_through(ROOT / "docs/lessons/7-anonymous.md")
+    work_through(ROOT / "docs/lessons/8-anonymous.md")
     assert not quick_check("names.py", "--ids", "none")["passed"]
     assert quick_check("names.py", "--ids", "none", "--may-fail", 0.01)["passed"]
 
