@@ -1,4 +1,4 @@
-"""emu graph: how a graph was read."""
+"""The command `emu graph`, which shows how a graph file or spec is read."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -36,38 +36,20 @@ def command(source: str, as_json: bool, reading: dict[str, Any]) -> None:
 
 
 def _rows(loaded: LoadedGraph, summary: GraphSummary) -> Iterator[tuple[str, str]]:
+    """Yield the heading and the text of each line that describes the graph."""
     yield "graph", loaded.name
     yield "format", loaded.format
     yield "nodes", f"{summary.nodes:,}"
     yield "edges", f"{summary.edges:,}"
-    yield "degree", _degrees(summary)
-    yield "components", _components(summary)
-    yield "weights", _weights(summary)
-    yield "labels", _labels(loaded)
-
-
-def _degrees(summary: GraphSummary) -> str:
-    if summary.min_degree == summary.max_degree:
-        return f"{summary.max_degree:,} at every node"
-    mean = 2 * summary.edges / summary.nodes
-    return f"{summary.min_degree:,} to {summary.max_degree:,}, mean {mean:,.1f}"
-
-
-def _components(summary: GraphSummary) -> str:
-    if summary.components == 1:
-        return "1"
+    low, high, mean = summary.min_degree, summary.max_degree, 2 * summary.edges / summary.nodes
+    degrees = f"{high:,} at every node" if low == high else f"{low:,} to {high:,}, mean {mean:,.1f}"
+    yield "degree", degrees
     isolated = f"; {summary.isolated_nodes:,} isolated" if summary.isolated_nodes else ""
-    return f"{summary.components:,} (largest of size {summary.largest_component:,}{isolated})"
-
-
-def _weights(summary: GraphSummary) -> str:
-    if summary.min_weight is None:
-        return "none"
-    return f"{summary.min_weight} to {summary.max_weight}"
-
-
-def _labels(loaded: LoadedGraph) -> str:
+    sizes = f" (largest of size {summary.largest_component:,}{isolated})"
+    yield "components", "1" if summary.components == 1 else f"{summary.components:,}{sizes}"
+    lightest, heaviest = summary.min_weight, summary.max_weight
+    yield "weights", "none" if lightest is None else f"{lightest} to {heaviest}"
     labels = natural_order(loaded.graph)
     if len(labels) > _LABELS_SHOWN:
         labels[_LABELS_SHOWN - 1 : -1] = ["..."]
-    return ", ".join(map(str, labels))
+    yield "labels", ", ".join(map(str, labels))

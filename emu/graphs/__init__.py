@@ -1,7 +1,7 @@
-"""Graphs from files, generator specs and networkx, all brought to one simple undirected form."""
+"""Loads a graph from a file, a generator spec or networkx, as a simple undirected graph."""
 
 from emu.graphs.builder import LoadedGraph
-from emu.graphs.generate.generators import GENERATORS, Generator
+from emu.graphs.generate.generators import GENERATORS
 from emu.graphs.generate.specs import is_spec
 from emu.graphs.labels import find_label
 from emu.graphs.loading import GraphSource, load_graph
@@ -11,7 +11,6 @@ from emu.graphs.read.text import read_text
 
 __all__ = [
     "GENERATORS",
-    "Generator",
     "GraphSource",
     "GraphSummary",
     "LoadedGraph",

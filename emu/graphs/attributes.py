@@ -1,4 +1,4 @@
-"""What a source says about a node, besides its id."""
+"""Parses the attributes of nodes, and turns their coordinates into a "pos" pair."""
 
 import math
 from typing import Any
@@ -19,14 +19,14 @@ _TRUTHS = {"true": True, "false": False}
 
 
 def guess_value(text: str) -> object:
-    """The truth value or number that `text` spells, in a format that declares no types."""
+    """Parse text as a number or a truth value if it is one, for formats that declare no types."""
     if is_number(text) and "," not in text:
         return parse_label(text) if text.lstrip("+-").isdecimal() else float(text)
     return _TRUTHS.get(text.lower(), text)
 
 
 def with_position(attributes: Attributes) -> Attributes:
-    """`attributes` with "pos" a pair of floats or absent; the same object if that is so already."""
+    """Return attributes whose "pos" is a pair of floats or absent. Only a change makes a copy."""
     if not attributes:
         return attributes
     given, position = attributes.get("pos"), _position(attributes)
@@ -38,12 +38,13 @@ def with_position(attributes: Attributes) -> Attributes:
 
 
 def screen_position(x: object, y: object) -> Attributes:
-    """The "pos" of a point in a drawing whose y grows downward, if both are numbers."""
+    """Convert a point in a drawing, whose y grows downward, to a "pos" attribute."""
     point = _point((x, y))
     return {"pos": (point[0], 0.0 - point[1])} if point else {}
 
 
 def _position(attributes: Attributes) -> tuple[float, float] | None:
+    """Find a node's coordinates under "pos", or under names such as "x" and "y"."""
     if "pos" in attributes and (point := _point(attributes["pos"])):
         return point
     named = {str(key).lower(): value for key, value in attributes.items()}

@@ -1,4 +1,4 @@
-"""The rules that every graph goes through on its way to being simple and undirected."""
+"""Builds a simple undirected graph from listed nodes and edges, and notes what was changed."""
 
 from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -21,7 +21,7 @@ else:
 
 @attrs.frozen
 class LoadedGraph:
-    """A simple undirected graph on its user's labels, and how it was read.
+    """A simple undirected graph with the user's own labels, and how it was read.
 
     If `weighted`, every edge has a "weight", a finite int or float. A node with coordinates has
     them as "pos", a pair. `notes` says what was changed or looked wrong, a line each. `graph` may
@@ -36,7 +36,7 @@ class LoadedGraph:
 
 
 class GraphBuilder:
-    """Takes nodes and edges as a source lists them, drops loops, merges repeats, keeps count."""
+    """Collects the nodes and edges that a reader finds, drops loops and merges repeated edges."""
 
     def __init__(self, name: str, options: ReadOptions) -> None:
         self.name = name
@@ -57,7 +57,7 @@ class GraphBuilder:
 
     @property
     def pairs(self) -> int:
-        """For speed: `number_of_edges` also looks for loops, and there are none."""
+        """Count the distinct edges. This is faster than `number_of_edges`, which seeks loops."""
         return sum(len(links) for _, links in self.graph.adjacency()) // 2
 
     def expect(self, nodes: int = 0, edges: int = 0) -> None:
@@ -68,8 +68,8 @@ class GraphBuilder:
         if depth > self.options.max_depth:
             raise OverLimitError(self.name, "depth", self.options.max_depth)
 
-    def choose_among(self, graphs: int) -> None:
-        """Check `--index` against the number of graphs in the file, and say if there are more."""
+    def check_index(self, graphs: int) -> None:
+        """Check `--index` against the number of graphs in the file, and note any others."""
         index = self.options.index
         if not graphs:
             raise InputError(f"{self.name} holds no graph")
@@ -108,6 +108,8 @@ class GraphBuilder:
             self.expect(len(self.graph), self.listed_edges)
 
     def compare_with_header(self, nodes: int | None = None, edges: int | None = None) -> None:
+        """Add a note if the counts that a header declares differ from what was read."""
+
         def disagree(declared: str, found: str) -> None:
             self.notes.append(f"the header says {declared}, but the file {found}")
 
@@ -121,6 +123,7 @@ class GraphBuilder:
             disagree(counted(edges, "edge"), f"lists {found:,}")
 
     def finish(self, format: str) -> LoadedGraph:
+        """Check the limits, give weight 1 to edges that lack one, and return the graph."""
         self.expect(len(self.graph), self.listed_edges)
         if not self.graph:
             raise InputError(f"{self.name} has no nodes")
@@ -141,6 +144,7 @@ class GraphBuilder:
             attributes["weight"] = min(known, weight)
 
     def _changes(self) -> list[str]:
+        """Describe the loops, directions, repeats and missing weights that were dealt with."""
         changes = []
         if self.loops:
             changes.append(f"dropped {counted(self.loops, 'loop')}")

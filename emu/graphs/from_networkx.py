@@ -1,4 +1,4 @@
-"""Graphs that arrive as networkx objects: directed, multi, with loops, with any labels."""
+"""Converts any networkx graph, also a directed one or a multigraph, to a simple graph."""
 
 import math
 from collections.abc import Hashable
@@ -15,7 +15,7 @@ from emu.support.loading.libraries import is_numpy
 
 
 def from_networkx(graph: Graph, options: ReadOptions, format: str = "networkx") -> LoadedGraph:
-    """`graph` under the common rules. It is never changed."""
+    """Return the simple undirected form of a networkx graph, which is itself left unchanged."""
     name = str(graph.name or "the graph")
     options.check_size(name, len(graph), 0)
     _refuse_lookalike_labels(graph, name)
@@ -41,7 +41,7 @@ def from_networkx(graph: Graph, options: ReadOptions, format: str = "networkx") 
 
 
 def _refuse_lookalike_labels(graph: Graph, name: str) -> None:
-    """People type labels, and JSON stores them, as text, so the text must tell them apart."""
+    """Refuse two labels that print alike, such as 7 and "7", since flags and JSON use the text."""
     if {type(label) for label in graph} in ({int}, {str}):
         return
     seen: dict[str, Hashable] = {}
@@ -53,6 +53,7 @@ def _refuse_lookalike_labels(graph: Graph, name: str) -> None:
 
 
 def _edge_keys(graph: Graph) -> set[str]:
+    """Return the names of all attributes that occur on an edge."""
     if graph.is_multigraph():
         return {key for _, _, attributes in graph.edges(data=True) for key in attributes}
     # Speed: the adjacency is several times quicker to walk than the edge view.
@@ -75,6 +76,7 @@ def _has_plain_nodes(graph: Graph) -> bool:
 
 
 def _has_plain_edges(graph: Graph, keys: set[str], key: str | None) -> bool:
+    """Return whether the edges are already simple, undirected and validly weighted."""
     if type(graph) is not nx.Graph or nx.number_of_selfloops(graph):
         return False
     if key is None:
@@ -87,6 +89,6 @@ def _has_plain_edges(graph: Graph, keys: set[str], key: str | None) -> bool:
 
 
 def _plain_label(label: Any) -> Hashable:
-    """A numpy scalar as the Python value that it equals; JSON and msgpack carry only those."""
+    """Convert a numpy scalar to the equal Python value, which JSON and msgpack can carry."""
     plain: Hashable = label.item() if is_numpy(label, "number", "str_") else label
     return plain

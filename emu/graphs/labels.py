@@ -1,4 +1,4 @@
-"""Labels, the names by which people know nodes."""
+"""Parses and looks up labels, which are the names that the user's graph gives its nodes."""
 
 import functools
 import re
@@ -16,7 +16,7 @@ _CANONICAL_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,600}")
 
 
 def parse_label(text: str) -> int | str:
-    """An int if it prints as `text` again, so that "7" and "007" stay two nodes."""
+    """Parse text as an int if that prints the same again, so that "7" and "007" stay two nodes."""
     return int(text) if _CANONICAL_INTEGER.fullmatch(text) else text
 
 

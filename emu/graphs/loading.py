@@ -1,4 +1,4 @@
-"""One way in for every graph."""
+"""Tells a networkx graph, a file and a generator spec apart, and loads each."""
 
 import os
 import re
@@ -25,7 +25,7 @@ _ADDRESS = re.compile(r"(https?|ftp)://")
 
 
 def load_graph(source: GraphSource, options: ReadOptions = _DEFAULTS) -> LoadedGraph:
-    """The simple undirected graph of a networkx graph, a file or a generator spec.
+    """Load a networkx graph, a file or a generator spec as a simple undirected graph.
 
     A string is a file if that file exists and otherwise a spec; "-" is standard input.
     """
@@ -33,8 +33,7 @@ def load_graph(source: GraphSource, options: ReadOptions = _DEFAULTS) -> LoadedG
         case nx.Graph():
             return from_networkx(source, options)
         case "-":
-            name = "standard input"
-            return _parse(files.read_stdin(name, options.max_bytes), name, "", options)
+            return _load_file(None, options)
         case str():
             return _load_file_or_spec(source, options)
         case os.PathLike():
@@ -60,12 +59,11 @@ def _load_file_or_spec(text: str, options: ReadOptions) -> LoadedGraph:
     return _load_file(Path(os.path.expanduser(text)), options)  # noqa: PTH111
 
 
-def _load_file(path: Path, options: ReadOptions) -> LoadedGraph:
+def _load_file(path: Path | None, options: ReadOptions) -> LoadedGraph:
+    """Read a graph file, or standard input if there is no path."""
+    from emu.graphs.read.unpacking import read_bytes  # Speed: a generated graph needs no reader.
+
+    if path is None:
+        return read_bytes(files.read_stdin(options.max_bytes), files.STDIN, "", options)
     data = files.read_file(path, options.max_bytes)
-    return _parse(data, path.name, files.format_suffix(path), options)
-
-
-def _parse(data: bytes, name: str, suffix: str, options: ReadOptions) -> LoadedGraph:
-    from emu.graphs.read.unpacking import read_bytes  # the readers are slow to import
-
-    return read_bytes(data, name, suffix, options)
+    return read_bytes(data, path.name, files.format_suffix(path), options)

@@ -1,4 +1,4 @@
-"""What a user can say about how a graph is read, and how large it may be."""
+"""The options that say how a graph is read and how large it may be."""
 
 from typing import Any
 

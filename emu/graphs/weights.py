@@ -1,14 +1,14 @@
-"""Edge weights: what they are called, and which values are one."""
+"""Finds the attribute that holds the edge weights, and parses its values."""
 
 import math
 import re
-import reprlib
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from numbers import Integral
 from typing import Any
 
 from emu.engine.errors import InputError
 from emu.graphs.options import ReadOptions
+from emu.support.text.formatting import brief
 from emu.support.text.shell import command_line
 from emu.support.text.suggestions import unknown
 
@@ -25,11 +25,11 @@ _MOST_NAMED = 3
 
 
 class WeightError(InputError):
-    """A value is no weight. The graph may be sound without its weights."""
+    """A value cannot be used as a weight. The graph may still load without its weights."""
 
 
 def weight_key(keys: Collection[str], options: ReadOptions, name: str) -> str | None:
-    """Which of the attributes that the edges of the graph `name` have is their weight."""
+    """Choose the weight among the names of the edge attributes, or None if there is none."""
     if options.ignores_weights:
         return None
     by_text = {str(key).lower(): key for key in sorted(keys, key=str)}
@@ -44,7 +44,7 @@ def weight_key(keys: Collection[str], options: ReadOptions, name: str) -> str | 
 
 
 def unused_weights(edges: Iterable[Mapping[str, Any]]) -> Iterator[str]:
-    """A note for a graph without weights, if an attribute of its edges could serve as one."""
+    """Yield a note for an unweighted graph whose edges have a numeric attribute."""
     is_numeric: dict[str, bool] = {}
     for edge in edges:
         for key, value in edge.items():
@@ -56,7 +56,7 @@ def unused_weights(edges: Iterable[Mapping[str, Any]]) -> Iterator[str]:
 
 
 def names_a_key(name: str) -> bool:
-    """Whether numbers under this name tell edges apart, and do not measure them."""
+    """Return whether a column or attribute with this name holds ids rather than measurements."""
     return _KEY_NAME.fullmatch(name) is not None
 
 
@@ -69,17 +69,17 @@ def is_number(text: str) -> bool:
 
 
 def means_a_number(text: str) -> bool:
-    """Also what programs write where they failed to compute one."""
+    """Return whether text is a number, or a failed one such as `NaN` or `#DIV/0!`."""
     return is_number(text) or _FAILED_NUMBER.fullmatch(text) is not None
 
 
 def simplest(weight: Weight) -> Weight:
-    """5 for 5.0, which takes fewer bits: a run should not depend on which program saved a file."""
+    """Turn 5.0 into 5, so that a run's bits do not depend on which program saved the file."""
     return int(weight) if abs(weight) < 2**53 and weight == int(weight) else weight
 
 
 def parse_weight(text: str) -> Weight:
-    """The finite number that `text` spells, with a decimal point or a decimal comma."""
+    """Parse a finite number that has a decimal point, a decimal comma or neither."""
     text = text.replace("\N{MINUS SIGN}", "-")
     if _INTEGER.fullmatch(text):
         return int(text)
@@ -92,7 +92,7 @@ def parse_weight(text: str) -> Weight:
 
 
 def plain_weight(value: Any) -> Weight:
-    """`value`, which may be a numpy scalar, a fraction or text, as a finite int or float."""
+    """Convert a numpy scalar, a fraction or text to a finite int or float."""
     if isinstance(value, str):
         return parse_weight(value.strip())
     if isinstance(value, Integral):
@@ -115,4 +115,4 @@ def _is_a_weight(value: object) -> bool:
 
 
 def _not_a_weight(value: object) -> WeightError:
-    return WeightError(f"the weight {reprlib.repr(value)} is not a finite number")
+    return WeightError(f"the weight {brief(value)} is not a finite number")

@@ -63,19 +63,31 @@ def advised(said):
     return re.findall(r"--(format|weight) (\w+)", said)
 
 
+def is_also_an_edge_list(name, graph):
+    """Say whether nothing in the text tells this form from a plain list of other edges."""
+    if FORMS[name].format == "matrix":  # Such as "0 7|7 0".
+        return len(graph) == 2
+    if name == "n m":  # In "3 2|0 1|1 2", the counts continue the path.
+        return len(graph) <= 3
+    if name == "dashes":  # In "a-b,4|a-c,5", the hyphens may be part of the names.
+        sources, targets = map(set, zip(*graph.edges, strict=True))
+        return nx.is_weighted(graph) and not sources & targets
+    return False
+
+
 @pytest.mark.parametrize("name", FORMS)
-def test_the_graph_is_right_or_the_right_flag_is_named(load, name):
-    form, rng, right = FORMS[name], random.Random(name), 0
+def test_the_graph_is_right_unless_the_text_is_ambiguous_and_the_flag_is_named(load, name):
+    form, rng = FORMS[name], random.Random(name)
     for _ in range(TRIALS):
         graph = random_graph(form, rng)
         text = "\n".join(form.write(graph)) + "\n"
         found, said = attempt(load, text)
-        followed = [attempt(load, text, **{flag: value}) for flag, value in advised(said)]
-        assert all(advice for advice, _ in followed), (text, said)
-        assert outline(graph) in [found, *(advice for advice, _ in followed)], (text, said)
+        followed = [attempt(load, text, **{flag: value})[0] for flag, value in advised(said)]
+        assert all(followed), (text, said)
+        if found != outline(graph):
+            assert is_also_an_edge_list(name, graph), (text, said)
+            assert outline(graph) in followed, (text, said)
         assert attempt(load, text, format=form.format)[0] == outline(graph), text
-        right += found == outline(graph)
-    assert right >= 0.8 * TRIALS
 
 
 @pytest.mark.parametrize("name", ORDINARY)

@@ -2,10 +2,9 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from itertools import product
 from random import Random
-from types import MappingProxyType
 
 import attrs
 import networkx as nx
@@ -13,23 +12,22 @@ import networkx as nx
 from emu.engine.errors import InputError
 from emu.graphs.builder import Graph
 
+_Build = Callable[..., Graph]
+_Size = Callable[..., tuple[int, float]]
+
 
 @attrs.frozen
 class Generator:
-    """A family of graphs.
+    """A family of graphs that a spec can name, such as `ring`.
 
     `build` takes a random generator and the parameters, which are those of the example. `size`
-    takes the parameters and foretells nodes and edges, so that too large a graph is never begun.
+    takes the parameters and predicts nodes and edges, so that too large a graph is never begun.
     """
 
     example: str
     summary: str
-    build: Callable[..., Graph] = attrs.field(repr=False)
-    size: Callable[..., tuple[int, float]] = attrs.field(repr=False)
-
-    @property
-    def name(self) -> str:
-        return self.example.partition(":")[0]
+    build: _Build = attrs.field(repr=False)
+    size: _Size = attrs.field(repr=False)
 
     @property
     def parameters(self) -> list[str]:
@@ -37,6 +35,20 @@ class Generator:
         return [setting.partition("=")[0] for setting in settings if setting]
 
 
+GENERATORS: dict[str, Generator] = {}
+
+
+def _generator(example: str, summary: str, size: _Size) -> Callable[[_Build], _Build]:
+    """Make a decorator that adds a function to `GENERATORS`."""
+
+    def register(build: _Build) -> _Build:
+        GENERATORS[example.partition(":")[0]] = Generator(example, summary, build, size)
+        return build
+
+    return register
+
+
+@_generator("karate", "Zachary's karate club: 34 members", lambda: (34, 78))
 def _karate(_: Random) -> Graph:
     graph: Graph = nx.karate_club_graph()
     for *_ends, attributes in graph.edges(data=True):
@@ -44,39 +56,43 @@ def _karate(_: Random) -> Graph:
     return graph
 
 
+@_generator("lesmis", "the characters of Les Misérables, weighted by meetings", lambda: (77, 254))
 def _lesmis(_: Random) -> Graph:
     graph: Graph = nx.les_miserables_graph()
     return graph
 
 
+@_generator("ring:n=16", "a cycle", lambda n: (n, n if n > 2 else n - 1))
 def _ring(_: Random, n: int) -> Graph:
-    return _placed(nx.cycle_graph(n) if n > 2 else nx.path_graph(n), _circle(n))
+    return _with_positions(nx.cycle_graph(n) if n > 2 else nx.path_graph(n), _circle(n))
 
 
+@_generator("path:n=8", "a line", lambda n: (n, n - 1))
 def _path(_: Random, n: int) -> Graph:
-    return _placed(nx.path_graph(n), ((x, 0) for x in range(n)))
+    return _with_positions(nx.path_graph(n), ((x, 0) for x in range(n)))
 
 
+@_generator("star:n=9", "node 0 linked to all the others", lambda n: (n, n - 1))
 def _star(_: Random, n: int) -> Graph:
-    return _placed(nx.star_graph(n - 1), [(0, 0), *_circle(n - 1)])
+    return _with_positions(nx.star_graph(n - 1), [(0, 0), *_circle(n - 1)])
 
 
+@_generator("complete:n=5", "every pair linked", lambda n: (n, math.comb(n, 2)))
 def _complete(_: Random, n: int) -> Graph:
-    return _placed(nx.complete_graph(n), _circle(n))
+    return _with_positions(nx.complete_graph(n), _circle(n))
 
 
+@_generator(
+    "grid:rows=4,cols=5",
+    "a rectangular grid, numbered row by row",
+    lambda rows, cols: (rows * cols, 2 * rows * cols - rows - cols),
+)
 def _grid(_: Random, rows: int, cols: int) -> Graph:
     n = rows * cols
     graph: Graph = nx.empty_graph(n)
     graph.add_edges_from((v, v + 1) for v in range(n) if (v + 1) % cols)
     graph.add_edges_from((v, v + cols) for v in range(n - cols))
-    return _placed(graph, ((v % cols, v // cols) for v in range(n)))
-
-
-def _hypercube(_: Random, d: int) -> Graph:
-    graph: Graph = nx.empty_graph(1 << d)
-    graph.add_edges_from((v, v | 1 << i) for v in range(1 << d) for i in range(d) if not v >> i & 1)
-    return graph
+    return _with_positions(graph, ((v % cols, v // cols) for v in range(n)))
 
 
 def _hypercube_size(d: int) -> tuple[int, int]:
@@ -84,17 +100,30 @@ def _hypercube_size(d: int) -> tuple[int, int]:
     return nodes, min(d, 1000) * nodes // 2
 
 
-def _tree(rng: Random, n: int) -> Graph:
-    graph: Graph = nx.random_labeled_tree(n, seed=rng)
+@_generator("hypercube:d=6", "2^d nodes, linked if one bit differs", _hypercube_size)
+def _hypercube(_: Random, d: int) -> Graph:
+    graph: Graph = nx.empty_graph(1 << d)
+    graph.add_edges_from((v, v | 1 << i) for v in range(1 << d) for i in range(d) if not v >> i & 1)
     return graph
 
 
+@_generator("tree:n=50", "a uniformly random tree", lambda n: (n, n - 1))
+def _tree(rng: Random, n: int) -> Graph:
+    return nx.random_labeled_tree(n, seed=rng)
+
+
+@_generator(
+    "gnp:n=200,p=0.05",
+    "each pair linked with probability p (Erdős-Rényi)",
+    lambda n, p: (n, p * math.comb(n, 2)),
+)
 def _gnp(rng: Random, n: int, p: float) -> Graph:
     # networkx divides by log(1 - p), which is 0 for a p below the precision of a float.
     graph: Graph = nx.fast_gnp_random_graph(n, p if 1 - p < 1 else 0, seed=rng)
     return graph
 
 
+@_generator("regular:n=1000,d=8", "a random d-regular graph", lambda n, d: (n, n * min(d, n) // 2))
 def _regular(rng: Random, n: int, d: int) -> Graph:
     if d >= n:
         raise InputError(f"d must be less than n: a node has at most {n - 1} neighbours")
@@ -106,13 +135,22 @@ def _regular(rng: Random, n: int, d: int) -> Graph:
     return nx.complement(graph) if dense else graph
 
 
+@_generator(
+    "ba:n=500,m=3",
+    "preferential attachment with m links per new node (Barabási-Albert)",
+    lambda n, m: (n, m * (n - m)),
+)
 def _barabasi_albert(rng: Random, n: int, m: int) -> Graph:
     if m >= n:
         raise InputError("m must be less than n: each new node links to m earlier ones")
-    graph: Graph = nx.barabasi_albert_graph(n, m, seed=rng)
-    return graph
+    return nx.barabasi_albert_graph(n, m, seed=rng)
 
 
+@_generator(
+    "geometric:n=100,r=0.2",
+    "random points in the unit square, linked within distance r",
+    lambda n, r: (n, min(1, math.pi * r * r) * math.comb(n, 2)),
+)
 def _geometric(rng: Random, n: int, r: float) -> Graph:
     # Without SciPy, networkx compares all pairs. Cells at least r wide keep the work linear.
     points = [(rng.random(), rng.random()) for _ in range(n)]
@@ -125,63 +163,15 @@ def _geometric(rng: Random, n: int, r: float) -> Graph:
             near = (u for u in cells.get(cell, ()) if math.dist(points[u], point) <= r)
             graph.add_edges_from((u, v) for u in near)
         cells[x, y].append(v)
-    return _placed(graph, points)
+    return _with_positions(graph, points)
 
 
 def _circle(n: int) -> list[tuple[float, float]]:
     return [(math.cos(math.tau * i / n), math.sin(math.tau * i / n)) for i in range(n)]
 
 
-def _placed(graph: Graph, points: Iterable[tuple[float, float]]) -> Graph:
+def _with_positions(graph: Graph, points: Iterable[tuple[float, float]]) -> Graph:
+    """Give the nodes 0, 1, 2, ... these coordinates, and return the graph."""
     for v, (x, y) in enumerate(points):
         graph.nodes[v]["pos"] = (float(x), float(y))
     return graph
-
-
-_ALL = [
-    Generator("karate", "Zachary's karate club: 34 members", _karate, lambda: (34, 78)),
-    Generator(
-        "lesmis",
-        "the characters of Les Misérables, weighted by their meetings",
-        _lesmis,
-        lambda: (77, 254),
-    ),
-    Generator("ring:n=16", "a cycle", _ring, lambda n: (n, n if n > 2 else n - 1)),
-    Generator("path:n=8", "a line", _path, lambda n: (n, n - 1)),
-    Generator("star:n=9", "node 0 linked to all the others", _star, lambda n: (n, n - 1)),
-    Generator("complete:n=5", "every pair linked", _complete, lambda n: (n, math.comb(n, 2))),
-    Generator(
-        "grid:rows=4,cols=5",
-        "a rectangular grid, numbered row by row",
-        _grid,
-        lambda rows, cols: (rows * cols, 2 * rows * cols - rows - cols),
-    ),
-    Generator("hypercube:d=6", "2^d nodes, linked if one bit differs", _hypercube, _hypercube_size),
-    Generator("tree:n=50", "a uniformly random tree", _tree, lambda n: (n, n - 1)),
-    Generator(
-        "gnp:n=200,p=0.05",
-        "each pair linked with probability p (Erdős-Rényi)",
-        _gnp,
-        lambda n, p: (n, p * math.comb(n, 2)),
-    ),
-    Generator(
-        "regular:n=1000,d=8",
-        "a random graph in which every node has degree d",
-        _regular,
-        lambda n, d: (n, n * min(d, n) // 2),
-    ),
-    Generator(
-        "ba:n=500,m=3",
-        "preferential attachment with m links per new node (Barabási-Albert)",
-        _barabasi_albert,
-        lambda n, m: (n, m * (n - m)),
-    ),
-    Generator(
-        "geometric:n=100,r=0.2",
-        "random points in the unit square, linked within distance r",
-        _geometric,
-        lambda n, r: (n, min(1, math.pi * r * r) * math.comb(n, 2)),
-    ),
-]
-
-GENERATORS: Mapping[str, Generator] = MappingProxyType({each.name: each for each in _ALL})

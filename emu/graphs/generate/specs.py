@@ -1,8 +1,9 @@
-"""Generator specs, such as gnp:n=200,p=0.05,seed=7,weights=1..100."""
+"""Parses a generator spec such as gnp:n=200,p=0.05,seed=7,weights=1..100 and builds its graph."""
 
 import math
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from random import Random
 from typing import Any
@@ -15,18 +16,19 @@ from emu.graphs.from_networkx import from_networkx
 from emu.graphs.generate.generators import GENERATORS, Generator
 from emu.graphs.options import ReadOptions
 from emu.support.text.ordering import natural_order
+from emu.support.text.patterns import parse_range
 from emu.support.text.suggestions import unknown
 
 _WHOLE = re.compile(r"[0-9]{1,100}")
-_RANGE = re.compile(r"(-?[0-9]{1,100})(?:\.\.(-?[0-9]{1,100}))?")
 
 
 def is_spec(text: str) -> bool:
-    """Whether `text` names a generator. Its parameters may still be wrong."""
+    """Return whether text names a generator. Its parameters may still be wrong."""
     return _generator_name(text) in GENERATORS
 
 
 def generate(spec: str, options: ReadOptions) -> LoadedGraph:
+    """Build the graph that a spec describes, after checking its size against the limits."""
     name = _generator_name(spec)
     if name not in GENERATORS:
         raise unknown("generator", name, GENERATORS)
@@ -54,6 +56,8 @@ def _generator_name(spec: str) -> str:
 
 
 def _settings(spec: str, generator: Generator) -> dict[str, Any]:
+    """Parse and check the `name=value` parameters of a spec."""
+
     def refusal(problem: str) -> InputError:
         return InputError(f"{spec}: {problem}. For example: {generator.example}")
 
@@ -77,7 +81,7 @@ def _settings(spec: str, generator: Generator) -> dict[str, Any]:
 
 
 def _draw_weights(graph: Graph, bounds: tuple[int, int], rng: Random) -> None:
-    """In natural order, so that no weight depends on the order in which networkx keeps edges."""
+    """Give each edge a random weight, in an order that does not depend on networkx's own."""
     rank = {label: i for i, label in enumerate(natural_order(graph))}
     for u in rank:
         for v in sorted(graph[u], key=rank.__getitem__):
@@ -93,19 +97,15 @@ def _whole(text: str, least: int) -> int:
 
 
 def _real(text: str, most: float, expected: str) -> float:
-    try:
-        number = float(text)
-    except ValueError:
-        raise ValueError(expected) from None
-    if not 0 <= number <= most:
-        raise ValueError(expected)
-    return number
+    with suppress(ValueError):
+        if 0 <= float(text) <= most:
+            return float(text)
+    raise ValueError(expected)
 
 
 def _range(text: str) -> tuple[int, int]:
-    if match := _RANGE.fullmatch(text):
-        low, high = int(match[1]), int(match[2] or match[1])
-        if low <= high:
+    match parse_range(text):
+        case (int(low), int(high)) if low <= high:
             return low, high
     raise ValueError("a rising range of whole numbers such as 1..100")
 

@@ -1,4 +1,4 @@
-"""The exact diameter, without a search from every node."""
+"""Computes the exact diameter of a graph without a separate search from every node."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ _SOURCES_AT_ONCE = 8192  # a kilobyte for each node
 
 
 def diameter(graph: nx.Graph[Any]) -> int:
-    """The largest of any component, in hops."""
+    """Return the largest diameter of any component, in hops."""
     longest = 0
     for nodes in nx.connected_components(graph):
         if len(nodes) - 1 > longest:
@@ -23,6 +23,7 @@ def diameter(graph: nx.Graph[Any]) -> int:
 
 
 def _connected(neighbors: list[list[int]]) -> int:
+    """Return the diameter of a connected graph that is given as lists of neighbours."""
     n = len(neighbors)
     if all(len(each) == 2 for each in neighbors):
         return n // 2  # a ring, which is the worst case of both methods
@@ -35,7 +36,10 @@ def _connected(neighbors: list[list[int]]) -> int:
 
 
 def _depth(neighbors: list[list[int]], sources: range, most: int) -> int:
-    """The steps until all have heard from all `sources`. Each source is a bit of an integer."""
+    """Count the steps of flooding until every node has heard from all `sources`, up to `most`.
+
+    Each source is one bit of an integer, so that all of them are flooded at once.
+    """
     heard = [1 << (v - sources.start) if v in sources else 0 for v in range(len(neighbors))]
     everyone, steps = (1 << len(sources)) - 1, 0
     while steps < most and any(bits != everyone for bits in heard):

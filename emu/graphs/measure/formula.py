@@ -1,4 +1,4 @@
-"""A number that depends on the graph, such as `2*diameter + log2(n)`. It is read, never run."""
+"""Evaluates formulas such as `2*diameter + log2(n)`, without running them as Python code."""
 
 import ast
 import math
@@ -33,6 +33,8 @@ _ROUNDING = 9  # decimals; in floats, 0.1 * 3 * 10 is above 3
 
 @attrs.frozen
 class Formula:
+    """An arithmetic expression in named quantities, such as n and the diameter."""
+
     text: str
     _tree: ast.expr = attrs.field(init=False, eq=False, repr=False)
 
@@ -50,21 +52,21 @@ class Formula:
         return {part.id for part in ast.walk(self._tree) if isinstance(part, ast.Name)}
 
     def value(self, values: Mapping[str, Any]) -> float:
-        """It raises ArithmeticError or ValueError where the formula is undefined."""
+        """Evaluate the formula. Raises ArithmeticError or ValueError where it is undefined."""
         try:
             return self._value(self._tree, values)
         except TypeError:  # a function got too many or too few arguments
             raise self._malformed() from None
 
     def at(self, values: Mapping[str, Any]) -> int:
-        """Its value, rounded up."""
+        """Evaluate the formula and round up. Raises InputError where it is undefined."""
         try:
             return math.ceil(round(self.value(values), _ROUNDING))
         except (ArithmeticError, ValueError) as error:
             raise InputError(f"{self.explained(values)} has no value: {error}.") from None
 
     def explained(self, values: Mapping[str, Any]) -> str:
-        """Such as `2*n, for n=3`."""
+        """Show the formula with the values that it uses, as in `2*n, for n=3`."""
         used = ", ".join(f"{name}={value}" for name, value in values.items() if name in self.names)
         return f"{self.text}, for {used}" if used else self.text
 

@@ -1,4 +1,4 @@
-"""The figures by which a person checks that a graph was read right."""
+"""Computes the counts, degrees and range of weights that `emu graph` shows."""
 
 import attrs
 import networkx as nx
@@ -9,6 +9,8 @@ from emu.graphs.weights import Weight
 
 @attrs.frozen
 class GraphSummary:
+    """The figures by which a person can check that a graph was read correctly."""
+
     nodes: int
     edges: int
     min_degree: int

@@ -1,4 +1,4 @@
-"""A graph file as its reader sees it: text, a name, and errors that point at a line."""
+"""The decoded text of a graph file, with access by line and errors that name a line."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -20,12 +20,14 @@ COMMENT_MARKS = ("#", "%", "//")
 
 @attrs.frozen
 class Document:
+    """The text of a graph file, with the file's name and extension."""
+
     name: str
     suffix: str
     text: str = attrs.field(repr=False)
 
     def lines(self) -> Iterator[str]:
-        """Every line, split a block at a time so that a large file is not held twice."""
+        """Yield every line. The text is split a block at a time, so that it is not held twice."""
         start = 0
         while (end := self.text.find("\n", start + _BLOCK)) >= 0:
             yield from self.text[start:end].split("\n")
@@ -34,14 +36,14 @@ class Document:
             yield from rest.removesuffix("\n").split("\n")
 
     def data_lines(self) -> Iterator[tuple[int, str]]:
-        """The numbered lines that are neither blank nor comments."""
+        """Yield the number and text of each line that is neither blank nor a comment."""
         for number, line in enumerate(self.lines(), start=1):
             if (content := line.lstrip()) and not content.startswith(COMMENT_MARKS):
                 yield number, line
 
     @contextmanager
     def scanning(self, every_line: bool = False) -> Iterator[Iterator[str]]:
-        """Yield the data lines. An `InputError` gets the number of the last one taken."""
+        """Provide the data lines, and add the current line's number to any `InputError`."""
         last = 1
 
         def lines() -> Iterator[str]:
@@ -52,8 +54,6 @@ class Document:
 
         try:
             yield lines()
-        except OverLimitError:
-            raise
         except InputError as error:
             raise self.error(last, error) from None
 
@@ -79,10 +79,13 @@ class Document:
 
     @cached_property
     def sample(self) -> list[str]:
-        """The start of the data: enough to tell formats apart, at a cost that does not grow."""
+        """Return the first data lines, which are enough to tell formats apart."""
         first = islice(self.data_lines(), _SAMPLE_LINES)
         return [line.strip()[:_SAMPLE_WIDTH] for _, line in first]
 
     def error(self, line: int, problem: object) -> InputError:
+        """Make an error that names this file and a line of it."""
+        if isinstance(problem, OverLimitError):  # A limit is about the whole file.
+            return problem
         kind = WeightError if isinstance(problem, WeightError) else InputError
         return kind(f"{self.name}, line {line}: {problem}")

@@ -1,4 +1,4 @@
-"""The bytes of a file or of standard input, unpacked and within a limit."""
+"""Reads and decompresses the bytes of a file or of standard input, up to a limit."""
 
 import bz2
 import gzip
@@ -12,29 +12,20 @@ from functools import partial
 from pathlib import Path, PurePath
 from typing import IO, Any
 
-import attrs
-
 from emu.engine.errors import InputError
 from emu.graphs.options import OverLimitError
 from emu.support.files.overwrite_guard import note_input
 from emu.support.text.suggestions import unknown
 
+STDIN = "standard input"
+
 _BLOCK = 1 << 20
-
-
-@attrs.frozen
-class _Compression:
-    name: str
-    suffix: str
-    magic: bytes
-    open: Callable[[IO[bytes]], Any]
-
-
-_COMPRESSIONS = [
-    _Compression("gzip", ".gz", rb"\x1f\x8b", gzip.open),
-    _Compression("bzip2", ".bz2", rb"BZh[1-9](1AY&SY|\x17rE8P|.{0,5}\Z)", bz2.open),
-    _Compression("xz", ".xz", rb"\xfd7zXZ", lzma.open),
-]
+# The name of each compression, the pattern that its files start with, and how to open one.
+_COMPRESSIONS: dict[str, tuple[bytes, Callable[[IO[bytes]], Any]]] = {
+    "gzip": (rb"\x1f\x8b", gzip.open),
+    "bzip2": (rb"BZh[1-9](1AY&SY|\x17rE8P|.{0,5}\Z)", bz2.open),
+    "xz": (rb"\xfd7zXZ", lzma.open),
+}
 
 
 def read_file(path: Path, max_bytes: int) -> bytes:
@@ -54,44 +45,43 @@ def read_file(path: Path, max_bytes: int) -> bytes:
         raise InputError(f"{str(path)!r} cannot be the name of a file") from None
 
 
-def read_stdin(name: str, max_bytes: int) -> bytes:
+def read_stdin(max_bytes: int) -> bytes:
     if not hasattr(sys.stdin, "buffer") or sys.stdin.isatty():
-        raise InputError(f"'-' reads the graph from {name}, but nothing is piped in")
+        raise InputError(f"'-' reads the graph from {STDIN}, but nothing is piped in")
     note_input(0)
-    return b"".join(blocks_of(sys.stdin.buffer, name, max_bytes))
+    return b"".join(blocks_of(sys.stdin.buffer, STDIN, max_bytes))
 
 
 def decompressor(data: bytes, name: str, max_bytes: int) -> Callable[[], Iterator[bytes]] | None:
-    """What unpacks `data` a block at a time, if it is compressed.
+    """Return a function that yields the decompressed blocks, or None if `data` is not compressed.
 
-    Content decides, since browsers unpack a file and keep its name.
+    The content decides, since browsers unpack a file and keep its name.
     """
-    compression = next((each for each in _COMPRESSIONS if re.match(each.magic, data)), None)
-    return partial(_decompressed, data, compression, name, max_bytes) if compression else None
+    kind = next((kind for kind, (magic, _) in _COMPRESSIONS.items() if re.match(magic, data)), None)
+    return partial(_decompressed, data, kind, name, max_bytes) if kind else None
 
 
 def format_suffix(path: PurePath) -> str:
-    """The extension that tells the format: ".gr" for "ex001.GR.xz"."""
-    if path.suffix.lower() in {each.suffix for each in _COMPRESSIONS}:
+    """Return the extension that tells the format, such as ".gr" for "ex001.GR.xz"."""
+    if path.suffix.lower() in (".gz", ".bz2", ".xz"):
         path = PurePath(path.stem)
     return path.suffix.lower()
 
 
-def _decompressed(
-    data: bytes, compression: _Compression, name: str, max_bytes: int
-) -> Iterator[bytes]:
+def _decompressed(data: bytes, kind: str, name: str, max_bytes: int) -> Iterator[bytes]:
+    _, open_stream = _COMPRESSIONS[kind]
     try:
-        with compression.open(io.BytesIO(data)) as stream:
+        with open_stream(io.BytesIO(data)) as stream:
             yield from blocks_of(stream, f"{name}, once unpacked,", max_bytes)
     except EOFError:
-        raise InputError(
-            f"{name} is cut off: its {compression.name} data ends early. Download it again."
-        ) from None
+        problem = f"its {kind} data ends early. Download it again."
+        raise InputError(f"{name} is cut off: {problem}") from None
     except (OSError, zlib.error, lzma.LZMAError) as error:
-        raise InputError(f"{name} is a damaged {compression.name} file: {error}") from None
+        raise InputError(f"{name} is a damaged {kind} file: {error}") from None
 
 
 def blocks_of(stream: IO[bytes], name: str, max_bytes: int) -> Iterator[bytes]:
+    """Yield a stream's bytes in blocks, and raise once there are more than `max_bytes`."""
     size = 0
     while block := stream.read(_BLOCK):
         size += len(block)
@@ -101,6 +91,7 @@ def blocks_of(stream: IO[bytes], name: str, max_bytes: int) -> Iterator[bytes]:
 
 
 def _missing(path: Path) -> InputError:
+    """Make the error for a missing file, which suggests a similar name in the same folder."""
     folder = path.parent.absolute()
     try:
         files = [entry.name for entry in folder.iterdir() if entry.is_file()]

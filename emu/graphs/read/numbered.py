@@ -1,21 +1,21 @@
-"""Formats whose header counts the nodes, which are then known by their numbers."""
-
-import reprlib
+"""Helpers for formats whose header declares n nodes, which are numbered from 0 or 1."""
 
 from emu.engine.errors import InputError
 from emu.graphs.builder import GraphBuilder
-from emu.support.text.formatting import counted
+from emu.support.text.formatting import brief, counted
 
 _MOST_DIGITS = 100
 
 
 def whole(text: str, meaning: str = "a node's number") -> int:
+    """Parse a non-negative integer. `meaning` says in the error what was expected."""
     if text.isdecimal() and len(text) <= _MOST_DIGITS:
         return int(text)
-    raise InputError(f"expected {meaning}, but found {reprlib.repr(text)}")
+    raise InputError(f"expected {meaning}, but found {brief(text)}")
 
 
 def ends(fields: list[str]) -> tuple[int, int]:
+    """Parse the first two fields of a line as the numbers of an edge's two nodes."""
     if len(fields) < 2:
         raise InputError("an edge needs two nodes. Is the file cut off?")
     return whole(fields[0]), whole(fields[1])

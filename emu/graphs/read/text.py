@@ -1,4 +1,4 @@
-"""From bytes to text, whichever editor or spreadsheet saved them."""
+"""Decodes bytes to text, whichever editor or spreadsheet saved them."""
 
 import codecs
 import contextlib
@@ -39,7 +39,7 @@ _CONTROL_CHARACTERS = [chr(code) for code in (*range(0x09), *range(0x0E, 0x1B))]
 
 
 def read_text(path: str | os.PathLike[str]) -> str:
-    """The text of a small file, with every line ending in a line feed."""
+    """Read a small text file in any common encoding, and end every line with a line feed."""
     try:
         data = read_file(Path(path), _SMALL_FILE_BYTES)
     except OverLimitError:
@@ -48,6 +48,7 @@ def read_text(path: str | os.PathLike[str]) -> str:
 
 
 def decode(data: bytes, name: str) -> str:
+    """Decode bytes and normalise their line ends. Binary data is refused by its kind."""
     for magic, kind in _BINARY_KINDS.items():
         if re.match(magic, data, re.DOTALL):
             raise InputError(f"{name} is not text: it is {kind}.")
@@ -92,6 +93,7 @@ def _is_mostly_utf8(data: bytes) -> bool:
 
 
 def _evident_encoding(data: bytes) -> str | None:
+    """Return the encoding that a byte order mark or a pattern of zero bytes shows, if any."""
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if data.startswith(mark):
             return encoding

@@ -1,4 +1,7 @@
-"""From the bytes of a file to its graph, through any compression, archive or workbook."""
+"""Unpacks any compression, archive or workbook around a graph file, and reads the graph.
+
+Nothing is written to disk, and the limits count what is unpacked.
+"""
 
 import re
 from collections import deque
@@ -10,17 +13,17 @@ from emu.engine.errors import InputError
 from emu.graphs.builder import LoadedGraph
 from emu.graphs.options import OverLimitError, ReadOptions
 from emu.graphs.read import files
-from emu.graphs.read.containers import CONTAINERS, Container, Member, container_of
-from emu.graphs.read.containers.member import MOST_TRIED, SMALL
+from emu.graphs.read.containers import archives, workbooks
+from emu.graphs.read.containers.archives import MOST_TRIED, SMALL, InnerFile
+from emu.graphs.read.detect import read_document
 from emu.graphs.read.document import Document
-from emu.graphs.read.formats import FORMATS, read_document
-from emu.graphs.read.tables.sanity_checks import about
+from emu.graphs.read.formats import FORMATS
+from emu.graphs.read.tables.sanity_checks import check_graph
 from emu.graphs.read.text import decode
 from emu.support.text.ordering import natural_order
 from emu.support.text.suggestions import unknown
 
 _MOST_LAYERS = 3  # Some servers compress a .gz once more; a gzip file can also contain itself.
-_TAR = CONTAINERS["tar"]
 _LARGE = 16_000_000
 _HEAD = 250_000
 _SPARE_LINES = 50
@@ -29,7 +32,44 @@ _NAMED_FOR_EDGES = re.compile(r"(^|/)out\.[^/]*$|(edge|link|adjacen|_A\.txt)[^/]
 _NAMED_FOR_NODES = re.compile(r"(node|vertices|feature|label|target)[^/]*$", re.IGNORECASE)
 
 
+@attrs.frozen
+class Container:
+    """A kind of archive or workbook: how its files start, and how to list what they hold."""
+
+    name: str
+    magic: bytes
+    members: Callable[[bytes, str, ReadOptions], list[InnerFile]]
+    is_workbook: bool = False
+
+    def holds(self, data: bytes) -> bool:
+        return re.match(self.magic, data, re.DOTALL) is not None
+
+
+# A workbook is a zip archive too. Its parts are listed at the end, each after the mark PK12.
+_ZIP_WITH = rb"PK\x03\x04.*PK\x01\x02.{42}"
+
+_KINDS = [
+    Container("xlsx", _ZIP_WITH + rb"xl/workbook\.(xml|bin)", workbooks.sheets, True),
+    Container("ods", _ZIP_WITH + rb"content\.xml", workbooks.sheets, True),
+    Container("xls", rb"\xd0\xcf\x11\xe0", workbooks.sheets, True),
+    Container("zip", rb"PK\x03\x04|PK\x05\x06", archives.files_in_zip),
+    Container("tar", rb".{257}ustar {0,2}\x00", archives.files_in_tar),
+]
+CONTAINERS = {each.name: each for each in _KINDS}
+_TAR = CONTAINERS["tar"]
+
+
+def _container_of(data: bytes, name: str, options: ReadOptions) -> Container | None:
+    """Return the kind of archive or workbook that `data` is, or None for any other file."""
+    if named := CONTAINERS.get((options.format or "").lower()):
+        if not named.holds(data):
+            raise InputError(f"{name} is no {named.name} file")
+        return named
+    return next((each for each in CONTAINERS.values() if each.holds(data)), None)
+
+
 def read_bytes(data: bytes, name: str, suffix: str, options: ReadOptions) -> LoadedGraph:
+    """Read a graph from the raw bytes of a file."""
     if options.format and options.format.lower() not in {*FORMATS, *CONTAINERS}:
         raise unknown("format", options.format, [*FORMATS, *CONTAINERS])
     return _read(data, name, suffix, options, is_outermost=True)
@@ -41,11 +81,11 @@ def _read(
     for _ in range(_MOST_LAYERS):
         if blocks := files.decompressor(data, name, options.max_bytes):
             head = next(blocks(), b"")
-            if is_outermost and _TAR.holds(head) and container_of(head, name, options):
+            if is_outermost and _TAR.holds(head) and _container_of(head, name, options):
                 deque(blocks(), maxlen=0)  # Held to the limit, but only its graph is ever kept.
                 return _read_container(_TAR, data, name, options)
-            data = _gathered(blocks, name, suffix, options)
-    container = container_of(data, name, options)
+            data = _unpack_within_limits(blocks, name, suffix, options)
+    container = _container_of(data, name, options)
     if container and (is_outermost or container.is_workbook):
         return _read_container(container, data, name, options)
     return read_document(Document(name, suffix, decode(data, name)), options)
@@ -54,6 +94,7 @@ def _read(
 def _read_container(
     container: Container, data: bytes, name: str, options: ReadOptions
 ) -> LoadedGraph:
+    """Read the file of an archive, or the sheet of a workbook, that `--index` picks."""
     if (options.format or "").lower() == container.name:
         options = attrs.evolve(options, format=None)
     members = _graphs_among(container.members(data, name, options))
@@ -66,14 +107,14 @@ def _read_container(
         )
     member = members[index if are_several else 0]
     inside = attrs.evolve(options, index=0 if are_several else index)
-    loaded = _read_member(member, f"{name}/{member.name}", inside)
+    loaded = _read_inner(member, f"{name}/{member.name}", inside)
 
     notes = list(loaded.notes)
     which = f"read the sheet {member.name}" if container.is_workbook else f"read {member.name}"
     if are_several:  # --index is spent on the member.
         notes = [re.sub(r"; --index \d.*", "; unpack the file to pick another", n) for n in notes]
         others = [f"{i} is {each.name}" for i, each in enumerate(members) if each is not member]
-        listed = ", ".join(others[:3] + ["..."] * (len(others) > 3))
+        listed = ", ".join(others if len(others) <= 3 else [*others[:3], "..."])
         notes.insert(0, f"{which}, of {len(members):,} graphs; --index picks another: {listed}")
     elif not container.is_workbook:
         notes.insert(0, which)
@@ -81,28 +122,25 @@ def _read_container(
     return attrs.evolve(loaded, name=name, format=format, notes=tuple(notes))
 
 
-def _read_member(member: Member, name: str, options: ReadOptions) -> LoadedGraph:
-    return _read(
-        _gathered(member.blocks, name, member.suffix, options), name, member.suffix, options
-    )
+def _read_inner(member: InnerFile, name: str, options: ReadOptions) -> LoadedGraph:
+    data = _unpack_within_limits(member.blocks, name, member.suffix, options)
+    return _read(data, name, member.suffix, options)
 
 
-def _graphs_among(members: list[Member]) -> list[Member]:
-    """Those that are named for edges first. Prose and tables of nodes go, if anything is left."""
+def _graphs_among(members: list[InnerFile]) -> list[InnerFile]:
+    """Select the files that may be graphs, with those that are named for edges first."""
 
-    def reads_as_a_graph(member: Member) -> bool:
+    def reads_as_a_graph(member: InnerFile) -> bool:
         if member.size > SMALL or _NAMED_FOR_EDGES.search(member.name):
             return True
         try:
-            loaded = _read_member(
-                member, member.name, ReadOptions(max_bytes=SMALL, max_nodes=SMALL)
-            )
+            loaded = _read_inner(member, member.name, ReadOptions(max_bytes=SMALL, max_nodes=SMALL))
         except InputError as error:
             return isinstance(error, OverLimitError)
         if loaded.format in FORMATS and FORMATS[loaded.format].suffixes:  # It has a signature.
             return True
         is_a_phrase = len(loaded.graph) < 3 and any(isinstance(v, str) for v in loaded.graph)
-        return not (is_a_phrase or any(about(loaded.graph)))
+        return not (is_a_phrase or any(check_graph(loaded.graph)))
 
     by_name = {member.name: member for member in members}
     members = [by_name[name] for name in natural_order(by_name)]
@@ -116,12 +154,12 @@ def _graphs_among(members: list[Member]) -> list[Member]:
     return members
 
 
-def _gathered(
+def _unpack_within_limits(
     blocks: Callable[[], Iterator[bytes]], name: str, suffix: str, options: ReadOptions
 ) -> bytes:
-    """A dry run comes first, so that what is over a limit is refused in little memory.
+    """Join the blocks of a packed file, after a first pass that checks the limits in little memory.
 
-    Speed: it counts edges only once the file has proved large. The reader has the last word.
+    For speed, edges are counted only once the file has proved large. The reader checks exactly.
     """
     size = edges = 0
     head, starts = b"", set[bytes]()
@@ -136,9 +174,9 @@ def _gathered(
 
 
 def _starts_of_edges(head: bytes, name: str, suffix: str, options: ReadOptions) -> set[bytes]:
-    """Read the start of a file, which may be over a limit by itself.
+    """Return the bytes with which a line of an edge starts, if the file has an edge on each line.
 
-    If each line is an edge, the characters that those lines start with.
+    This reads the head of the file, which may be over a limit by itself.
     """
     head = head[: head.rfind(b"\n") + 1]
     try:
@@ -148,9 +186,8 @@ def _starts_of_edges(head: bytes, name: str, suffix: str, options: ReadOptions) 
         raise
     except InputError:
         return set()
-    if loaded.format not in _AN_EDGE_A_LINE or any(
-        line.count(b'"') % 2 for line in head.splitlines()
-    ):
+    has_open_quote = any(line.count(b'"') % 2 for line in head.splitlines())
+    if loaded.format not in _AN_EDGE_A_LINE or has_open_quote:
         return set()
     firsts = {line[:1] for line in head.splitlines()[_SPARE_LINES:]}
     if loaded.format in ("dimacs", "pace"):

@@ -1,4 +1,4 @@
-"""The files in a zip or tar archive that may be graphs."""
+"""Lists the files in a zip or tar archive that may be graphs."""
 
 import io
 import re
@@ -12,14 +12,18 @@ from itertools import islice
 from pathlib import PurePosixPath
 from typing import IO
 
+import attrs
+
 from emu.engine.errors import InputError
 from emu.graphs.options import OverLimitError, ReadOptions
 from emu.graphs.read import files
-from emu.graphs.read.containers.member import MOST_TRIED, SMALL, Member
 
+# A few small members are read on trial, to see which of them are graphs.
+SMALL = 250_000
+MOST_TRIED = 100
 _MOST_FILES = 20_000
 # What SNAP, KONECT, Network Repository and others ship beside a graph.
-_BESIDE_A_GRAPH = re.compile(
+_NOT_A_GRAPH = re.compile(
     r"""(.*/)?( \..* | __MACOSX/.* | (meta|ent|rel)\.[^/]*
         | (readme|license|licence|copying|citation|changelog|makefile)\b[^/]*
         | [^/]*\.(html?|md|rst|pdf|docx?|bib|tex|png|jpe?g|gif|svg|py|ipynb|r|m|c|cpp|h|java|sh
@@ -31,7 +35,17 @@ _BESIDE_A_GRAPH = re.compile(
 _Entry = tuple[str, int, Callable[[], IO[bytes] | None]]  # A path, a size, and how to open it.
 
 
-def of_zip(data: bytes, name: str, options: ReadOptions) -> list[Member]:
+@attrs.frozen
+class InnerFile:
+    """A file in an archive, or a sheet in a workbook. `blocks` unpacks it anew at each call."""
+
+    name: str
+    suffix: str
+    size: int
+    blocks: Callable[[], Iterator[bytes]]
+
+
+def files_in_zip(data: bytes, name: str, options: ReadOptions) -> list[InnerFile]:
     def opened(entry: zipfile.ZipInfo) -> IO[bytes]:
         if entry.flag_bits & 1:
             raise InputError(f"{name} has a password. Unpack it first.")
@@ -46,8 +60,8 @@ def of_zip(data: bytes, name: str, options: ReadOptions) -> list[Member]:
     return _members([(e.filename, e.file_size, partial(opened, e)) for e in entries], name, options)
 
 
-def of_tar(data: bytes, name: str, options: ReadOptions) -> list[Member]:
-    """`data` may still be compressed."""
+def files_in_tar(data: bytes, name: str, options: ReadOptions) -> list[InnerFile]:
+    """List the files of a tar archive, which may still be compressed."""
     entries: list[_Entry] = []
     with _reporting_damage(name):
         archive = tarfile.open(fileobj=io.BytesIO(data))  # noqa: SIM115
@@ -61,8 +75,8 @@ def of_tar(data: bytes, name: str, options: ReadOptions) -> list[Member]:
     return _members(entries, name, options)
 
 
-def _members(entries: list[_Entry], name: str, options: ReadOptions) -> list[Member]:
-    """Neither library gives more of a file than its entry declares."""
+def _members(entries: list[_Entry], name: str, options: ReadOptions) -> list[InnerFile]:
+    """Check the declared sizes, which no library exceeds, and leave out READMEs and the like."""
     if sum(size for _, size, _ in entries) > options.max_bytes:
         raise OverLimitError(f"{name}, once unpacked,", "bytes", options.max_bytes)
     if len(entries) > _MOST_FILES:
@@ -74,14 +88,15 @@ def _members(entries: list[_Entry], name: str, options: ReadOptions) -> list[Mem
 
     paths = ((PurePosixPath(path.replace("\\", "/")), size, open) for path, size, open in entries)
     return [
-        Member(str(path), files.format_suffix(path), size, partial(blocks, open))
+        InnerFile(str(path), files.format_suffix(path), size, partial(blocks, open))
         for path, size, open in paths
-        if size and not _BESIDE_A_GRAPH.fullmatch(str(path))
+        if size and not _NOT_A_GRAPH.fullmatch(str(path))
     ]
 
 
 @contextmanager
 def _reporting_damage(name: str) -> Iterator[None]:
+    """Turn the many exceptions of zipfile and tarfile into one `InputError`."""
     try:
         yield
     except InputError:

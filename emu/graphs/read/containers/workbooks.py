@@ -1,4 +1,4 @@
-"""The sheets of a workbook, each as the text of a CSV file.
+"""Converts each sheet of a workbook to the text of a CSV file.
 
 python-calamine sets memory aside for every cell between the corners of a sheet, and aborts the
 process if that fails. A file of 5 kB can ask for gigabytes, so it is read in a child, under a cap.
@@ -13,7 +13,7 @@ import psutil
 from emu.engine.errors import InputError
 from emu.graphs.options import OverLimitError, ReadOptions
 from emu.graphs.read.containers import archives
-from emu.graphs.read.containers.member import Member
+from emu.graphs.read.containers.archives import InnerFile
 from emu.support import system
 from emu.support.isolation.child import Child
 from emu.support.isolation.limits import Cause, Died, Limits
@@ -23,9 +23,12 @@ _CPU_SECONDS = 120
 _NEEDS_QUOTES = re.compile(r'[",;|\t\r\n]')
 
 
-def sheets(data: bytes, name: str, options: ReadOptions) -> list[Member]:
+def sheets(data: bytes, name: str, options: ReadOptions) -> list[InnerFile]:
+    """List the visible sheets that are not empty, each as a CSV file."""
     if data.startswith(b"PK"):
-        archives.of_zip(data, name, options)  # Only to hold the sizes of its parts to the limit.
+        archives.files_in_zip(
+            data, name, options
+        )  # Only to hold the sizes of its parts to the limit.
     limits = Limits(cpu_seconds=_CPU_SECONDS, memory_bytes=max(options.max_bytes, _LEAST_MEMORY))
     with Child(fork=True) as child:
         texts = child.ask(partial(_texts, data, name, options.max_bytes), limits)
@@ -37,12 +40,12 @@ def sheets(data: bytes, name: str, options: ReadOptions) -> list[Member]:
     if not isinstance(texts, dict):
         raise OverLimitError(f"{name}, once unpacked,", "bytes", options.max_bytes)
     return [
-        Member(title, ".csv", len(text), partial(iter, [text])) for title, text in texts.items()
+        InnerFile(title, ".csv", len(text), partial(iter, [text])) for title, text in texts.items()
     ]
 
 
 def _texts(data: bytes, name: str, max_bytes: int) -> dict[str, bytes] | None:
-    """Of the sheets that are shown and not empty. None if they are too large."""
+    """Return the CSV text of each sheet by its title, or None if the texts are too large."""
     import python_calamine as calamine  # Speed: few runs need it.
 
     texts, size = {}, 0

@@ -1,7 +1,6 @@
-"""DIMACS and PACE: a line `p KIND NODES EDGES`, then an edge a line, with a letter or without."""
+"""Reads DIMACS and PACE: a line `p KIND NODES EDGES`, then one edge on each line."""
 
 import re
-import reprlib
 import string
 
 from emu.engine.errors import InputError
@@ -9,6 +8,7 @@ from emu.graphs.attributes import guess_value, with_position
 from emu.graphs.builder import GraphBuilder
 from emu.graphs.read.document import Document
 from emu.graphs.read.numbered import add_declared_nodes, ends, whole
+from emu.support.text.formatting import brief
 
 _NOT_GRAPHS = {"cnf": "a formula", "wcnf": "a formula", "hs": "a hypergraph", "htd": "a hypergraph"}
 _EDGE_STARTS = "ae" + string.digits
@@ -49,7 +49,7 @@ def read(document: Document, builder: GraphBuilder) -> None:
                     builder.add_node(whole(node), with_position({"pos": (x, y)}))
                 case [first, *_] if first not in ("d", "x", "v", "n") and first[0] != "c":
                     raise InputError(
-                        f"{reprlib.repr(line.strip())} is not a line of a DIMACS or PACE graph"
+                        f"{brief(line.strip())} is not a line of a DIMACS or PACE graph"
                     )
     if nodes is None:
         builder.notes.append("there is no `p` line, so nodes without edges are unknown")
@@ -59,6 +59,7 @@ def read(document: Document, builder: GraphBuilder) -> None:
 
 
 def _size(kind: str, fields: list[str]) -> tuple[int, int | None]:
+    """Parse the counts of nodes and edges on the `p` line."""
     if kind in _NOT_GRAPHS:
         raise InputError(f"`p {kind}` starts {_NOT_GRAPHS[kind]}, not a graph")
     counts = [whole(field, "a count") for field in fields[:3]]

@@ -1,17 +1,101 @@
-"""Graphviz's DOT language. The methods of `_Parser` follow the rules of its grammar."""
+"""Reads Graphviz's DOT language."""
 
+import re
 from itertools import pairwise, product
 
 import attrs
 
+from emu.engine.errors import InputError
 from emu.graphs.attributes import Attributes, guess_value
 from emu.graphs.builder import GraphBuilder
 from emu.graphs.labels import parse_label
 from emu.graphs.read.document import Document
-from emu.graphs.read.formats.dot_tokens import END, NAME, Tokens
 from emu.graphs.read.formats.records import Records
+from emu.support.text.formatting import brief
 
+_NAME, _END = "a name", "the end of the file"
+
+_KEYWORDS = frozenset(["strict", "graph", "digraph", "subgraph", "node", "edge"])
+# Graphviz also takes the # of C# or of color=#fff for a comment, and so loses the rest of the line.
+_TOKEN = re.compile(
+    r"""(?: \s++ | (?://|(?<![\w=])\#)[^\n]*+ | /\*.*?\*/ )*+
+    (?: (?P<sign> -- | -> | [{}\[\];,:=+] )
+      | (?P<word> -?(?:\d++\.?+\d*+|\.\d++)[eE][-+]\d++
+                | (?:(?<!\w)-(?=[\d.]))?(?:[\w.]|[^\x00-\x7f\s])++ )
+      | "(?P<quoted> (?:[^"\\]++|\\.)*+ )"
+      | (?P<html> < )
+      | (?P<end> \Z )
+      | (?P<stray> /\* | . )
+    )""",
+    re.VERBOSE | re.DOTALL,
+)
+_ESCAPE = re.compile(r"\\.", re.DOTALL)
+_ESCAPES = {'\\"': '"', "\\\n": ""}  # Any other backslash stays.
+_ANGLE = re.compile("[<>]")
+_UNCLOSED = {'"': "a quote", "/*": "a comment", "<": "an HTML string"}
 _Nodes = dict[int | str, None]  # A set that keeps its order.
+
+
+class _Tokens:
+    """A cursor over the tokens of a DOT file. `kind` is a sign, a keyword, a name or the end."""
+
+    def __init__(self, document: Document) -> None:
+        self._document = document
+        self.kind = self._text = ""
+        self.place = self._end = 0
+        self._advance()
+
+    def accept(self, *kinds: str) -> bool:
+        if found := self.kind in kinds:
+            self._advance()
+        return found
+
+    def expect(self, *kinds: str) -> None:
+        if not self.accept(*kinds):
+            wanted = " or ".join(kind if kind == _NAME else repr(kind) for kind in kinds)
+            found = f"{_END}. Is it cut off?" if self.kind == _END else brief(self._text)
+            raise self._error(f"expected {wanted}, but found {found}")
+
+    def name(self) -> str:
+        parts: list[str] = []
+        while not parts or self.accept("+"):
+            parts.append(self._text)
+            self.expect(_NAME)
+        return "".join(parts)
+
+    def _advance(self) -> None:
+        token = _TOKEN.match(self._document.text, self._end)
+        assert token  # Every position has one, if only a stray one.
+        group = token.lastgroup or "stray"
+        self.kind, self._text = _NAME, token[group]
+        self.place, self._end = token.start(group), token.end()
+        if group == "sign" or (group == "word" and self._text.lower() in _KEYWORDS):
+            self.kind = self._text.lower()
+        elif group == "quoted":
+            self._text = _ESCAPE.sub(lambda pair: _ESCAPES.get(pair[0], pair[0]), self._text)
+        elif group == "html":
+            self._take_html()
+        elif group == "end":
+            self.kind = _END
+        elif group == "stray":
+            raise self._stray()
+
+    def _take_html(self) -> None:
+        depth = 0
+        for angle in _ANGLE.finditer(self._document.text, self.place):
+            depth += 1 if angle[0] == "<" else -1
+            if not depth:
+                self._text, self._end = self._document.text[self._end : angle.start()], angle.end()
+                return
+        raise self._stray()
+
+    def _stray(self) -> InputError:
+        if self._text in _UNCLOSED:
+            return self._error(f"{_UNCLOSED[self._text]} never closes. Is the file cut off?")
+        return self._error(f"unexpected {self._text!r}. A name that holds it needs quotes.")
+
+    def _error(self, problem: str) -> InputError:
+        return self._document.error(self._document.line_at(self.place), problem)
 
 
 @attrs.frozen
@@ -25,9 +109,9 @@ class _Scope:
 
 
 def read(document: Document, builder: GraphBuilder) -> None:
-    tokens = Tokens(document)
+    tokens = _Tokens(document)
     graphs = 0
-    while tokens.kind != END:
+    while tokens.kind != _END:
         is_chosen = graphs == builder.options.index
         into = builder if is_chosen else GraphBuilder(builder.name, builder.options)
         parser = _Parser(tokens, Records(document, into, document.line_at))
@@ -35,11 +119,13 @@ def read(document: Document, builder: GraphBuilder) -> None:
         if is_chosen:
             parser.finish()
         graphs += 1
-    builder.choose_among(graphs)
+    builder.check_index(graphs)
 
 
 class _Parser:
-    def __init__(self, tokens: Tokens, records: Records) -> None:
+    """Parses one graph. Each method follows one rule of the DOT grammar."""
+
+    def __init__(self, tokens: _Tokens, records: Records) -> None:
         self._tokens = tokens
         self._records = records
         self._nodes: dict[int | str, Attributes] = {}
@@ -49,7 +135,7 @@ class _Parser:
         self._tokens.accept("strict")
         self._records.builder.is_directed = self._tokens.kind == "digraph"
         self._tokens.expect("graph", "digraph")
-        if self._tokens.kind == NAME:
+        if self._tokens.kind == _NAME:
             self._tokens.name()
         self._block(_Scope())
         self._tokens.accept(";")
@@ -64,7 +150,7 @@ class _Parser:
     def _block(self, scope: _Scope) -> None:
         self._records.builder.check_depth(scope.depth)
         self._tokens.expect("{")
-        while self._tokens.kind not in ("}", END):
+        while self._tokens.kind not in ("}", _END):
             if not self._tokens.accept(";"):
                 self._statement(scope)
         self._tokens.expect("}")
@@ -93,7 +179,7 @@ class _Parser:
                     self._nodes[label].update(attributes)
 
     def _edges(self, first: _Nodes, scope: _Scope) -> None:
-        """A chain, in which each node of one group is linked to each of the next."""
+        """Parse a chain such as `a -- {b c}`, which links each node of a group to the next one."""
         tokens, place, groups = self._tokens, self._tokens.place, [first]
         while tokens.accept("--", "->"):
             is_subgraph = tokens.kind in ("subgraph", "{")
@@ -108,7 +194,7 @@ class _Parser:
 
     def _subgraph(self, outer: _Scope) -> _Nodes:
         nodes: _Nodes = {}
-        if self._tokens.accept("subgraph") and self._tokens.kind == NAME:
+        if self._tokens.accept("subgraph") and self._tokens.kind == _NAME:
             nodes = self._subgraphs.setdefault(self._tokens.name(), nodes)
         if self._tokens.kind == "{":
             inner = _Scope(outer.depth + 1, {}, {**outer.node_defaults}, {**outer.edge_defaults})
@@ -119,7 +205,7 @@ class _Parser:
 
     def _node_list(self, first: str, scope: _Scope) -> _Nodes:
         nodes = {self._node(first, scope): None}
-        while self._tokens.accept(",") and self._tokens.kind == NAME:
+        while self._tokens.accept(",") and self._tokens.kind == _NAME:
             nodes[self._node(self._tokens.name(), scope)] = None
         return nodes
 

@@ -1,8 +1,7 @@
-"""GML: pairs of a key and a value, where a value may be a list of pairs in brackets."""
+"""Reads GML: pairs of a key and a value, where a value may be a list of pairs in brackets."""
 
 import html
 import re
-import reprlib
 from collections.abc import Iterator
 from typing import Any
 
@@ -13,6 +12,7 @@ from emu.graphs.builder import GraphBuilder
 from emu.graphs.labels import parse_label
 from emu.graphs.read.document import Document
 from emu.graphs.read.formats.records import Records
+from emu.support.text.formatting import brief
 
 _GAP = r"(?:\s++|\#.*+)*+"
 # GML has no escapes, but some programs write \" all the same. A path may also end in \.
@@ -31,12 +31,14 @@ _DRAWS_DOWNWARD = re.compile(r'\s{0,9}Creator\s{1,9}"(yFiles|Cytoscape)')
 
 @attrs.frozen
 class _List:
+    """The pairs inside one pair of brackets, with the key before it and its offset in the text."""
+
     key: str
     place: int
     values: Attributes = attrs.Factory(dict)
 
     def add(self, key: str, value: object) -> None:
-        """A key that repeats has a list of values."""
+        """Store a value. A key that repeats gets a list of values."""
         if key not in self.values:
             self.values[key] = value
         elif isinstance(self.values[key], list):
@@ -62,12 +64,12 @@ def read(document: Document, builder: GraphBuilder) -> None:
         else:
             u, v = _take_name(each, "source", records), _take_name(each, "target", records)
             records.add_edge(u, v, each.values, each.place)
-    builder.choose_among(graphs)
+    builder.check_index(graphs)
     records.finish()
 
 
 def _graph_parts(records: Records) -> Iterator[_List]:
-    """Each node and edge of a graph as its bracket closes, and then the graph."""
+    """Yield each node and edge of a graph as its bracket closes, and then the graph itself."""
     stack = [_List("", 0)]
     for pair in _PAIR.finditer(records.document.text):
         kind = pair.lastgroup or ""
@@ -84,7 +86,7 @@ def _graph_parts(records: Records) -> Iterator[_List]:
             else:
                 stack[-1].add(closed.key, closed.values)
         elif kind != "end":
-            found = reprlib.repr(pair[kind])
+            found = brief(pair[kind])
             raise records.error(pair.start(kind), f"expected a key and a value, but found {found}")
     if len(stack) > 1:
         last = stack[-1]

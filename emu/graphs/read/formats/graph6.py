@@ -1,4 +1,4 @@
-"""graph6, sparse6 and digraph6: a graph a line, in six bits a character."""
+"""Reads graph6, sparse6 and digraph6, which have one graph a line and six bits a character."""
 
 import math
 import re
@@ -18,7 +18,7 @@ _LINE = re.compile(r"([:;&]?)(?:~~([?-~]{6})|~([?-~]{3})|([?-}]))([?-~]*)")
 
 
 def recognizes(document: Document) -> bool:
-    """Whether every line is a run of graph6 characters, the first of the length its n implies."""
+    """Return whether all lines are graph6 characters, and the first has the right length."""
     if document.sample and _HEADER.match(document.sample[0]):
         return True
     if not document.sample or not all(map(_LINE.fullmatch, document.sample)):
@@ -36,7 +36,7 @@ def read(document: Document, builder: GraphBuilder) -> None:
             if graphs == builder.options.index:
                 _add_graph(line, builder)
             graphs += 1
-    builder.choose_among(graphs)
+    builder.check_index(graphs)
 
 
 def _add_graph(line: str, builder: GraphBuilder) -> None:
@@ -75,6 +75,6 @@ def _bits(character: str) -> str:
 
 
 def _arcs(n: int, body: str) -> Iterator[tuple[int, int]]:
-    """digraph6, which networkx does not read, is the whole adjacency matrix, row by row."""
+    """Decode digraph6, which networkx cannot read. It is the adjacency matrix, row by row."""
     matrix = "".join(map(_bits, body))[: n * n]
     return (divmod(one.start(), n) for one in re.finditer("1", matrix))

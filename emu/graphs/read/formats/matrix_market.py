@@ -1,4 +1,4 @@
-"""Matrix Market: an entry in row i and column j is an edge between nodes i and j."""
+"""Reads Matrix Market, where an entry in row i and column j is an edge between nodes i and j."""
 
 import re
 import string
@@ -54,7 +54,7 @@ def read(document: Document, builder: GraphBuilder) -> None:
 
 
 def _size_in_a_comment(document: Document, builder: GraphBuilder) -> list[str] | None:
-    """Some collections comment the size out, so that the file also passes for an edge list."""
+    """Find a size line that was commented out, as some collections do to make an edge list."""
     size = _COMMENTED_SIZE.match(document.text)
     if not (size and document.sample) or document.sample[0].split()[:2] == [size[1], size[2]]:
         return None
@@ -83,7 +83,7 @@ def _sparse(lines: Iterator[str]) -> Iterator[_Entry]:
 
 
 def _dense(lines: Iterator[str], matrix: _Matrix) -> Iterator[_Entry]:
-    """The entries other than 0. They come by columns; of a symmetric matrix, the lower half."""
+    """Yield the non-zero entries of a dense matrix, listed by column. Symmetry omits a half."""
     is_half = bool(matrix.kinds & {"symmetric", "skew-symmetric", "hermitian"})
     below_diagonal = "skew-symmetric" in matrix.kinds
     for j in range(1, matrix.columns + 1):

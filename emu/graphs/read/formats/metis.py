@@ -1,4 +1,4 @@
-"""METIS: a line `NODES EDGES [FLAGS [WEIGHTS]]`, then line i lists the neighbours of node i."""
+"""Reads METIS: a line `NODES EDGES [FLAGS [WEIGHTS]]`, then line i lists node i's neighbours."""
 
 import re
 from collections.abc import Iterator
@@ -21,6 +21,8 @@ _HEADER = re.compile(r"(\d{1,18})\s+(\d{1,18})(?:\s+([01]{1,3})(?:\s+(\d{1,3}))?
 
 @attrs.frozen
 class _Header:
+    """The first line: the counts, and how many extra numbers each node and each edge has."""
+
     nodes: int
     edges: int
     sizes: int
@@ -50,7 +52,7 @@ class _Header:
 
 
 def recognizes(document: Document) -> bool:
-    """Whether a first line "n m" is followed by n neighbour lists that agree with each other.
+    """Return whether a line "n m" is followed by n neighbour lists that agree with each other.
 
     Nothing less will do: the METIS file of a ring has two numbers on every line.
     """
@@ -101,6 +103,7 @@ def read(document: Document, builder: GraphBuilder) -> None:
 
 
 def _add_row(u: int, row: list[str], header: _Header, builder: GraphBuilder) -> int:
+    """Add node u and its edges, and return the sum of their `_imbalance`."""
     neighbors = [whole(field) for field in header.neighbors(row)]
     weights = [builder.weight(field) for field in header.weights(row)]
     if header.edge_weights and len(weights) < len(neighbors):
@@ -114,10 +117,10 @@ def _add_row(u: int, row: list[str], header: _Header, builder: GraphBuilder) -> 
 
 
 def _rows(lines: Iterator[str]) -> Iterator[list[str]]:
-    """Blank lines stay: each is a node without neighbours."""
+    """Split the lines into fields. A blank line stays, since it is a node without neighbours."""
     return (line.split() for line in lines if not line.lstrip().startswith(COMMENT_MARKS))
 
 
 def _imbalance(u: int, v: int) -> int:
-    """A number that cancels out if the edge is also listed the other way."""
+    """Hash an arc to a number that cancels out if the reverse arc is listed too."""
     return hash((u, v)) ** 2 - hash((v, u)) ** 2  # Squared, as a tuple's hash is nearly additive.

@@ -1,8 +1,7 @@
-"""Node-link JSON, as networkx, D3, Cytoscape, vis.js and Sigma write it."""
+"""Reads node-link JSON, as networkx, D3, Cytoscape, vis.js and Sigma write it."""
 
 import json
 import re
-import reprlib
 from collections.abc import Iterator
 from typing import Any
 
@@ -12,6 +11,7 @@ from emu.graphs.builder import GraphBuilder
 from emu.graphs.labels import parse_label
 from emu.graphs.read.document import Document
 from emu.graphs.read.formats.records import Records
+from emu.support.text.formatting import brief
 
 _BRACKET = re.compile(r'(?:[^"\[\]{}]++|"(?:[^"\\]++|\\.?)*+"?)*+([\[\]{}]|\Z)', re.DOTALL)
 _EDGE_KEYS = ("links", "edges", "adjacency")
@@ -37,7 +37,7 @@ _Link = tuple[Any, Any, _Object]  # The two ends as the file gives them, and all
 def read(document: Document, builder: GraphBuilder) -> None:
     records = Records(document, builder, document.line_at)
     graphs = _graphs(_parse(document, builder))
-    builder.choose_among(len(graphs))
+    builder.check_index(len(graphs))
     graph = graphs[builder.options.index]
     graph.update({key.lower(): graph[key] for key in graph if key.lower() in _LIST_KEYS} | graph)
     builder.is_directed = graph.get("directed") is True
@@ -46,7 +46,7 @@ def read(document: Document, builder: GraphBuilder) -> None:
     if key is None:
         raise InputError(
             f'{document.name} is JSON, but has no "links" or "edges".'
-            f" Its keys are {reprlib.repr(list(graph))}."
+            f" Its keys are {brief(list(graph))}."
         )
     nodes = list(_nodes(graph.get("nodes", graph.get("vertices", [])), graph.place, records))
     listed = _list(graph[key], key, graph.place, records)
@@ -58,6 +58,7 @@ def read(document: Document, builder: GraphBuilder) -> None:
 
 
 def _parse(document: Document, builder: GraphBuilder) -> Any:
+    """Parse JSON within the limit on depth, and record where in the text each object starts."""
     # The decoder finishes objects in the order in which their braces close.
     opened: list[int] = []
     starts: list[int] = []
@@ -84,7 +85,7 @@ def _parse(document: Document, builder: GraphBuilder) -> Any:
 
 
 def _graphs(top: Any) -> list[_Object]:
-    """The objects that hold nodes and edges, out of whatever wraps them."""
+    """Find the objects that hold nodes and edges, inside whatever wraps them."""
     if isinstance(top, list):
         if top and all(isinstance(each, dict) and "nodes" in each for each in top):
             return top
@@ -105,7 +106,7 @@ def _graphs(top: Any) -> list[_Object]:
 
 
 def _edges_by_column(top: _Object) -> list[_Object] | None:
-    """pandas writes {"source": {"0": "a", ...}, "target": {"0": "b", ...}}."""
+    """List the edges of pandas's form {"source": {"0": "a", ...}, "target": {"0": "b", ...}}."""
     columns = [[*each.values()] if isinstance(each, dict) else each for each in top.values()]
     has_ends = any(source in top and target in top for source, target in _END_KEYS)
     if not has_ends or not all(type(c) is list and len(c) == len(columns[0]) for c in columns):
@@ -120,12 +121,12 @@ def _is_element_edge(element: Any) -> bool:
 
 def _list(value: Any, key: str, place: int, records: Records) -> list[Any]:
     if not isinstance(value, list | dict):
-        raise records.error(place, f'"{key}" has to be a list, not {reprlib.repr(value)}')
+        raise records.error(place, f'"{key}" has to be a list, not {brief(value)}')
     return value if isinstance(value, list) else list(value.values())
 
 
 def _flat(item: _Object) -> _Object:
-    """With the attributes that some programs keep one level down."""
+    """Move up the attributes that some programs keep under a key such as "data"."""
     for key in ("data", "attributes", "metadata"):
         if isinstance(item.get(key), dict):
             inner = item.pop(key)
@@ -147,6 +148,7 @@ def _nodes(given: Any, place: int, records: Records) -> Iterator[_Object]:
 def _adjacent(
     nodes: list[_Object], lists: list[Any], place: int, records: Records
 ) -> Iterator[_Object]:
+    """Convert networkx's "adjacency", a list of neighbours for each node, to links."""
     if len(nodes) != len(lists):
         raise records.error(place, '"adjacency" needs one list for each node')
     for node, neighbors in zip(nodes, lists, strict=True):
@@ -166,7 +168,7 @@ def _link(item: Any, place: int, records: Records) -> _Link:
         for source, target in _END_KEYS:
             if link.get(source) is not None and link.get(target) is not None:
                 return link.pop(source), link.pop(target), link
-    raise records.error(place, f'an edge needs a "source" and a "target": {reprlib.repr(item)}')
+    raise records.error(place, f'an edge needs a "source" and a "target": {brief(item)}')
 
 
 def _label(value: Any) -> _Label:
@@ -179,7 +181,7 @@ def _label(value: Any) -> _Label:
 
 
 def _add(nodes: list[_Object], links: list[_Link], records: Records) -> None:
-    """Links name their ends by id, by name if nodes have no id, or by position in the list."""
+    """Add the nodes and links. A link names its ends by id, by name or by position in the list."""
     are_quoted = any(isinstance(u, str) for u, _, _ in links)
     links = [(_label(u), _label(v), link) for u, v, link in links]
     ends = {end for u, v, _ in links for end in (u, v)}
@@ -216,7 +218,7 @@ def _ids(nodes: list[_Object], records: Records) -> list[_Label] | None:
 
 
 def _names(nodes: list[_Object], ends: set[_Label]) -> list[_Label] | None:
-    """The values of the first attribute that has all of `ends` among them."""
+    """Return the values of the first node attribute that has all of `ends` among them."""
     for key in ("name", "label", *nodes[0]):
         if all(key in node for node in nodes):
             labels = [_label(node[key]) for node in nodes]

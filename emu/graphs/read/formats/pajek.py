@@ -1,7 +1,6 @@
-"""Pajek networks (.net) and projects (.paj): sections that start with a line such as `*Arcs`."""
+"""Reads Pajek networks (.net) and projects (.paj), whose sections start with lines like `*Arcs`."""
 
 import re
-import reprlib
 from collections.abc import Callable, Iterator
 from itertools import takewhile
 
@@ -11,6 +10,7 @@ from emu.graphs.builder import GraphBuilder
 from emu.graphs.read.document import Document
 from emu.graphs.read.numbered import add_declared_nodes, whole
 from emu.graphs.weights import Weight, is_number, means_a_number, parse_weight
+from emu.support.text.formatting import brief
 from emu.support.text.suggestions import unknown
 
 _FIELD = re.compile(r'"(.*?)"(?!\S)|"(.*)|(\S+)')
@@ -27,12 +27,12 @@ def read(document: Document, builder: GraphBuilder) -> None:
             if index == builder.options.index:
                 network.add_line(line)
         network.check_matrix()
-    builder.choose_among(index + 1)
+    builder.check_index(index + 1)
     network.finish()
 
 
 def _lines_of_networks(lines: Iterator[str]) -> Iterator[tuple[int, str]]:
-    """The lines that describe a network, each with the index of that network in the file."""
+    """Yield the lines that describe a network, each with that network's index in the file."""
     networks = 0
     title = None  # The keyword that has announced the next `*Vertices`, if any has.
     in_network = False  # Above the first heading may stand a title.
@@ -50,6 +50,8 @@ def _lines_of_networks(lines: Iterator[str]) -> Iterator[tuple[int, str]]:
 
 
 class _Network:
+    """Reads the lines of one network, each according to the section that it is in."""
+
     def __init__(self, builder: GraphBuilder) -> None:
         self.builder = builder
         self._take: Callable[[list[str]], None] = self._refuse
@@ -171,7 +173,7 @@ class _Network:
         if field.isdecimal() or field not in self._by_label:
             return whole(field)
         if (node := self._by_label[field]) is None:
-            raise InputError(f"several nodes have the label {reprlib.repr(field)}; give a number")
+            raise InputError(f"several nodes have the label {brief(field)}; give a number")
         return node
 
 
@@ -185,7 +187,7 @@ def _fields(line: str) -> list[str]:
 
 
 def _vertex_attributes(fields: list[str]) -> Attributes:
-    """From what follows the label: up to three coordinates, a shape, and pairs `name value`."""
+    """Parse what follows a label: up to three coordinates, a shape, and `name value` pairs."""
     numbers = next((i for i, field in enumerate(fields) if not is_number(field)), len(fields))
     pairs = fields[numbers:]
     if pairs and pairs[0].lower() in _SHAPES:

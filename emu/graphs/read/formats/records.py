@@ -1,6 +1,5 @@
-"""Nodes and edges that come with named attributes, in any order."""
+"""Collects nodes and edges with named attributes, for GML, DOT, JSON, GraphML and GEXF."""
 
-import reprlib
 from collections.abc import Callable, Hashable
 
 import attrs
@@ -11,7 +10,7 @@ from emu.graphs.builder import GraphBuilder
 from emu.graphs.labels import parse_label
 from emu.graphs.read.document import Document
 from emu.graphs.weights import Weight, plain_weight, simplest, unused_weights, weight_key
-from emu.support.text.formatting import counted
+from emu.support.text.formatting import brief, counted
 
 
 @attrs.define
@@ -61,7 +60,7 @@ class Records:
             builder.notes += unused_weights(attributes for _, _, attributes, _ in self._edges)
 
     def _resolve_display_labels(self) -> None:
-        """Where no edge names an id, and each names two labels that do not repeat, go by those."""
+        """Replace the ends of the edges by node ids, if all of them are unique display labels."""
         graph = self.builder.graph
         if not self._edges or any(end in graph for edge in self._edges for end in edge[:2]):
             return
@@ -81,4 +80,4 @@ class Records:
 
 def _some(labels: list[Hashable], noun: str) -> str:
     count = len(set(labels))
-    return f"{counted(count, noun)} ({reprlib.repr(labels[0])}{', ...' if count > 1 else ''})"
+    return f"{counted(count, noun)} ({brief(labels[0])}{', ...' if count > 1 else ''})"

@@ -1,4 +1,4 @@
-"""Telling formats apart by content. Nearly any text can be misread as an edge list."""
+"""Recognises file formats by their content, since nearly any text can pass for an edge list."""
 
 import re
 from collections.abc import Callable
@@ -7,6 +7,7 @@ from itertools import dropwhile, islice
 from emu.graphs.read.document import Document
 
 _HEAD = 1 << 14
+_UNSUPPORTED_HEAD = 2000
 
 
 def _head_has(pattern: str) -> Callable[[Document], bool]:
@@ -20,7 +21,7 @@ def _data_starts(pattern: str) -> Callable[[Document], bool]:
 
 
 def _first_statement(pattern: str) -> Callable[[Document], bool]:
-    """A test of the first lines below DIMACS's `c` comments, however many of them there are."""
+    """Make a test of the first lines below DIMACS's `c` comments, however many those are."""
     compiled = re.compile(pattern, re.IGNORECASE)
 
     def recognizes(document: Document) -> bool:
@@ -51,9 +52,51 @@ _http_error = _head_has(r"\A[45]\d\d:? (Not Found|Forbidden|Unauthorized|Too Man
 
 _NUMBER_PAIR = re.compile(r"\d+\s+\d+")
 
+# Formats that are not read, since each would pass for an edge list and give a wrong graph.
+# Each has its extensions, and a pattern for its start if it has a signature.
+_UNSUPPORTED = {
+    "Cytoscape's SIF": (".sif", r"(\S+[ \t]+(pp|pd)[ \t]+\S+\s+){2}"),
+    "Trivial Graph Format": (".tgf", r"(\d+ .*\n)+#\n\d+ \d+"),
+    "LGL": (".lgl", ""),
+    "GDF": (".gdf", r"nodedef>"),
+    "UCINET's DL": (".dl", r"dl[\s,]+n[rc]? *="),
+    "Netdraw's VNA": (".vna", r"\*(node|tie) (data|properties)"),
+    "LEDA's format": ("", r"(#.*\n)*LEDA\.GRAPH"),
+    "Tulip's TLP": (".tlp", r"\(tlp\s"),
+    "SteinLib's STP": (".stp", r"33D32945|SECTION (Graph|Comment)"),
+    "TSPLIB's format": (".tsp .hcp", r"NAME *:.*\n(COMMENT|TYPE) *:"),
+    "TNTP": (".tntp", r"<NUMBER OF "),
+    "SNDlib's format": ("", r"\?SNDlib|(#.*\n|\n)*(META|NODES) \(\n"),
+    "a Rocketfuel map": (".cch", r"(#.*\n)*-?\d+ +@\S+.*\(\d+\).*->"),
+    "BRITE's format": (".brite", r"Topology: *\( *\d+ Nodes"),
+    "Inet's format": (".inet", ""),
+    "RDF": (".nt .ttl", r'@prefix |(<[^>\s]+> +){2}[<"].* \.\n'),
+    "nested YAML": ("", r"(---\n|#.*\n|\n)*+([\w-]+: .*\n)*[\w-]+: *\n( *- | +[\w-]+: *\n)"),
+    "a Mermaid diagram": (
+        ".mmd .mermaid",
+        r"(```mermaid\s+|%%.*\s+|---\n(.*\n){1,9}---\s+)*+"
+        r"((graph|flowchart) +(TB|TD|BT|LR|RL) *[;\n]|flowchart *\n)",
+    ),
+}
 
-def impostor(document: Document) -> str | None:
-    """What the file is, if it is one of the things that people get in place of a graph."""
+
+def unsupported_by_content(document: Document) -> str | None:
+    """Name the unsupported format whose signature the file starts with, if there is one."""
+    head = document.text[:_UNSUPPORTED_HEAD].lstrip()
+    for name, (_, start) in _UNSUPPORTED.items():
+        if start and re.match(start, head, re.IGNORECASE):
+            return name
+    return None
+
+
+def unsupported_by_suffix(document: Document) -> str | None:
+    """Name the unsupported format that the file's extension belongs to, if there is one."""
+    names = (name for name, each in _UNSUPPORTED.items() if document.suffix in each[0].split())
+    return next(names, None)
+
+
+def non_graph_content(document: Document) -> str | None:
+    """Describe the file if it is what a failed download gives, such as an HTML page."""
     if not document.text or document.text.isspace():
         return "empty"
     if _git_lfs(document):
@@ -72,4 +115,5 @@ def impostor(document: Document) -> str | None:
 
 
 def number_pairs(document: Document) -> bool:
+    """Return whether each of the first lines holds exactly two whole numbers."""
     return all(map(_NUMBER_PAIR.fullmatch, document.sample))

@@ -1,7 +1,7 @@
-"""Plain tables, which have no signature: edge lists, matrices and lists of neighbours.
+"""Reads plain tables, which have no signature: edge lists, matrices and lists of neighbours.
 
-`splits` cuts the text into rows, in each way that it gives a reason for. Each of `_READERS` then
-says how well those rows fit it. A new kind of table is one more reader.
+`splits` cuts the text into rows in each way that its punctuation suggests. Each of `_READERS` then
+rates how well those rows fit its kind of table.
 """
 
 from collections.abc import Callable, Iterable
@@ -13,24 +13,32 @@ from emu.engine.errors import InputError
 from emu.graphs.builder import GraphBuilder
 from emu.graphs.options import ReadOptions
 from emu.graphs.read.document import Document
-from emu.graphs.read.tables import counted, edges, literals, matrix, neighbors, rearranged, splits
-from emu.graphs.read.tables import sanity_checks as doubts
-from emu.graphs.read.tables.delimited import looks_delimited
-from emu.graphs.read.tables.frame import unframed
-from emu.graphs.read.tables.interpretation import Fit, Reading
-from emu.graphs.read.tables.layout import Layout
-from emu.graphs.read.tables.table import Table
+from emu.graphs.read.tables import (
+    counted,
+    edges,
+    literals,
+    matrix,
+    neighbors,
+    rearranged,
+    sanity_checks,
+    splits,
+)
+from emu.graphs.read.tables.confidence import FAIR, SURE
+from emu.graphs.read.tables.fields import looks_delimited
+from emu.graphs.read.tables.layout import EdgeLayout
+from emu.graphs.read.tables.preamble import strip_frame
+from emu.graphs.read.tables.table import Interpretation, Table
 
-_Reader = Callable[[Table, ReadOptions], Iterable[Reading]]
+_Reader = Callable[[Table, ReadOptions], Iterable[Interpretation]]
 
 _LONG = 10_000
 
 # Ties go to the earlier, and so to plain edges.
 _READERS: dict[str, _Reader] = {
-    "pairs": edges.readings,
-    "counted": counted.readings,
-    "matrix": matrix.readings,
-    "adjlist": neighbors.readings,
+    "pairs": edges.interpretations,
+    "counted": counted.interpretations,
+    "matrix": matrix.interpretations,
+    "adjlist": neighbors.interpretations,
     "keyed": rearranged.keyed,
     "triples": rearranged.triples,
     "transposed": rearranged.transposed,
@@ -44,33 +52,35 @@ _EDGE_SPLITS = {
 FORMAT_NAMES = (*_EDGE_SPLITS, *_READERS)
 
 
-def readings(document: Document, options: ReadOptions) -> list[Reading]:
-    """Every reading, and last the refusal that stands if none of them fits."""
-    found, objections = _weigh(_READERS.values(), document, options)
+def interpretations(document: Document, options: ReadOptions) -> list[Interpretation]:
+    """List every interpretation of a table, and last the error to raise if none is good enough."""
+    found, errors = _run_readers(_READERS.values(), document, options)
     usual = "csv" if looks_delimited(document) else "edgelist"
-    error = objections[0] if objections else InputError(f"{document.name} holds no graph")
-    return [*found, Reading.refusal(error, Fit.FAIR, usual)]
+    error = errors[0] if errors else InputError(f"{document.name} holds no graph")
+    return [*found, Interpretation.refusal(error, FAIR, usual)]
 
 
 def read_as(format: str, document: Document, builder: GraphBuilder) -> None:
+    """Read a table in the format that the user named."""
     options = builder.options
     if format in _EDGE_SPLITS:
-        document, notes = unframed(document)
-        layout = Layout.of(_EDGE_SPLITS[format](document), options)
+        document, notes = strip_frame(document)
+        layout = EdgeLayout.of(_EDGE_SPLITS[format](document), options)
         return _fill(partial(edges.fill, layout), notes, builder)
-    found, objections = _weigh([_READERS[format]], document, options)
-    named = (reading for reading in found if reading.format == format)
-    if best := max(named, key=lambda reading: reading.fit, default=None):
+    found, errors = _run_readers([_READERS[format]], document, options)
+    named = (each for each in found if each.format == format)
+    if best := max(named, key=lambda each: each.confidence, default=None):
         return best.fill(builder)
-    raise objections[-1] if objections else InputError(f"{document.name} is no {format} table")
+    raise errors[-1] if errors else InputError(f"{document.name} is no {format} table")
 
 
-def _weigh(
+def _run_readers(
     readers: Iterable[_Reader], document: Document, options: ReadOptions
-) -> tuple[list[Reading], list[InputError]]:
-    found: list[Reading] = []
-    objections: list[InputError] = []
-    document, notes = unframed(document)
+) -> tuple[list[Interpretation], list[InputError]]:
+    """Run each reader on each split of the text, and collect their interpretations and errors."""
+    found: list[Interpretation] = []
+    errors: list[InputError] = []
+    document, notes = strip_frame(document)
     literal = literals.table_of(document, options)
     tables = [literal] if literal else list(splits.splits(document))
     for reader in readers:
@@ -78,14 +88,15 @@ def _weigh(
             try:
                 found += reader(table, options)
             except InputError as error:
-                objections.append(error)
+                errors.append(error)
         # Speed: nothing beats what is sure, and a long file leaves no room for a close second.
-        if document.most_lines > _LONG and any(each.fit is Fit.SURE for each in found):
+        if document.most_lines > _LONG and any(each.confidence is SURE for each in found):
             break
-    return [attrs.evolve(r, fill=partial(_fill, r.fill, notes)) for r in found], objections
+    return [attrs.evolve(r, fill=partial(_fill, r.fill, notes)) for r in found], errors
 
 
 def _fill(fill: Callable[[GraphBuilder], None], notes: list[str], builder: GraphBuilder) -> None:
+    """Fill the builder, and then run the sanity checks on its graph."""
     fill(builder)
-    builder.notes += [*notes, *doubts.odd_names(builder.graph)]
-    builder.doubts += doubts.about(builder.graph)
+    builder.notes += [*notes, *sanity_checks.check_names(builder.graph)]
+    builder.doubts += sanity_checks.check_graph(builder.graph)

@@ -1,4 +1,4 @@
-"""Which columns of a table of edges hold the two ends and the weight."""
+"""Finds the header of a table of edges, and the columns that hold the two ends and the weight."""
 
 import re
 from collections.abc import Sequence
@@ -7,44 +7,30 @@ import attrs
 
 from emu.engine.errors import InputError
 from emu.graphs.options import ReadOptions
+from emu.graphs.read.tables.table import Table
 from emu.graphs.weights import WEIGHT_NAMES, is_number, means_a_number
 from emu.support.text.suggestions import unknown
 
 _MOST_TITLE_ROWS = 10
 _MOST_COLUMNS = 200
-_END_WORDS = [
-    ("source", "target"),
-    ("source", "destination"),
-    ("source", "dest"),
-    ("origin", "destination"),
-    ("origin", "dest"),
-    ("src", "dst"),
-    ("src", "dest"),
-    ("src", "tgt"),
-    ("src", "trg"),
-    ("from", "to"),
-]
+_ROW_NAME = re.compile(r'"(\d+)"\s')
+# A pair of names for the two columns, in the order of preference.
+_END_WORDS = re.findall(
+    r"(\w+)/(\w+)",
+    "source/target source/destination source/dest origin/destination origin/dest src/dst src/dest"
+    " src/tgt src/trg from/to",
+)
 _END_NAMES = [
     (pattern.format(source), pattern.format(target))
     for pattern in ["{}", "{}id", "{}node", "{}nodeid", "node{}", "id{}", "{}name", "{}vertex"]
     for source, target in _END_WORDS
 ]
 # These may as well be the names of two nodes, so only the rows below can make them a header.
-_DOUBTFUL_END_NAMES = [
-    ("node1", "node2"),
-    ("nodea", "nodeb"),
-    ("id1", "id2"),
-    ("v1", "v2"),
-    ("u", "v"),
-    ("start", "end"),
-    ("startid", "endid"),
-    ("startnode", "endnode"),
-    ("startnodeid", "endnodeid"),
-    ("startvertex", "endvertex"),
-    ("vertex1", "vertex2"),
-    ("tail", "head"),
-    ("parent", "child"),
-]
+_DOUBTFUL_END_NAMES = re.findall(
+    r"(\w+)/(\w+)",
+    "node1/node2 nodea/nodeb id1/id2 v1/v2 u/v start/end startid/endid startnode/endnode"
+    " startnodeid/endnodeid startvertex/endvertex vertex1/vertex2 tail/head parent/child",
+)
 _NOT_ENDS = frozenset(["", "id", "index", "edge", "edgeid", "linkid", "weight", "value"])
 # "From" and "to" are left out, since they also mark the two ends of a time span.
 _END_PREFIXES = [pair for pair in _END_WORDS if pair != ("from", "to")]
@@ -52,7 +38,7 @@ _END_PREFIXES = [pair for pair in _END_WORDS if pair != ("from", "to")]
 
 @attrs.frozen
 class Columns:
-    """Positions, counted from 0."""
+    """The positions of the source, the target and the weight in a row, counted from 0."""
 
     source: int = 0
     target: int = 1
@@ -60,15 +46,57 @@ class Columns:
 
 
 def names_the_ends(row: Sequence[str]) -> bool:
+    """Return whether a row has two unmistakable column names, such as "source" and "target"."""
     return _ends(row, _END_NAMES) is not None
 
 
 def may_name_the_ends(row: Sequence[str]) -> bool:
+    """Return whether a row has two column names that might also be nodes, such as "u" and "v"."""
     return _likely_ends(row) is not None
 
 
+def take_header(table: Table) -> tuple[Table, list[str] | None, list[str]]:
+    """Split off the header. Returns the rows below it, the header, and a note if it is a guess."""
+    has_row_names = _has_row_names(table)
+    at = 0 if has_row_names else _header_row(table)
+    if at is None:
+        return table, None, []
+    number, names = table.opening[at]
+    below = table.part(at + 1)
+    # Files that were joined have the header again.
+    body = table.with_rows(lambda: (row for row in below.rows() if row[1] != names))
+    title = ", and what is above it for a title" if at else ""
+    is_evident = not at and table.delimiter and names_the_ends(names)
+    notes = [] if is_evident else [f"took line {number} for the names of the columns{title}"]
+    return body, ["", *names] if has_row_names else names, notes
+
+
+def _header_row(table: Table) -> int | None:
+    rows = table.top
+    at = 0 if _numbers_the_columns(rows) else find_header(rows)
+    if at is None and table.delimiter:
+        titles = next((i for i, row in enumerate(rows) if len(row) > 1), 0)
+        if find_header(rows[titles:]) == 0 or starts_with_names(rows[titles:]):
+            return titles
+    return at
+
+
+def _has_row_names(table: Table) -> bool:
+    """Return whether the rows are numbered in a column without a name, as R and pandas print."""
+    if len(table.top) < 3:
+        return False
+    top, *below = table.top
+    if len(top) < 2 or any(map(is_number, top)) or any(len(row) != len(top) + 1 for row in below):
+        return False
+    lines = table.document.sample
+    quoted = {match[1] for line in lines[1:] if (match := _ROW_NAME.match(line))}
+    count_from_0 = all(row[0] == str(i) for i, row in enumerate(below))
+    is_a_path = all(row[1] == str(i + 1) for i, row in enumerate(below))
+    return len(quoted) == len(lines) - 1 or (count_from_0 and names_the_ends(top) and not is_a_path)
+
+
 def find_header(rows: Sequence[Sequence[str]]) -> int | None:
-    """Which of a table's first rows names the columns. Any rows above it are a title."""
+    """Return the index of the row that names the columns. Any rows above it are a title."""
     for at, row in enumerate(rows[: _MOST_TITLE_ROWS + 1]):
         if names_the_ends(row):
             # In a graph of words, "from to" is an edge like those above it.
@@ -84,7 +112,7 @@ def find_header(rows: Sequence[Sequence[str]]) -> int | None:
 
 
 def starts_with_names(rows: Sequence[Sequence[str]]) -> bool:
-    """Weaker signs of a header, which are enough in CSV and TSV files: most have one."""
+    """Return whether the first row shows weak signs of a header, which are enough in CSV."""
     if len(rows) < 2 or len(rows[0]) < 2:
         return False
     first, *below = rows
@@ -98,12 +126,12 @@ def starts_with_names(rows: Sequence[Sequence[str]]) -> bool:
         for i, name in enumerate(first[: len(below[0])])
         if name and all(is_number(row[i]) for row in below if i < len(row) and row[i])
     ]
-    names_numbers = any(i >= 2 or _plain(first[i]) in _NOT_ENDS for i in above_numbers)
-    return names_numbers or _are_twins(first, below)
+    names_numbers = any(i >= 2 or _normalized(first[i]) in _NOT_ENDS for i in above_numbers)
+    return names_numbers or _are_paired_names(first, below)
 
 
-def numbers_the_columns(rows: Sequence[Sequence[str]]) -> bool:
-    """pandas calls columns without names 0, 1, 2. That shows only above names that are words."""
+def _numbers_the_columns(rows: Sequence[Sequence[str]]) -> bool:
+    """Return whether the first row is the header 0, 1, 2 of pandas, above names that are words."""
     if len(rows) < 2 or list(rows[0]) != [str(i) for i in range(max(2, len(rows[1])))]:
         return False
     return not any(is_number(name) for row in rows[1:] for name in row[:2])
@@ -112,7 +140,7 @@ def numbers_the_columns(rows: Sequence[Sequence[str]]) -> bool:
 def choose_columns(
     header: Sequence[str] | None, options: ReadOptions, given: Columns | None
 ) -> Columns:
-    """The columns by their names in `header`; without names, the first three in order."""
+    """Choose the columns by their names in `header`, or else take the first three in order."""
     ends = _likely_ends(header or ()) or _first_two(header or ())
     weight = _weight_column(header, options)
     if given:
@@ -123,20 +151,20 @@ def choose_columns(
     return Columns(*ends, weight)
 
 
-def _are_twins(first: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
-    """Whether a row reads like "Person 1, Person 2", and no name below is of that kind."""
-    a, b = map(_plain, first[:2])
+def _are_paired_names(first: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
+    """Return whether a row reads like "Person 1, Person 2", and no name below is of that kind."""
+    a, b = map(_normalized, first[:2])
     are_numbered = len(a) > 1 and a[:-1] == b[:-1] and a[-1] + b[-1] in ("12", "ab")
     if not (are_numbered or may_name_the_ends(first)):
         return False
     stems = {a[:-1], b[:-1]} if are_numbered else {a, b}
-    names = [_plain(name) for row in below for name in row[:2]]
+    names = [_normalized(name) for row in below for name in row[:2]]
     has_letters_only = len(a) == 1 and all(len(name) == 1 for name in names)
     return not has_letters_only and not any(name.startswith(tuple(stems)) for name in names)
 
 
 def _first_two(header: Sequence[str]) -> tuple[int, int]:
-    likely = [i for i, name in enumerate(header) if _plain(name) not in _NOT_ENDS]
+    likely = [i for i, name in enumerate(header) if _normalized(name) not in _NOT_ENDS]
     return (likely[0], likely[1]) if len(likely) > 1 else (0, 1)
 
 
@@ -145,10 +173,10 @@ def _are_numbered(rows: Sequence[Sequence[str]]) -> bool:
 
 
 def _likely_ends(row: Sequence[str]) -> tuple[int, int] | None:
-    """Also a pair such as "source airport" and "destination airport"."""
+    """Find the columns of the ends, also under names such as "source airport"."""
     prefixed = [
         (name, target + name.removeprefix(source))
-        for name in map(_plain, row[:_MOST_COLUMNS])
+        for name in map(_normalized, row[:_MOST_COLUMNS])
         for source, target in _END_PREFIXES
         if name.startswith(source) and name.isalpha()
     ]
@@ -156,7 +184,7 @@ def _likely_ends(row: Sequence[str]) -> tuple[int, int] | None:
 
 
 def _ends(row: Sequence[str], pairs: list[tuple[str, str]]) -> tuple[int, int] | None:
-    names = [_plain(name) for name in row[:_MOST_COLUMNS]]
+    names = [_normalized(name) for name in row[:_MOST_COLUMNS]]
     for source, target in pairs:
         if source in names and target in names:
             return names.index(source), names.index(target)
@@ -166,12 +194,12 @@ def _ends(row: Sequence[str], pairs: list[tuple[str, str]]) -> tuple[int, int] |
 def _weight_column(header: Sequence[str] | None, options: ReadOptions) -> int | None:
     if options.ignores_weights:
         return None
-    names = [_plain(name) for name in header or ()]
+    names = [_normalized(name) for name in header or ()]
     if options.weight is None:
         usual = (names.index(name) for name in WEIGHT_NAMES if name in names)
         return next(usual, None if header and names[:3] != ["0", "1", "2"] else 2)
-    if _plain(options.weight) in names:
-        return names.index(_plain(options.weight))
+    if _normalized(options.weight) in names:
+        return names.index(_normalized(options.weight))
     if re.fullmatch(r"[1-9][0-9]{0,5}", options.weight):
         return int(options.weight) - 1
     if header:
@@ -182,5 +210,5 @@ def _weight_column(header: Sequence[str] | None, options: ReadOptions) -> int | 
     )
 
 
-def _plain(name: str) -> str:
+def _normalized(name: str) -> str:
     return re.sub(r"[\W_]", "", name).casefold()

@@ -1,7 +1,7 @@
-"""Edges below their counts, as textbooks, contests and benchmarks such as Gset write them.
+"""Reads edges below a line of counts, as textbooks, contests and benchmarks write them.
 
-The evidence is that the counts agree with what follows. Between the counts and the edges may
-stand a list of the nodes, and below the edges a query or a word such as END.
+The evidence is that the counts agree with what follows. A list of the nodes may stand between the
+counts and the edges, and a query or a word such as END below the edges.
 """
 
 import re
@@ -16,12 +16,11 @@ from emu.graphs.labels import parse_label
 from emu.graphs.options import ReadOptions
 from emu.graphs.read.numbered import add_declared_nodes
 from emu.graphs.read.tables import edges
-from emu.graphs.read.tables.addresses import address_fields
-from emu.graphs.read.tables.interpretation import Fit, Reading
-from emu.graphs.read.tables.layout import Layout
+from emu.graphs.read.tables.confidence import FAIR, GOOD, STRONG, SURE, UNLIKELY, WEAK, Confidence
+from emu.graphs.read.tables.layout import EdgeLayout
 from emu.graphs.read.tables.punctuation import split_words
 from emu.graphs.read.tables.splits import has_pairs, in_pairs
-from emu.graphs.read.tables.table import Table
+from emu.graphs.read.tables.table import Interpretation, Table, address_fields
 
 _MOST_DIGITS = 18
 _MOST_COUNTS = 4
@@ -33,7 +32,7 @@ _CAPTION = re.compile(r"(?i)\b(number of )?(nodes|vertices|edges|arcs|links)\b|\
 
 @attrs.frozen
 class _Counts:
-    """`rows` is how many rows they take. `has_more` is for `n m source`, and the like."""
+    """The counts at the top, and how many rows they take. `has_more` is for `n m source`."""
 
     rows: int
     nodes: int | None
@@ -43,7 +42,7 @@ class _Counts:
 
 @attrs.frozen
 class _Parts:
-    """What follows the counts: the rows from `start` to `stop` are the edges."""
+    """The sections below the counts. The rows from `start` to `stop` are the edges."""
 
     listed_nodes: list[str]
     start: int
@@ -53,13 +52,13 @@ class _Parts:
 
 
 def counts_in(row: list[str]) -> list[int]:
-    """The numbers of a row that holds a few whole numbers, and at most what they count."""
+    """Return the numbers of a row such as `6 7` or `Nodes: 6`, or nothing for any other row."""
     words = split_words(_CAPTION.sub(" ", " ".join(row[: 3 * _MOST_COUNTS])))
     are_whole = all(word.isdecimal() and len(word) <= _MOST_DIGITS for word in words)
     return [int(word) for word in words] if are_whole and len(words) <= _MOST_COUNTS else []
 
 
-def readings(table: Table, options: ReadOptions) -> Iterator[Reading]:
+def interpretations(table: Table, options: ReadOptions) -> Iterator[Interpretation]:
     if not table.usual or table.edge_format == "pairs" or len(table.top) < 2:
         return
     if has_pairs(table.document) or _ENDS_IN_A_PAIR.search(table.document.text[-_TAIL:]):
@@ -68,15 +67,17 @@ def readings(table: Table, options: ReadOptions) -> Iterator[Reading]:
         for listed_nodes, start in _node_lists(table, counts):
             late = counts_in(next(table.part(start).fields(), [])) if listed_nodes else []
             # The count of the edges may come after the nodes.
-            known = attrs.evolve(counts, edges=late[0]) if len(late) == 1 else counts
-            start += len(late) == 1
+            known = counts
+            if len(late) == 1:
+                known, start = attrs.evolve(counts, edges=late[0]), start + 1
             if parts := _find_edges(table, known, listed_nodes, start):
-                layout = Layout.of(table.part(start, parts.stop), options)
+                layout = EdgeLayout.of(table.part(start, parts.stop), options)
                 fill = partial(_fill, table, known, parts, layout)
-                yield Reading("counted", _weigh(table, known, parts), fill)
+                yield Interpretation("counted", _confidence(table, known, parts), fill)
 
 
 def _possible_counts(rows: list[list[str]]) -> Iterator[_Counts]:
+    """Yield each way to read the first two rows as counts of nodes and edges."""
     match counts_in(rows[0]), counts_in(rows[1]):
         case [nodes], second:
             if len(second) == 1:
@@ -93,7 +94,7 @@ def _possible_counts(rows: list[list[str]]) -> Iterator[_Counts]:
 
 
 def _node_lists(table: Table, counts: _Counts) -> Iterator[tuple[list[str], int]]:
-    """The nodes that may be listed in a row or a column, and the row below that list."""
+    """Yield each possible list of nodes below the counts, with the index of the row after it."""
     yield [], counts.rows
     below, n = table.top[counts.rows :], counts.nodes
     if not (below and n):
@@ -107,14 +108,14 @@ def _node_lists(table: Table, counts: _Counts) -> Iterator[tuple[list[str], int]
 
 
 def _is_a_column(rows: list[list[str]]) -> bool:
-    """Names alone or with a host, or numbers in order with a label or coordinates beside each."""
+    """Return whether the rows list nodes: alone, with a host, or numbered and with attributes."""
     numbers = ([str(first + i) for i in range(len(rows))] for first in (0, 1))
     are_listed = all(len(row) == 1 for row in rows) or all(map(address_fields, rows))
     return are_listed or [row[0] for row in rows] in numbers
 
 
 def _find_edges(table: Table, counts: _Counts, listed: list[str], start: int) -> _Parts | None:
-    """The parts of the table, if they agree with the counts."""
+    """Find the rows that are edges, or return None if they disagree with the counts."""
     if (counts.edges or 0) > table.document.most_lines:
         return None
     rows, known = table.part(start).rows(), set(listed)
@@ -145,35 +146,36 @@ def _may_be(name: str, nodes: int | None) -> bool:
     return nodes is None or isinstance(label, str) or 0 <= label <= nodes
 
 
-def _weigh(table: Table, counts: _Counts, parts: _Parts) -> Fit:
+def _confidence(table: Table, counts: _Counts, parts: _Parts) -> Confidence:
+    """Rate how unlikely it is that the counts agree with the edges by chance."""
     n, m, names = counts.nodes, counts.edges, parts.names
     if n is None:
-        return Fit.FAIR
+        return FAIR
     numbers = [int(name) for name in names if name.isdecimal() and len(name) <= _MOST_DIGITS]
     if len(names) > n + bool(numbers):  # Some files number up to n, and from 0.
-        return Fit.NONE
+        return UNLIKELY
     are_all_there = len(parts.listed_nodes or names) == n
     if m is None:  # A lone number may be anything, such as a year, unless the nodes go up to it.
         if are_all_there or max(numbers, default=-2) >= n - 1:
-            return Fit.GOOD
-        return Fit.WEAK if n <= 2 * len(names) + 2 else Fit.NONE
+            return GOOD
+        return WEAK if n <= 2 * len(names) + 2 else UNLIKELY
     widths = {len(row) for row in islice(table.fields(), parts.start + 2)}
     is_captioned = _CAPTION.search(" ".join(table.top[0]))
     if len(widths) > 1 or parts.first_line_below or is_captioned or not numbers:
-        return Fit.STRONG if counts.has_more or parts.first_line_below else Fit.SURE
+        return STRONG if counts.has_more or parts.first_line_below else SURE
     # The counts look just like an edge.
     if parts.listed_nodes:
-        return Fit.NONE
+        return UNLIKELY
     if m > n + 1 and are_all_there and not counts.has_more:
-        return Fit.SURE
+        return SURE
     counts_down = table.top[1][:2] == [str(m), str(m - 1)]  # As a path or a ring may.
     if m > n or (are_all_there and n > 3 and not (counts.has_more or counts_down)):
-        return Fit.STRONG
-    return Fit.NONE if (counts.has_more and m < n) or n > 10 * len(names) else Fit.FAIR
+        return STRONG
+    return UNLIKELY if (counts.has_more and m < n) or n > 10 * len(names) else FAIR
 
 
 def _fill(
-    table: Table, counts: _Counts, parts: _Parts, layout: Layout, builder: GraphBuilder
+    table: Table, counts: _Counts, parts: _Parts, layout: EdgeLayout, builder: GraphBuilder
 ) -> None:
     builder.expect(counts.nodes or 0)
     for name in parts.listed_nodes:

@@ -1,10 +1,9 @@
-"""The reading as edges: a row has two names, and perhaps a weight.
+"""Reads a table as edges: each row has two names, and perhaps a weight.
 
-Its evidence is that names recur across both columns.
+The evidence is that names recur across both columns.
 """
 
 import re
-import reprlib
 from collections.abc import Iterator
 from functools import partial
 from itertools import islice
@@ -16,15 +15,15 @@ from emu.graphs.builder import Graph, GraphBuilder
 from emu.graphs.labels import parse_label
 from emu.graphs.options import ReadOptions
 from emu.graphs.read.document import COMMENT_MARKS
-from emu.graphs.read.tables import sanity_checks as doubts
+from emu.graphs.read.tables import sanity_checks
 from emu.graphs.read.tables.columns import may_name_the_ends, names_the_ends
-from emu.graphs.read.tables.interpretation import Fit, Reading
-from emu.graphs.read.tables.layout import Layout
-from emu.graphs.read.tables.table import OPENING_ROWS, Row, Table
+from emu.graphs.read.tables.confidence import FAIR, GOOD, SURE, UNLIKELY, Confidence
+from emu.graphs.read.tables.layout import EdgeLayout
+from emu.graphs.read.tables.table import OPENING_ROWS, Interpretation, Row, Table
 from emu.graphs.weights import advise, is_number, names_a_key
-from emu.support.text.formatting import counted
+from emu.support.text.formatting import brief, counted
 
-_ROWS_WEIGHED = 50_000
+_ROWS_EXAMINED = 50_000
 _MOST_UNNAMED_NUMBERS = 10
 _MOST_IN_A_LONE_ROW = 5
 _ARC = re.compile(r"[^<]*[^<-](-+>|→)")
@@ -33,36 +32,37 @@ _END_MARK = re.compile(r"\n(0|-1)[ ,\t]+\1([ ,\t]+\1)?\s*\Z")
 _HASHTAG_EDGE = re.compile(r"^#[^\s#]+[ \t]+\S+([ \t]+[-+.0-9]+)?[ \t]*$", re.MULTILINE)
 
 
-def readings(table: Table, options: ReadOptions) -> Iterator[Reading]:
+def interpretations(table: Table, options: ReadOptions) -> Iterator[Interpretation]:
     if table.edge_format:
-        layout = Layout.of(table, options)
-        yield Reading(table.edge_format, weigh(layout), partial(fill, layout))
+        layout = EdgeLayout.of(table, options)
+        yield Interpretation(table.edge_format, _confidence(layout), partial(fill, layout))
 
 
-def weigh(layout: Layout) -> Fit:
-    """How well the opening rows fit. An `InputError` names the first that does not."""
+def _confidence(layout: EdgeLayout) -> Confidence:
+    """Rate the first rows as edges. An `InputError` names the first row that is not one."""
     body = layout.body
     is_declared = layout.preamble.konect or names_the_ends(layout.header or ())
     if not is_declared:
         _check_shape(layout)
     layout.scan(body.opening, lambda *_: None)
     if is_declared and body.usual:
-        return Fit.SURE
+        return SURE
     widths = set(map(len, body.top))
     is_plain = bool(layout.header) or widths in ({2}, {3})
     if body.edge_format == "pairs" and max(widths, default=0) <= 3:
         # Brackets and arrows are evidence enough, but a hyphen or a colon may be part of a name.
         is_marked = _MARKED_PAIR.search(body.document.sample[-1])
-        return Fit.GOOD if is_marked or _share_a_name(layout) else Fit.FAIR
+        return GOOD if is_marked or _share_a_name(layout) else FAIR
     if is_plain and _share_a_name(layout):
-        return Fit.GOOD
-    return Fit.FAIR if body.usual else Fit.NONE
+        return GOOD
+    return FAIR if body.usual else UNLIKELY
 
 
-def _share_a_name(layout: Layout) -> bool:
+def _share_a_name(layout: EdgeLayout) -> bool:
+    """Return whether some name occurs both as a source and as a target."""
     sources: set[str] = set()
     targets: set[str] = set()
-    for source, target in islice(layout.ends(), _ROWS_WEIGHED):
+    for source, target in islice(layout.ends(), _ROWS_EXAMINED):
         sources.add(source)
         targets.add(target)
         if source in targets or target in sources:
@@ -70,7 +70,8 @@ def _share_a_name(layout: Layout) -> bool:
     return False
 
 
-def fill(layout: Layout, builder: GraphBuilder) -> None:
+def fill(layout: EdgeLayout, builder: GraphBuilder) -> None:
+    """Add every row as an edge, and note what was guessed or ignored."""
     preamble = layout.preamble
     _refuse_too_many(layout.body, builder)
     layout.scan(layout.body.rows(), builder.add_edge)
@@ -92,8 +93,8 @@ def fill(layout: Layout, builder: GraphBuilder) -> None:
         builder.notes += _doubtful_weights(layout, builder)
 
 
-def _check_shape(layout: Layout) -> None:
-    """Any rows have two first fields. Without names for the ends, the rest has to be of a piece."""
+def _check_shape(layout: EdgeLayout) -> None:
+    """Refuse a table that does not name its ends and whose rows do not look like edges."""
     body = layout.body
     if not body.opening:
         return
@@ -123,12 +124,12 @@ def _check_shape(layout: Layout) -> None:
 
 
 def _are_bits(row: list[str]) -> bool:
-    """A long row may start with a name."""
-    return len(row) > 2 and set(row[len(row) > 3 :]) <= {"0", "1"}
+    """Return whether a row holds only 0s and 1s. A long row may start with a name."""
+    return len(row) > 2 and set(row[1:] if len(row) > 3 else row) <= {"0", "1"}
 
 
 def _refuse_too_many(body: Table, builder: GraphBuilder) -> None:
-    """Counting is cheaper than building, and counting lines is cheaper still."""
+    """Check the limit on edges by counting lines or rows, which is cheaper than building."""
     document, most = body.document, builder.options.max_edges
     if document.most_lines > most:
         if not (body.delimiter and '"' in document.text):  # A quoted cell may run over many lines.
@@ -137,15 +138,15 @@ def _refuse_too_many(body: Table, builder: GraphBuilder) -> None:
         builder.expect(edges=sum(1 for _ in islice(body.rows(), most + 1)))
 
 
-def _has_arcs(layout: Layout) -> bool:
-    """By a comment, by arrows, or by Gephi's column `Type`."""
+def _has_arcs(layout: EdgeLayout) -> bool:
+    """Return whether a comment, arrows or Gephi's column `Type` say that edges are directed."""
     has_arrows = all(map(_ARC.match, layout.body.document.sample[-2:]))
     is_typed = bool(layout.header) and all("Directed" in row for row in layout.body.top)
     return layout.preamble.directed or has_arrows or is_typed
 
 
-def _doubtful_lines(layout: Layout, graph: Graph) -> Iterator[str]:
-    """Lines that were taken for edges or for comments, and that may be something else."""
+def _doubtful_lines(layout: EdgeLayout, graph: Graph) -> Iterator[str]:
+    """Yield notes on lines that were taken for edges or comments but may be something else."""
     body = layout.body
     has_hashtags = any(isinstance(label, str) and label.startswith("#") for label in graph)
     if has_hashtags and not body.delimiter and (line := _HASHTAG_EDGE.search(body.document.text)):
@@ -157,7 +158,7 @@ def _doubtful_lines(layout: Layout, graph: Graph) -> Iterator[str]:
     if layout.header or layout.preamble.konect or not body.opening:
         return
     (number, first), *below = body.opening
-    if len(first) == 2 and "".join(first).isdecimal() and _stands_apart(first, below, graph):
+    if len(first) == 2 and "".join(first).isdecimal() and _may_be_counts(first, below, graph):
         yield f"read line {number} as an edge; if it counts the nodes and edges, put '# ' before it"
     may_be_names = may_name_the_ends(first) or (below and all(len(name) > 2 for name in first[:2]))
     if may_be_names and all(name in graph and len(graph[name]) == 1 for name in first[:2]):
@@ -172,8 +173,8 @@ def _doubtful_lines(layout: Layout, graph: Graph) -> Iterator[str]:
         yield f"read line {marked[0]} as an edge; a comment needs a space after its mark"
 
 
-def _stands_apart(first: list[str], below: list[Row], graph: Graph) -> bool:
-    """Whether a pair alone lacks a weight, or counts the other nodes and ends far beyond them."""
+def _may_be_counts(first: list[str], below: list[Row], graph: Graph) -> bool:
+    """Return whether the first row, which was read as an edge, may count nodes and edges."""
     n, m = map(parse_label, first)
     if isinstance(n, int) and isinstance(m, int) and m > n + 1 and len(graph) > max(3, n // 2):
         others_are_within = all(isinstance(v, int) and v <= n for v in graph if v != m)
@@ -183,7 +184,7 @@ def _stands_apart(first: list[str], below: list[Row], graph: Graph) -> bool:
 
 
 def _may_number_the_columns(first: list[str], below: list[Row], graph: Graph) -> bool:
-    """pandas writes 0,1,2 above columns without names. As an edge, it has to be an odd one."""
+    """Return whether a first row 0,1,2 is odd as an edge, and so may be a header by pandas."""
     if first not in (["0", "1"], ["0", "1", "2"]) or not (0 in graph and 1 in graph):
         return False
     comes_again = any(row[:2] == first[:2] for _, row in below)
@@ -192,28 +193,31 @@ def _may_number_the_columns(first: list[str], below: list[Row], graph: Graph) ->
     return comes_again or is_apart or is_a_stray
 
 
-def _doubtful_columns(layout: Layout, builder: GraphBuilder) -> Iterator[str]:
+def _doubtful_columns(layout: EdgeLayout, builder: GraphBuilder) -> Iterator[str]:
+    """Yield the signs that the wrong columns were taken for the ends."""
     if not (names_the_ends(layout.header or ()) or _share_a_name(layout)):
-        yield from doubts.two_sides(list(islice(layout.ends(), OPENING_ROWS)), builder.graph)
+        yield from sanity_checks.check_disjoint_columns(
+            list(islice(layout.ends(), OPENING_ROWS)), builder.graph
+        )
     starts = {row[0] for row in layout.body.top}
     if len(starts & set((layout.header or ())[1:])) > 2:
         yield "the names of the columns also start rows, as in a matrix, but the rest does not fit"
     if not layout.header and 2 in layout.unused_columns():
         words = [row[2] for row in layout.body.top if len(row) > 2 and not is_number(row[2])]
         if name := next((word for word in words if word in builder.graph), None):
-            yield f"ignored column 3, though it names nodes such as {reprlib.repr(name)}"
+            yield f"ignored column 3, though it names nodes such as {brief(name)}"
 
 
-def _doubtful_weights(layout: Layout, builder: GraphBuilder) -> Iterator[str]:
-    """Only where the third column was taken for the weights without a name that says so."""
+def _doubtful_weights(layout: EdgeLayout, builder: GraphBuilder) -> Iterator[str]:
+    """Yield a note if an unnamed third column looks like times or codes rather than weights."""
     is_third = builder.is_weighted and layout.columns.weight == 2
     if is_third and not (layout.header or builder.options.weight):
         rows = [row for row in layout.body.sample if len(row) > 2]
-        if kind := doubts.other_meaning(rows):
+        if kind := sanity_checks.other_meaning(rows):
             yield f"the weights look like {kind}; --weight none ignores them"
 
 
-def _unused_columns(layout: Layout, builder: GraphBuilder) -> Iterator[str]:
+def _unused_columns(layout: EdgeLayout, builder: GraphBuilder) -> Iterator[str]:
     if unused := layout.unused_columns():
         usable = (name for i, name in unused.items() if _holds_weights(layout, i))
         name = None if builder.is_weighted else next(usable, None)
@@ -221,12 +225,12 @@ def _unused_columns(layout: Layout, builder: GraphBuilder) -> Iterator[str]:
         yield f"ignored column {', '.join(unused.values())}{advice}"
 
 
-def _holds_weights(layout: Layout, column: int) -> bool:
+def _holds_weights(layout: EdgeLayout, column: int) -> bool:
     if layout.header and names_a_key(layout.header[column]):
         return False
     trial = attrs.evolve(layout, columns=attrs.evolve(layout.columns, weight=column))
     try:
-        trial.scan(islice(layout.body.rows(), _ROWS_WEIGHED), lambda *_: None)
+        trial.scan(islice(layout.body.rows(), _ROWS_EXAMINED), lambda *_: None)
     except InputError:
         return False
     return any(map(is_number, (row[column] for row in layout.body.top if column < len(row))))

@@ -1,7 +1,14 @@
-"""Splitting one line of an edge list into its fields."""
+"""Splits lines into fields: at spaces, or at a delimiter as in CSV."""
 
+import csv
 import re
+from collections.abc import Iterator
+from itertools import chain
 
+from emu.graphs.read.document import COMMENT_MARKS, Document
+from emu.graphs.read.tables.columns import names_the_ends
+from emu.graphs.read.tables.punctuation import unquoted
+from emu.graphs.read.tables.table import Row
 from emu.graphs.weights import is_number
 
 _ARROWS = frozenset(["-", "--", "->", "-->", "<->", "=>", "→"])
@@ -9,10 +16,19 @@ _NEEDS_CARE = re.compile(r'["({#%>→]|- |-\t|//')
 _PAIR_AND_WORD = re.compile(r'[^\s"(]\S* +\S+ *\t\s*(\S+)')
 # A quoted name; a tuple or an attribute dict, as networkx writes them; a plain word.
 _FIELD = re.compile(r'"([^"]*)"(?!\S)|(\([^()]*\)(?!\S)|\{[^{}]*\}$|\S+)')
+_DELIMITERS = "\t;,|"  # Where two fit, the later is more likely part of a name or a number.
+_EXCEL_HINT = re.compile(r'\s*"?sep=(.)"?[,; ]*\n', re.IGNORECASE)
+_QUOTED = re.compile(r'"[^"]*"')
+_SPACED_COMMENT = re.compile(r"\s*(#+|%+|//)\s")
+# Where an edge list may hold a comma: quotes, brackets, a closing comment, a decimal weight.
+_COMMAS_IN_A_FIELD = re.compile(r'"[^"]*"|\([^()]*\)|\{.*|\s[#%].*')
+_DECIMAL_COMMA_ROW = re.compile(r"[^\s,;]+\s+[^\s,;]+\s+[-+]?\d+,\d+")
+_BARRED_ROW = re.compile(r"\d+\|\d+(\|\S*)?")
+_GRID_POINTS_ROW = re.compile(r"\d+,\d+\s+\d+,\d+(\s+\S+)?")
 
 
 def split_fields(line: str) -> list[str]:
-    """The fields of a line, without an arrow between them or a comment after them."""
+    """Split a line at spaces or tabs, and drop an arrow between fields or a comment after them."""
     line = line.strip()
     fields = line.split()
     if "\t" in line and len(fields) != line.count("\t") + 1 and not _is_numeric(fields):
@@ -28,7 +44,7 @@ def split_fields(line: str) -> list[str]:
 
 
 def split_weighted(line: str) -> list[str]:
-    """Where rows have three fields, one with a tab and two may have lost a cell or a tab."""
+    """Split a line that should have three fields, but may have an empty cell or a missing tab."""
     fields = split_fields(line)
     if len(fields) != 2 or "\t" not in line:
         return fields
@@ -36,14 +52,14 @@ def split_weighted(line: str) -> list[str]:
 
 
 def is_pair_and_number(line: str) -> bool:
-    """Two words, a tab and a number: an edge and its weight, or a name and a numbered node."""
+    """Return whether a line is two words, a tab and a number, which can be read in two ways."""
     match = _PAIR_AND_WORD.fullmatch(line.strip())
     return match is not None and is_number(match[1])
 
 
 def split_cells(line: str) -> list[str]:
-    """The cells of a row in a table with tabs, where an empty cell keeps its place."""
-    return [_unquoted(cell.strip()) for cell in line.rstrip().split("\t")]
+    """Split a line at each tab, so that an empty cell keeps its place."""
+    return [unquoted(cell.strip(), '"') for cell in line.rstrip().split("\t")]
 
 
 def _is_numeric(fields: list[str]) -> bool:
@@ -51,12 +67,69 @@ def _is_numeric(fields: list[str]) -> bool:
 
 
 def _without_comment(fields: list[str]) -> list[str]:
-    """A comment starts after the two names at the earliest, so that a name may start with #."""
+    """Drop a comment after the first two fields. Those two may be names that start with #."""
     for i in range(2, len(fields)):
         if fields[i].startswith(("#", "%", "//")):
             return fields[:i]
     return fields
 
 
-def _unquoted(cell: str) -> str:
-    return cell[1:-1] if len(cell) > 1 and cell[0] == cell[-1] == '"' else cell
+def looks_delimited(document: Document) -> bool:
+    """Return whether commas, semicolons or bars separate the fields on at least half the lines."""
+
+    def is_delimited(line: str) -> bool:
+        line = _COMMAS_IN_A_FIELD.sub("x", line)
+        is_spaced = _DECIMAL_COMMA_ROW.fullmatch(line) or _GRID_POINTS_ROW.fullmatch(line)
+        if is_spaced or re.search(r"[^,;\s] *\t\s*[^,;\s]", line):
+            return False
+        # A bar may also be part of a name, as in gi|1234, or of a line of graph6.
+        has_bars = "|" in line if document.suffix == ".csv" else bool(_BARRED_ROW.fullmatch(line))
+        return "," in line or ";" in line or has_bars
+
+    if document.sample and document.sample[0].lower().startswith("sep="):
+        return True
+    return 2 * sum(map(is_delimited, document.sample)) >= len(document.sample) > 0
+
+
+def find_delimiter(document: Document) -> str:
+    """Choose the delimiter that reveals a header, or else splits the most lines."""
+    if (hint := _EXCEL_HINT.match(document.text)) and hint[1] in _DELIMITERS:
+        return hint[1]
+
+    def fit(delimiter: str) -> tuple[bool, int]:
+        has_header = any(names_the_ends(line.split(delimiter)) for line in document.sample)
+        rows = (_QUOTED.sub("x", line).split(delimiter) for line in document.sample)
+        return has_header, sum(sum(map(bool, row)) > 1 for row in rows)
+
+    return max(_DELIMITERS, key=fit)
+
+
+def delimited_rows(document: Document, delimiter: str, is_padded: bool = False) -> Iterator[Row]:
+    """Yield the non-empty rows of a CSV text. Empty cells at the end stay only if `is_padded`."""
+    lines = enumerate(document.lines(), start=1)
+    if _EXCEL_HINT.match(document.text):
+        next(line for _, line in lines if line.strip())
+    for number, line in lines:
+        # A cell may well start with #, so a comment needs a space after its mark, or no cells.
+        if line.lstrip().startswith(COMMENT_MARKS) and (
+            _SPACED_COMMENT.match(line) or delimiter not in line
+        ):
+            continue
+        cells = line.split(delimiter)
+        if '"' in line:
+            try:
+                cells = _quoted_cells(line, (below for _, below in lines), delimiter)
+            except csv.Error:
+                raise document.error(number, "a quote opens here and does not close") from None
+        cells = list(map(str.strip, cells))
+        while cells and not cells[-1] and not is_padded:
+            cells.pop()
+        if cells and (len(cells) > 1 or line.strip()):
+            yield number, cells
+
+
+def _quoted_cells(line: str, below: Iterator[str], delimiter: str) -> list[str]:
+    """Split a line with quotes. A strictly quoted cell may continue on the lines below."""
+    runs_on = line.count('"') % 2 == 1
+    lines = (f"{each}\n" for each in chain([line], below if runs_on else ()))
+    return next(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=runs_on))

@@ -1,7 +1,5 @@
-"""Where in a table of edges the header is, and which columns hold the ends and the weight."""
+"""Describes a table of edges by its header and columns, and turns its rows into edges."""
 
-import re
-import reprlib
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from functools import cache, lru_cache
 from typing import Self
@@ -11,29 +9,21 @@ import attrs
 from emu.engine.errors import InputError
 from emu.graphs.labels import parse_label
 from emu.graphs.options import ReadOptions
-from emu.graphs.read.tables.columns import (
-    Columns,
-    choose_columns,
-    find_header,
-    may_name_the_ends,
-    names_the_ends,
-    numbers_the_columns,
-    starts_with_names,
-)
+from emu.graphs.read.tables.cells import WeightCells
+from emu.graphs.read.tables.columns import Columns, choose_columns, may_name_the_ends, take_header
 from emu.graphs.read.tables.preamble import Preamble
 from emu.graphs.read.tables.table import Row, Table
-from emu.graphs.read.tables.weight_cells import WeightCells
-from emu.graphs.weights import Weight, is_number
+from emu.graphs.weights import Weight
+from emu.support.text.formatting import brief
 
-_ROW_NAME = re.compile(r'"(\d+)"\s')
 _WEIGHTS_CACHED = 4096
 
 AddEdge = Callable[[Hashable, Hashable, Weight | None], object]
 
 
 @attrs.frozen
-class Layout:
-    """`body` has the edges alone. `notes` says what was guessed on the way there."""
+class EdgeLayout:
+    """How a table holds edges. `body` has only their rows, and `notes` says what was guessed."""
 
     body: Table
     header: list[str] | None
@@ -44,10 +34,10 @@ class Layout:
 
     @classmethod
     def of(cls, table: Table, options: ReadOptions, unnamed: Columns | None = None) -> Self:
-        """`unnamed` is for a reading that finds the ends elsewhere than in the first columns."""
+        """Find a table's layout. `unnamed` gives the columns if they are not the first three."""
         preamble = Preamble.of(table.document)
         body, header, notes = take_header(table)
-        if not header and len(preamble.column_names or ()) == _width(body):
+        if not header and len(preamble.column_names or ()) == body.width:
             header = preamble.column_names
         columns = _choose_columns(table, header, preamble, options, unnamed)
         if header and len(header) > 2 and not unnamed and not may_name_the_ends(header):
@@ -58,7 +48,7 @@ class Layout:
     @property
     def most_fields(self) -> int:
         usual = 4 if self.preamble.konect else 3
-        return len(self.header) if self.header else max(_width(self.body), usual)
+        return len(self.header) if self.header else max(self.body.width, usual)
 
     def ends(self) -> Iterator[tuple[str, str]]:
         source, target = self.columns.source, self.columns.target
@@ -66,11 +56,12 @@ class Layout:
         return ((row[source], row[target]) for row in rows)
 
     def unused_columns(self) -> dict[int, str]:
-        names = self.header or [str(i + 1) for i in range(_width(self.body))]
+        names = self.header or [str(i + 1) for i in range(self.body.width)]
         used = attrs.astuple(self.columns) + (() if self.header else (0,))
         return {i: name for i, name in enumerate(names) if name and i not in used}
 
     def scan(self, rows: Iterable[Row], add_edge: AddEdge) -> None:
+        """Parse each row and pass it to `add_edge`. A row that is not an edge raises an error."""
         # Speed: a name is parsed once, and all of its edges share one label object.
         source_label = target_label = cache(parse_label)
         if self.preamble.bipartite:
@@ -91,8 +82,9 @@ class Layout:
             add_edge(source_label(fields[source]), target_label(fields[target]), weight)
 
     def _misshapen(self, fields: list[str]) -> str:
+        """Explain why a row is not an edge."""
         delimiter = self.body.delimiter
-        found = reprlib.repr((delimiter or " ").join(fields).strip())
+        found = brief((delimiter or " ").join(fields).strip())
         if len(fields) > self.most_fields:
             advice = "If names have spaces, quote them or put tabs between them."
             if delimiter:
@@ -107,46 +99,6 @@ class Layout:
             f"an edge needs two nodes, but the line has only {found}."
             " Is the file cut off? For a node without edges, write its name twice."
         )
-
-
-def take_header(table: Table) -> tuple[Table, list[str] | None, list[str]]:
-    """The rows below the header, the header, and a note if it is a guess."""
-    has_row_names = _has_row_names(table)
-    at = 0 if has_row_names else _find_header(table)
-    if at is None:
-        return table, None, []
-    number, names = table.opening[at]
-    below = table.part(at + 1)
-    # Files that were joined have the header again.
-    body = table.with_rows(lambda: (row for row in below.rows() if row[1] != names))
-    title = ", and what is above it for a title" if at else ""
-    is_evident = not at and table.delimiter and names_the_ends(names)
-    notes = [] if is_evident else [f"took line {number} for the names of the columns{title}"]
-    return body, ["", *names] if has_row_names else names, notes
-
-
-def _find_header(table: Table) -> int | None:
-    rows = table.top
-    at = 0 if numbers_the_columns(rows) else find_header(rows)
-    if at is None and table.delimiter:
-        titles = next((i for i, row in enumerate(rows) if len(row) > 1), 0)
-        if find_header(rows[titles:]) == 0 or starts_with_names(rows[titles:]):
-            return titles
-    return at
-
-
-def _has_row_names(table: Table) -> bool:
-    """R's write.table and pandas's print number the rows, and have no name for that column."""
-    if len(table.top) < 3:
-        return False
-    top, *below = table.top
-    if len(top) < 2 or any(map(is_number, top)) or any(len(row) != len(top) + 1 for row in below):
-        return False
-    lines = table.document.sample
-    quoted = {match[1] for line in lines[1:] if (match := _ROW_NAME.match(line))}
-    count_from_0 = all(row[0] == str(i) for i, row in enumerate(below))
-    is_a_path = all(row[1] == str(i + 1) for i, row in enumerate(below))
-    return len(quoted) == len(lines) - 1 or (count_from_0 and names_the_ends(top) and not is_a_path)
 
 
 def _choose_columns(
@@ -166,7 +118,3 @@ def _choose_columns(
         return choose_columns(header, options, unnamed)
     except InputError as error:
         raise InputError(f"{table.document.name}: {error}") from None
-
-
-def _width(table: Table) -> int:
-    return max(map(len, table.top), default=0)

@@ -1,4 +1,4 @@
-"""A table written as a value in a program: nested lists or a dictionary.
+"""Turns a literal in a program, such as nested lists or a dictionary, into a table.
 
 One lenient parser takes JSON, and what Python, numpy, MATLAB and C print or accept.
 """
@@ -38,7 +38,7 @@ _ID_KEYS = ("id", "uid", "name", "node")
 
 @attrs.define
 class _Group:
-    """What a pair of brackets holds. In a dictionary, keys and values take turns."""
+    """The items inside one pair of brackets. In a dictionary, keys and values alternate."""
 
     items: list["_Value"] = attrs.Factory(list)
     is_dict: bool = False
@@ -53,6 +53,7 @@ _Value: TypeAlias = str | _Group
 
 
 def table_of(document: Document, options: ReadOptions) -> Table | None:
+    """Return the table that the text holds, if the whole text is one literal."""
     if _BARE_TUPLES.match(document.text):
         document = attrs.evolve(document, text=f"[{document.text}]")
     if not (start := _START.match(document.text)):
@@ -72,7 +73,7 @@ def table_of(document: Document, options: ReadOptions) -> Table | None:
 
 
 def _parse(document: Document, at: int, max_depth: int) -> _Group | None:
-    """The value that starts at `at`, if it is the whole rest of the text."""
+    """Parse the literal that starts at offset `at`, if it is the whole rest of the text."""
     outside = _Group()
     stack = [outside]
     for token in _TOKEN.finditer(document.text, at):
@@ -113,7 +114,7 @@ def _scalar(kind: str, text: str) -> str:
 
 
 def _rows(group: _Group) -> tuple[list[list[str]], bool]:
-    """The rows, and whether each starts with its key."""
+    """Convert a literal to rows, and say whether each row starts with a dictionary's key."""
     if group.is_dict and all(isinstance(key, _Group) for key in group.items[::2]):
         weighed = zip(group.items[::2], group.items[1::2], strict=False)  # {(0, 1): 4}
         return [[*_flat(pair), _cell(weight)] for pair, weight in weighed], False
@@ -133,7 +134,7 @@ def _rows(group: _Group) -> tuple[list[list[str]], bool]:
 
 
 def _record(entries: dict[str, _Value]) -> list[str]:
-    """The node and its neighbours. Among more fields than those two, the keys have to tell."""
+    """Convert {"id": 1, "neighbors": [2, 3]} to a row: the node, and then its neighbours."""
     values = list(entries.values())
     if len(values) > 2:
         values = [entries[key] for key in _ID_KEYS if key in entries][:1]
@@ -145,7 +146,7 @@ def _record(entries: dict[str, _Value]) -> list[str]:
 
 
 def _wrapped(entries: dict[str, _Value]) -> tuple[list[list[str]], bool] | None:
-    """The table in {"nodes": [...], "matrix": [[...]]} and the like, below its names."""
+    """Find the table inside {"nodes": [...], "matrix": [[...]]} and the like, and add its names."""
     for key, value in entries.items():
         if isinstance(value, _Group) and _holds_a_table(key, value):
             rows, has_heads = _rows(value)
@@ -157,7 +158,7 @@ def _wrapped(entries: dict[str, _Value]) -> tuple[list[list[str]], bool] | None:
 
 
 def _holds_a_table(key: str, value: _Group) -> bool:
-    """By its key. Under "nodes" it does if each node carries its neighbours."""
+    """Return whether a key such as "matrix" announces a table, or "nodes" carry neighbours."""
     values = value.items[1::2] if value.is_dict else value.items
     inner = [each for each in values if isinstance(each, _Group)]
     if not inner or len(inner) < len(values):
@@ -166,6 +167,7 @@ def _holds_a_table(key: str, value: _Group) -> bool:
 
 
 def _keyed(entries: dict[str, _Value]) -> tuple[list[list[str]], bool]:
+    """Convert a dictionary that maps each node to its neighbours to rows."""
     groups = [value for value in entries.values() if isinstance(value, _Group)]
     if len(groups) < len(entries) or {"nodes", "vertices"} & set(entries):
         return [], True
@@ -179,7 +181,7 @@ def _keyed(entries: dict[str, _Value]) -> tuple[list[list[str]], bool]:
 
 
 def _neighbors(group: _Group) -> Iterator[str]:
-    """From {"b": 3}, {"b": {"weight": 3}} or {"neighbors": ["b"], ...}."""
+    """Yield the neighbours and weights in {"b": 3}, {"b": {"weight": 3}} or {"peers": ["b"]}."""
     entries = group.entries()
     for key, value in entries.items():
         if _TABLE_KEY.fullmatch(key) and isinstance(value, _Group):
@@ -188,7 +190,7 @@ def _neighbors(group: _Group) -> Iterator[str]:
 
 
 def _flat(value: _Value) -> Iterator[str]:
-    """The words of a list. In it, ("b", 3) and {"to": "b", "weight": 3} are a name and a weight."""
+    """Yield the words of a list. ("b", 3) and {"to": "b", "weight": 3} give a name and a weight."""
     for item in value.items if isinstance(value, _Group) else [value]:
         if isinstance(item, str):
             yield item
@@ -209,11 +211,12 @@ def _is_entry(value: _Value) -> bool:
 
 
 def _as_attributes(value: _Value) -> str:
-    """In braces, which mark it as a weight and not a name."""
+    """Write a weight in braces, so that it cannot be taken for a name."""
     return f"{{'weight': {value}}}" if isinstance(value, str) else _cell(value)
 
 
 def _cell(value: _Value) -> str:
+    """Write any value as the text of one cell."""
     if isinstance(value, str):
         return value
     if value.is_dict or not value.items:

@@ -1,7 +1,7 @@
-"""The reading as an adjacency matrix: bare or with names, and perhaps below a count or a title.
+"""Reads a table as an adjacency matrix: bare or with names, and perhaps below a count or a title.
 
-Its evidence is that the rows make a square, that this is symmetric or has a constant diagonal,
-and that the names along the top come again down the side.
+The evidence is that the rows make a square, that it is symmetric or has a constant diagonal, and
+that the names along the top come again down the side.
 """
 
 import re
@@ -16,12 +16,11 @@ from emu.engine.errors import InputError
 from emu.graphs.builder import GraphBuilder
 from emu.graphs.labels import parse_label
 from emu.graphs.options import ReadOptions
-from emu.graphs.read.tables.addresses import address_rows
+from emu.graphs.read.tables.cells import MatrixCells, is_a_value, means_infinity, value_of
+from emu.graphs.read.tables.confidence import FAIR, GOOD, STRONG, SURE, UNLIKELY, Confidence
 from emu.graphs.read.tables.counted import counts_in
-from emu.graphs.read.tables.interpretation import Fit, Reading
-from emu.graphs.read.tables.matrix_cells import Cells, is_a_value, means_infinity, value_of
-from emu.graphs.read.tables.sanity_checks import are_dense
-from emu.graphs.read.tables.table import Row, Table
+from emu.graphs.read.tables.sanity_checks import are_consecutive
+from emu.graphs.read.tables.table import Interpretation, Row, Table, address_rows
 from emu.graphs.weights import is_number
 from emu.support.text.formatting import counted
 
@@ -34,7 +33,7 @@ _NO_NAME = re.compile(r"|\[.*|.*:|-?\d*[.,]\d*[1-9]\d*")  # Nor is a fraction.
 
 @attrs.frozen
 class _Square:
-    """`size` rows of the table from row `start` on. `top` and `side` are names, if it has them."""
+    """A square of `size` rows from row `start` on, with any names along its `top` and `side`."""
 
     table: Table
     start: int
@@ -50,16 +49,16 @@ class _Square:
             yield line, row[skip : skip + self.size] + [""] * (self.size + skip - len(row))
 
     def names(self) -> tuple[list[str], list[str]]:
-        """Of the rows and of the columns. One of the two may merely number them."""
+        """Return the names of the rows and of the columns, ignoring a mere numbering of one."""
         if set(self.top) == set(self.side) != set():
             return self.side, self.top
         are_automatic = all(name[1:].isdecimal() and name[0] in "VX" for name in self.top)
-        takes_top = not self.side or (are_dense(self.side) and not are_automatic)
+        takes_top = not self.side or (are_consecutive(self.side) and not are_automatic)
         names = (self.top if takes_top else self.side) or [str(i) for i in range(self.size)]
         return names, names
 
 
-def readings(table: Table, options: ReadOptions) -> Iterator[Reading]:
+def interpretations(table: Table, options: ReadOptions) -> Iterator[Interpretation]:
     if table.edge_format == "pairs" and not table.usual:
         return
     if section := address_rows(table):
@@ -69,25 +68,23 @@ def readings(table: Table, options: ReadOptions) -> Iterator[Reading]:
     shape = [(len(row), row[0] if row else "") for row in islice(table.fields(), most + 1)]
     if len(shape) <= most:
         for square in list(_within_margins(table, shape)) or _squares(table, shape):
-            if (fit := _weigh(square)) is not None:
-                yield Reading("matrix", fit, partial(_fill, square))
+            if (confidence := _confidence(square)) is not None:
+                yield Interpretation("matrix", confidence, partial(_fill, square))
     if options.format and shape:
-        widths = [width for width, _ in shape]
-        raise InputError(
-            f"{table.document.name} is no square of numbers: it has"
-            f" {'over ' * (len(shape) > most)}{len(shape)} rows of up to {max(widths)} cells"
-        )
+        widest = max(width for width, _ in shape)
+        size = f"{'over ' if len(shape) > most else ''}{len(shape)} rows of up to {widest} cells"
+        raise InputError(f"{table.document.name} is no square of numbers: it has {size}")
 
 
 def _below_names(table: Table, section: range) -> Table:
-    """With one row of names in place of the section that lists the nodes."""
+    """Replace a section that lists the nodes by one row of their names."""
     names = table.opening[section.start][0], [table.sample[i][0] for i in section]
     above, below = table.part(0, section.start), table.part(section.stop)
     return table.with_rows(lambda: chain(above.rows(), [names], below.rows()))
 
 
 def _within_margins(table: Table, shape: list[tuple[int, str]]) -> Iterator[_Square]:
-    """A square with names, which has totals or remarks below it or beside it."""
+    """Yield each square with names that has totals or remarks below it or beside it."""
     for start, header in enumerate(table.top[:_MOST_ABOVE], start=1):
         side = (first for _, first in shape[start:])
         shared = takewhile(lambda names: names[0] == names[1], zip(header[1:], side, strict=False))
@@ -100,25 +97,23 @@ def _within_margins(table: Table, shape: list[tuple[int, str]]) -> Iterator[_Squ
 
 
 def _squares(table: Table, shape: list[tuple[int, str]]) -> Iterator[_Square]:
+    """Yield each square that leaves only a few rows above and below. `shape` has row widths."""
     for below, start, has_side in product(
         range(_MOST_BELOW + 1), range(_MOST_ABOVE, -1, -1), (True, False)
     ):
         size = len(shape) - start - below
         widths = [width - has_side for width, _ in shape[start : start + size]]
-        if (
-            size < 1 + has_side
-            or max(widths) > size
-            or any(w > 2 for w, _ in shape[start + size :])
-        ):
+        is_wide_below = any(width > 2 for width, _ in shape[start + size :])
+        if size < 1 + has_side or max(widths) > size or is_wide_below:
             continue
         is_full = set(widths) == {size}
         is_lower_half = size > 2 and widths == list(range(1, size + 1))
         side = [first for _, first in shape[start : start + size]] if has_side else []
-        above = _explain(table.top[:start], size)
+        above = _read_rows_above(table.top[:start], size)
         if above is None or not _are_names(side):
             continue
         top, is_counted = above
-        is_chance = all(map(is_number, top)) and not (side or is_counted or are_dense(top))
+        is_chance = all(map(is_number, top)) and not (side or is_counted or are_consecutive(top))
         if top and (size == 1 or (size == 2 and is_chance)):
             continue
         # Empty cells at the end of a row leave no trace, so names have to vouch for the size.
@@ -129,8 +124,11 @@ def _squares(table: Table, shape: list[tuple[int, str]]) -> Iterator[_Square]:
             yield _Square(table, start, size, top, side, is_counted, below > 0)
 
 
-def _explain(above: list[list[str]], size: int) -> tuple[list[str], bool] | None:
-    """The names in the rows above, and whether one has the size. None if a row is neither."""
+def _read_rows_above(above: list[list[str]], size: int) -> tuple[list[str], bool] | None:
+    """Find the column names in the rows above a square, and whether a row gives its size.
+
+    Returns None if a row is neither names, nor the size, nor a title.
+    """
     top: list[str] = []
     is_counted = has_numbers = has_words = False
     for row in filter(None, ([cell for cell in row if cell] for row in above)):
@@ -146,10 +144,8 @@ def _explain(above: list[list[str]], size: int) -> tuple[list[str], bool] | None
             return None
         else:
             has_numbers = True  # A root, say.
-    if size < 3 and (
-        has_numbers or (has_words and all(map(is_number, top)))
-    ):  # So small a square turns up by chance.
-        return None
+    if size < 3 and (has_numbers or (has_words and all(map(is_number, top)))):
+        return None  # So small a square turns up by chance.
     return None if has_numbers and not is_counted else (top, is_counted)
 
 
@@ -157,14 +153,14 @@ def _are_names(names: list[str]) -> bool:
     return not any(map(_NO_NAME.fullmatch, names)) and len(set(names)) == len(names)
 
 
-def _weigh(square: _Square) -> Fit | None:
-    """None if a cell is neither a number nor a mark for no edge."""
+def _confidence(square: _Square) -> Confidence | None:
+    """Rate a square as an adjacency matrix, or return None if a cell is not a matrix entry."""
     corner = [row[:_CORNER] for _, row in islice(square.rows(), _CORNER)]
     try:
         cells = [[value_of(cell, square.table.delimiter) for cell in row] for row in corner]
     except InputError:
         if square.size > 2 and square.top and square.top == square.side:
-            return Fit.STRONG  # So that the error names the cell.
+            return STRONG  # So that the error names the cell.
         return None
     n, values = square.size, {value for row in cells for value in row}
     diagonal = {row[i] for i, row in enumerate(cells)}
@@ -178,25 +174,29 @@ def _weigh(square: _Square) -> Fit | None:
         # With a number in the corner, the names may be a row and a column of the matrix.
         corner_cell = square.table.top[square.start - 1][:-n]
         if not (any(corner_cell) and all(map(is_a_value, corner_cell + names))):
-            return Fit.SURE
+            return SURE
         has_gaps = sum(not value for row in cells for value in row) > n
-        return Fit.SURE if n > 2 and is_hollow and has_gaps and are_dense(names) else Fit.NONE
+        return SURE if n > 2 and is_hollow and has_gaps and are_consecutive(names) else UNLIKELY
     if n < 3:
         if not (is_symmetric and is_hollow) or (are_numbers and square.side):
-            return Fit.NONE
-        return Fit.SURE if square.is_counted or (is_binary and not names) else Fit.FAIR
+            return UNLIKELY
+        return SURE if square.is_counted or (is_binary and not names) else FAIR
     if is_symmetric and len(diagonal) == 1:
-        return Fit.SURE if is_hollow or n > 3 else Fit.STRONG
-    if square.top and square.side and not (are_dense(square.side) or are_dense(square.top)):
-        return Fit.NONE  # Rows and columns are different things.
-    if are_numbers and not (are_dense(names) and (is_hollow or is_binary)):
-        return Fit.NONE
+        return SURE if is_hollow or n > 3 else STRONG
+    if (
+        square.top
+        and square.side
+        and not (are_consecutive(square.side) or are_consecutive(square.top))
+    ):
+        return UNLIKELY  # Rows and columns are different things.
+    if are_numbers and not (are_consecutive(names) and (is_hollow or is_binary)):
+        return UNLIKELY
     has_loops_as_edges = any(row[0] == row[1] for row in cells)
     if is_binary or (is_hollow and (n > 3 or square.is_counted or has_loops_as_edges)):
-        return Fit.STRONG if is_hollow else Fit.GOOD
+        return STRONG if is_hollow else GOOD
     if is_hollow or (n > 3 and (is_symmetric or len(diagonal) == 1)):
-        return Fit.GOOD
-    return Fit.FAIR if n > 4 and not names else Fit.NONE
+        return GOOD
+    return FAIR if n > 4 and not names else UNLIKELY
 
 
 def _fill(square: _Square, builder: GraphBuilder) -> None:
@@ -205,16 +205,17 @@ def _fill(square: _Square, builder: GraphBuilder) -> None:
     for label in sources:
         builder.add_node(label)
     column_of = {label: j for j, label in enumerate(targets)}
-    cells = Cells.of(square.table, square.rows(), [column_of[label] for label in sources])
-    directions = set()
+    cells = MatrixCells.of(square.table, square.rows(), [column_of[label] for label in sources])
+    has_upper_half = has_lower_half = False
     for u, (_, row) in zip(sources, square.rows(), strict=True):
         for j, cell in enumerate(row):
             if cell in cells.weights and (u != targets[j] or cells.has_loops):
                 weight = None if builder.options.ignores_weights else cells.weights[cell]
                 builder.add_edge(u, targets[j], weight)
-                directions.add((j > column_of[u]) - (j < column_of[u]))
+                has_upper_half |= j > column_of[u]
+                has_lower_half |= j < column_of[u]
     # Half a matrix lists each edge once.
-    builder.is_directed = builder.expects_both_ways = directions >= {-1, 1}
+    builder.is_directed = builder.expects_both_ways = has_upper_half and has_lower_half
     builder.notes.append(f"read an adjacency matrix, {cells.description}")
     if square.start > bool(square.top) and any(square.table.top[0]):
         what = "the size of the matrix" if square.is_counted else "a title"

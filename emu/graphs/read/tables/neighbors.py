@@ -1,6 +1,6 @@
-"""The reading as lists of neighbours: `v a b`, `v: a, b`, `v a,3 b,7`, and networkx's two formats.
+"""Reads a table as lists of neighbours: `v a b`, `v: a, b`, `v a,3 b,7`, and networkx's formats.
 
-Its evidence is that each node starts one row, and that the nodes that it lists, list it.
+The evidence is that each node starts one row, and that its neighbours list it in return.
 """
 
 import re
@@ -16,12 +16,11 @@ from emu.engine.errors import InputError
 from emu.graphs.builder import GraphBuilder
 from emu.graphs.labels import parse_label
 from emu.graphs.options import ReadOptions
-from emu.graphs.read.tables.addresses import address_fields, address_rows
+from emu.graphs.read.tables.cells import WeightCells
+from emu.graphs.read.tables.confidence import FAIR, GOOD, STRONG, SURE, UNLIKELY, WEAK, Confidence
 from emu.graphs.read.tables.counted import counts_in
-from emu.graphs.read.tables.interpretation import Fit, Reading
-from emu.graphs.read.tables.sanity_checks import are_dense
-from emu.graphs.read.tables.table import Row, Table
-from emu.graphs.read.tables.weight_cells import WeightCells
+from emu.graphs.read.tables.sanity_checks import are_consecutive
+from emu.graphs.read.tables.table import Interpretation, Row, Table, address_fields, address_rows
 from emu.graphs.weights import is_number
 
 _MOST_ABOVE = 2
@@ -40,7 +39,7 @@ _List = tuple[str, list[str], list[str]]  # A node, its neighbours, and their we
 
 @attrs.frozen
 class _Shape:
-    """What a row holds. With a `first_number`, the nodes are known by the order of the rows."""
+    """The fields that each row holds. With a `first_number`, a row's position gives its node."""
 
     first_number: int | None
     has_degree: bool
@@ -49,6 +48,7 @@ class _Shape:
     has_address: bool
 
     def parse(self, index: int, row: list[str]) -> _List | None:
+        """Split a row into node, neighbours and weights, or return None if it has another shape."""
         if self.first_number is not None:
             row = [str(self.first_number + index), *row]
         if self.has_address:
@@ -72,17 +72,21 @@ class _Shape:
         )
 
     def __str__(self) -> str:
-        parts = ["a node"] * (self.first_number is None) + ["its address"] * self.has_address
-        parts += ["a degree"] * self.has_degree
-        parts += ["neighbours with weights" if self.has_weights else "neighbours"]
+        parts = {
+            "a node": self.first_number is None,
+            "its address": self.has_address,
+            "a degree": self.has_degree,
+            "neighbours with weights" if self.has_weights else "neighbours": True,
+            "an end mark": self.has_end_mark,
+        }
         order = "" if self.first_number is None else f", of nodes {self.first_number} and up"
-        return ", then ".join(parts + ["an end mark"] * self.has_end_mark) + order
+        return ", then ".join(part for part, is_there in parts.items() if is_there) + order
 
 
-def readings(table: Table, options: ReadOptions) -> Iterator[Reading]:
+def interpretations(table: Table, options: ReadOptions) -> Iterator[Interpretation]:
     if table.is_padded or (table.edge_format == "pairs" and not table.usual) or not table.top:
         return
-    table = _joined(table) or table
+    table = _join_multiline(table) or table
     is_literal = table.has_heads and table.usual  # Then its weights come in braces.
     is_marked = not is_literal and any(
         _MARKED_WEIGHT.search(line) for line in table.document.sample
@@ -96,13 +100,15 @@ def readings(table: Table, options: ReadOptions) -> Iterator[Reading]:
         for start in starts:
             lists = _parse(shape, table, start, is_asked_for=bool(options.format))
             if lists and (0 < start == section or _may_stand_above(table, start, lists)):
-                fit = _weigh(lists, shape, table, is_marked)
-                yield Reading("adjlist", fit, partial(_fill, table, start, shape, fit))
+                confidence = _confidence(lists, shape, table, is_marked)
+                yield Interpretation(
+                    "adjlist", confidence, partial(_fill, table, start, shape, confidence)
+                )
                 break
 
 
-def _joined(table: Table) -> Table | None:
-    """networkx's multiline format has `v degree`, and then a line for each neighbour."""
+def _join_multiline(table: Table) -> Table | None:
+    """Join networkx's multiline format (`v degree`, then a neighbour a line) to a row a node."""
 
     def rows() -> Iterator[Row]:
         lines = table.rows()
@@ -120,7 +126,7 @@ def _joined(table: Table) -> Table | None:
 
 
 def _parse(shape: _Shape, table: Table, start: int, is_asked_for: bool) -> list[_List] | None:
-    """The lists in the sample, if each has this shape and a node of its own."""
+    """Parse the sampled rows, or return None unless each has this shape and a node of its own."""
     may_repeat = shape.is_usual and (is_asked_for or table.has_heads)
     if table.has_heads and shape.first_number is not None:
         return None
@@ -139,6 +145,7 @@ def _parse(shape: _Shape, table: Table, start: int, is_asked_for: bool) -> list[
 
 
 def _may_be_in_order(parsed: _List, above: list[_List], shape: _Shape) -> bool:
+    """Return whether a row lists only numbers, and the earlier rows among them list it too."""
     node, names, _ = parsed
     if not all(name.isdecimal() and len(name) < 19 for name in names):
         return False
@@ -147,7 +154,7 @@ def _may_be_in_order(parsed: _List, above: list[_List], shape: _Shape) -> bool:
 
 
 def _may_stand_above(table: Table, start: int, lists: list[_List]) -> bool:
-    """Whether the first rows are counts that agree with the lists, or a header or a title."""
+    """Return whether the rows before `start` are a header, a title, or counts that agree."""
     above = table.top[:start]
     names = {name for node, listed, _ in lists for name in (node, *listed)}
     if not above:
@@ -165,7 +172,8 @@ def _may_stand_above(table: Table, start: int, lists: list[_List]) -> bool:
     return counts[0] in (len(lists), len(names)) and agrees
 
 
-def _weigh(lists: list[_List], shape: _Shape, table: Table, is_marked: bool) -> Fit:
+def _confidence(lists: list[_List], shape: _Shape, table: Table, is_marked: bool) -> Confidence:
+    """Rate the parsed rows as lists of neighbours, mainly by how many arcs have a reverse."""
     heads = {node for node, _, _ in lists}
     lengths = Counter(len(names) for _, names, _ in lists)
     arcs = {(u, v) for u, names, _ in lists for v in names if u != v}
@@ -175,51 +183,47 @@ def _weigh(lists: list[_List], shape: _Shape, table: Table, is_marked: bool) -> 
     has_dicts = any(weight.startswith("{") for _, _, weights in lists for weight in weights)
     is_evident = shape.has_weights == (is_marked or has_dicts) and shape.is_usual
     if is_evident and (is_declared or (table.has_heads and table.usual)):
-        return Fit.SURE if is_clean or is_declared else Fit.GOOD
-    if (
-        set(lengths) == {1}
-        and not shape.has_address
-        and (has_dicts or not (is_marked or table.has_heads))
-    ):
-        return Fit.NONE  # These are edges.
-    if shape.first_number is not None and (
-        (len(lists) < 4 and len(lengths) == 1) or max(lengths) < 2
-    ):
-        return Fit.NONE
+        return SURE if is_clean or is_declared else GOOD
+    are_pairs = set(lengths) == {1} and not shape.has_address
+    if are_pairs and (has_dicts or not (is_marked or table.has_heads)):
+        return UNLIKELY  # These are edges.
+    is_too_small = (len(lists) < 4 and len(lengths) == 1) or max(lengths) < 2
+    if shape.first_number is not None and is_too_small:
+        return UNLIKELY
     if not (is_clean and arcs):
-        return Fit.FAIR if is_evident and table.has_heads and listed & heads else Fit.NONE
+        return FAIR if is_evident and table.has_heads and listed & heads else UNLIKELY
 
     answerable = arcs if table.is_all_sampled else {(u, v) for u, v in arcs if v in heads}
     answered = sum((v, u) in arcs for u, v in answerable)
     if answered and answered >= (0.8 if answered > 8 else 1) * len(answerable):
         if set(lengths) == {2} and not shape.has_address:
-            return _weigh_mutual(lists, shape)
-        return Fit.SURE if shape.first_number is None else Fit.STRONG
+            return _rate_mutual(lists, shape)
+        return SURE if shape.first_number is None else STRONG
     if not shape.is_usual:
         has_degrees = shape.has_degree and len(lengths) > 2
         are_hosts = shape.has_address and listed <= heads and not shape.has_weights
-        return Fit.GOOD if shape.first_number is None and (has_degrees or are_hosts) else Fit.NONE
+        return GOOD if shape.first_number is None and (has_degrees or are_hosts) else UNLIKELY
     if is_evident and (table.has_heads or is_marked) and len(heads) == len(lists):
-        return Fit.GOOD if listed & heads or len(lengths) > 1 or len(lists) == 1 else Fit.WEAK
+        return GOOD if listed & heads or len(lengths) > 1 or len(lists) == 1 else WEAK
     if len(heads) < max(2, len(lists)) or (shape.has_weights and max(lengths) < 2):
-        return Fit.NONE
-    return _weigh_one_sided(lists, lengths, table, has_weights=shape.has_weights)
+        return UNLIKELY
+    return _rate_one_sided(lists, lengths, table, has_weights=shape.has_weights)
 
 
-def _weigh_mutual(rings: list[_List], shape: _Shape) -> Fit:
-    """Rows with two neighbours each are also edges, and a few edges may be mutual by chance."""
+def _rate_mutual(rings: list[_List], shape: _Shape) -> Confidence:
+    """Rate mutual rows of two neighbours each, which may also be weighted edges by chance."""
     if shape.first_number is not None:
-        return Fit.GOOD
+        return GOOD
     pairs = {frozenset([node, names[0]]) for node, names, _ in rings}
     if len(rings) > _FEW_NODES or len(pairs) < len(rings) or shape.has_weights:
-        return Fit.SURE
-    return Fit.GOOD if len(rings) == 3 else Fit.STRONG
+        return SURE
+    return GOOD if len(rings) == 3 else STRONG
 
 
-def _weigh_one_sided(
+def _rate_one_sided(
     lists: list[_List], lengths: Counter[int], table: Table, has_weights: bool
-) -> Fit:
-    """Lists that name an edge at one end only look much like edges with more columns."""
+) -> Confidence:
+    """Rate lists that name each edge at one end only, which look like edges with more columns."""
     heads = {node for node, _, _ in lists}
     listed = {name for _, names, _ in lists for name in names}
     lasts = {names[-1] for _, names, _ in lists if names}
@@ -227,30 +231,34 @@ def _weigh_one_sided(
     is_closed = listed <= heads if table.is_all_sampled else len(lengths) > 2
     may_be_weights = all(map(is_number, lasts)) and set(lengths) <= {1, 2} and not has_weights
     if is_closed and not may_be_weights:
-        return Fit.GOOD
+        return GOOD
     if is_closed and (len(lengths) > 1 or len(lasts) >= max(4, 0.9 * len(heads))):
-        return Fit.FAIR
+        return FAIR
     is_of_a_kind = len({is_number(name) for name in names}) == 1
     if not is_of_a_kind or 2 * len(heads - listed) > len(heads) + 1:
-        return Fit.NONE
+        return UNLIKELY
     if len(lengths) == 1 and all(map(is_number, lasts)):
         # Weights would not fill just the gaps in the numbers of the nodes.
         ends = heads | {names[0] for _, names, _ in lists}
         is_a_tree = sum(len(names) for _, names, _ in lists) < len(names)
-        return Fit.FAIR if is_a_tree and are_dense(names) and not are_dense(ends) else Fit.NONE
+        return (
+            FAIR if is_a_tree and are_consecutive(names) and not are_consecutive(ends) else UNLIKELY
+        )
     is_one_odd_row = len(lengths) == 2 and min(lengths.values()) == 1 and len(lists) > 10
     may_be_phrases = not (table.delimiter or all(map(_CODE_NAME.fullmatch, names)))
     are_labels = len(lengths) == 1 and not lasts & heads
     if max(lengths) < 2 or is_one_odd_row or may_be_phrases or are_labels:
-        return Fit.WEAK
-    return Fit.FAIR
+        return WEAK
+    return FAIR
 
 
 def _is_weight(cell: str) -> bool:
     return is_number(cell) or cell.startswith("{")
 
 
-def _fill(table: Table, start: int, shape: _Shape, fit: Fit, builder: GraphBuilder) -> None:
+def _fill(
+    table: Table, start: int, shape: _Shape, confidence: Confidence, builder: GraphBuilder
+) -> None:
     label, weight_of = cache(parse_label), WeightCells(builder.options, table.delimiter).parse
     for number, (node, names, weights) in _lists(table.part(start).rows(), shape, table):
         builder.add_node(label(node))
@@ -269,7 +277,7 @@ def _fill(table: Table, start: int, shape: _Shape, fit: Fit, builder: GraphBuild
         line = table.opening[0][0]
         builder.notes.append(f"read line {line} as a node; if it is a title, put '# ' before it")
     builder.doubts += _unlisted_heads(table.sample[start:], shape)
-    if fit < Fit.SURE or not shape.is_usual:
+    if confidence < SURE or not shape.is_usual:
         builder.notes.append(f"read each row as a list: {shape}")
     if start > _MOST_ABOVE or (start and address_fields(table.top[start - 1])):
         builder.notes.append("passed over the section of nodes above the lists")
@@ -279,7 +287,7 @@ def _fill(table: Table, start: int, shape: _Shape, fit: Fit, builder: GraphBuild
 
 
 def _unlisted_heads(rows: list[list[str]], shape: _Shape) -> Iterator[str]:
-    """Records with the same fields, such as coordinates, parse as lists too."""
+    """Yield a doubt if all rows list the same names, as records of coordinates do."""
     lists = list(filter(None, starmap(shape.parse, enumerate(rows))))
     fields = {tuple(names) for _, names, _ in lists}
     if len(lists) > 1 and len(fields) == 1 and not {v for v, _, _ in lists} & set(*fields):

@@ -1,4 +1,4 @@
-"""What SNAP and KONECT say about a graph in the comments above its edges."""
+"""Reads what stands around a table: the comments of SNAP and KONECT, a title, and an end mark."""
 
 import re
 from itertools import takewhile
@@ -12,10 +12,19 @@ from emu.graphs.read.tables.columns import may_name_the_ends, names_the_ends
 _KONECT_KIND = re.compile(r"\s*% *(sym|asym|bip)\b[ \t]*(\w*)", re.IGNORECASE)
 _KONECT_SIZE = re.compile(r"% *(\d{1,18})\s+(\d{1,18})\s+(\d{1,18})")
 _SNAP_SIZE = re.compile(r"# *Nodes: *(\d{1,18})\s+Edges: *(\d{1,18})\b.*", re.IGNORECASE)
+_LOOKED_AT = 2000
+_OPENING = re.compile(
+    r"(?:\s*+(?:#|%|//).*+)*+\s*+"
+    r"\[?((un)?directed( graph)?|graph|edges|edge list|links|topology|adjacency lists?)[]:]? *\n",
+    re.IGNORECASE,
+)
+_CLOSING = re.compile(r"\n *(end( of \w+)?|eof|-1|[$*.])[\s,;]*\Z", re.IGNORECASE)
 
 
 @attrs.define
 class Preamble:
+    """The facts that SNAP and KONECT state about a graph in the comments above its edges."""
+
     konect: bool = False
     bipartite: bool = False
     unweighted: bool = False
@@ -52,5 +61,27 @@ class Preamble:
 
 
 def _name_columns(words: list[str]) -> bool:
-    """Below "# u v w" the third column is the weight; in a wider table it may be anything."""
+    """Return whether a comment is a header. "# u v w" is not needed as one, so it is not."""
     return names_the_ends(words[:2]) or (len(words) > 3 and may_name_the_ends(words[:2]))
+
+
+def strip_frame(document: Document) -> tuple[Document, list[str]]:
+    """Blank out a first line such as `Edges:` and a last one such as `END`, and note that.
+
+    A word that recurs in the table stays, since it may be a node.
+    """
+    text, notes = document.text, []
+    if (opening := _OPENING.match(text, 0, _LOOKED_AT)) and _occurs_once(opening[1], text):
+        line = document.line_at(opening.start(1))
+        above = text.rfind("\n", 0, opening.start(1)) + 1
+        text = text[:above] + text[opening.end() - 1 :]
+        notes.append(f"took line {line} for a title")
+    closing = _CLOSING.search(text, max(0, len(text) - _LOOKED_AT))
+    if closing and _occurs_once(closing[1], text):
+        text = text[: closing.start() + 1]
+        notes.append(f"took {closing[1]!r} for a mark that ends the table")
+    return attrs.evolve(document, text=text) if notes else document, notes
+
+
+def _occurs_once(word: str, text: str) -> bool:
+    return len(re.findall(rf"(?<![\w-]){re.escape(word)}(?!\w)", text)) == 1

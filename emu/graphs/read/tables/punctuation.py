@@ -1,4 +1,4 @@
-"""Splitting lines in which brackets, commas, colons and arrows only set the fields apart."""
+"""Splits lines in which brackets, commas, colons and arrows only separate the fields."""
 
 import re
 
@@ -19,6 +19,7 @@ _PART = rf"(?!-\s){_WORD}"
 
 
 def _pair(name: str, link: str, before_weight: str = r"\s", opening: str = "*") -> re.Pattern[str]:
+    """Compile the pattern of two names with `link` between them, and an optional weight."""
     end = rf"({_QUOTED}|{name})"
     return re.compile(
         rf"(?:[(\[{{<]\s*){opening}{end}(?:{link}){end}"
@@ -48,6 +49,7 @@ _CAPTIONED_NUMBER = re.compile(r"[^\W\d][^\d]* (\d+)")
 
 
 def split_words(line: str) -> list[str]:
+    """Split a line at all spaces and punctuation."""
     line = _bare(line)
     if not _NEEDS_CARE.search(line):  # Speed: the same, several times quicker.
         return line.translate(_TO_SPACES).split()
@@ -55,12 +57,12 @@ def split_words(line: str) -> list[str]:
 
 
 def split_phrases(line: str) -> list[str]:
-    """A single space belongs to a name, as in `New York: Boston, San Jose`."""
+    """Split a line at punctuation but not at single spaces, as in `New York: Boston, San Jose`."""
     return [unquoted(phrase) for phrase in _PHRASES.findall(_bare(line))]
 
 
 def split_pair(line: str) -> list[str] | None:
-    """The ends and the weight, if the line is like `(1, 2) 5`, `a-b,7` or `a -> b`."""
+    """Return the ends and the weight of a line like `(1, 2) 5`, `a-b,7` or `a -> b`, or None."""
     line = _bare(line).strip()
     if len(line) <= _LONGEST_PAIR:
         if call := _CALL.fullmatch(line):
@@ -72,7 +74,7 @@ def split_pair(line: str) -> list[str] | None:
 
 
 def split_pairs(line: str) -> list[list[str]]:
-    """The edges, if the whole line is a run of them, like `a-b, b-c` or `0,1; 1,2`."""
+    """Return the edges of a line that holds several, like `a-b, b-c` or `0,1; 1,2`."""
     for between in ";", ",", None:
         pieces = _bare(line).strip(" ;,").split(between)
         pairs = [split_pair(piece) or _two_names(piece) for piece in pieces]
@@ -86,7 +88,7 @@ def _two_names(text: str) -> list[str]:
 
 
 def split_list(line: str, has_phrases: bool) -> list[str]:
-    """What is before a colon, and the names after it. `Node 1: 2 3` is about 1."""
+    """Split `v: a, b` into the node and its neighbours. In `Node 1: 2 3` the node is 1."""
     if not (match := _HEAD.match(line)):
         return split_words(line)
     head, rest = unquoted(match[1].strip()), match[2]
@@ -96,7 +98,7 @@ def split_list(line: str, has_phrases: bool) -> list[str]:
 
 
 def split_drawn(line: str) -> list[str]:
-    """The cells of a table that is drawn in text, as in Markdown."""
+    """Split a row of a table that is drawn in text, as in Markdown."""
     cells = [] if _RULE.fullmatch(line) else line.strip().strip("|").split("|")
     return [cell.strip() for cell in cells]
 
@@ -106,9 +108,9 @@ def is_drawn(lines: list[str]) -> bool:
 
 
 def _bare(line: str) -> str:
-    """Without a comment at its end."""
+    """Remove a comment from the end of a line."""
     return line if "#" not in line or '"' in line else _COMMENT.split(line, maxsplit=1)[0]
 
 
-def unquoted(word: str) -> str:
-    return word[1:-1] if len(word) > 1 and word[0] == word[-1] and word[0] in "\"'" else word
+def unquoted(word: str, quotes: str = "\"'") -> str:
+    return word[1:-1] if len(word) > 1 and word[0] == word[-1] and word[0] in quotes else word

@@ -1,17 +1,17 @@
-"""The net under every reading of a table. It looks at the graph, and not at the file.
+"""Sanity checks that warn when a parsed table gives an implausible graph.
 
-A wrong reading seldom fails. It gives a graph in which names do not recur, or keep punctuation.
+A wrong interpretation seldom fails. It gives a graph whose names do not recur or keep punctuation.
 """
 
 import re
-import reprlib
 import unicodedata
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from itertools import islice
 
 from emu.graphs.builder import Graph, GraphBuilder
 from emu.graphs.labels import parse_label
 from emu.graphs.weights import is_number
+from emu.support.text.formatting import brief
 
 _FEW_NODES = 4
 _FEW_EDGES = 5
@@ -25,14 +25,15 @@ _STRAY_MARK = re.compile(r"[(\[{][^)\]}]*|[^(\[{]*[)\]}]|.*[,;:]|.*-[->].*")
 _BARE_MARK = re.compile(r"=|:|\||<?[-=]+>|--+|[→↔]|```\w*")
 
 
-def about(graph: Graph) -> Iterator[str]:
+def check_graph(graph: Graph) -> Iterator[str]:
+    """Yield the signs in a graph's names and weights that its table was misread."""
     names = [str(label) for label in islice(graph, _LOOKED_AT)]
     marked = [name for name in names if _STRAY_MARK.fullmatch(name)]
     if 4 * len(marked) > len(names):
-        yield f"names such as {reprlib.repr(marked[0])} keep their punctuation. Is that meant?"
+        yield f"names such as {brief(marked[0])} keep their punctuation. Is that meant?"
     elif mark := next(filter(_BARE_MARK.fullmatch, names), None):
-        yield f"the punctuation {reprlib.repr(mark)} is read as a node. Is that meant?"
-    elif _hardly_recur(graph, _FEW_APART):
+        yield f"the punctuation {brief(mark)} is read as a node. Is that meant?"
+    elif _is_nearly_a_matching(graph, _FEW_APART):
         yield "hardly a name occurs twice, so the edges do not meet. Is this a table of edges?"
     weights = _weights(graph)
     are_nodes = len(weights) >= _FEW_NODES and all(weight in graph for weight in weights)
@@ -41,8 +42,8 @@ def about(graph: Graph) -> Iterator[str]:
         yield "every weight is also the name of a node. Is that column one of nodes?"
 
 
-def two_sides(pairs: list[tuple[str, str]], graph: Graph) -> Iterator[str]:
-    """For two columns that share no name. In a star or a small tree, that happens by chance."""
+def check_disjoint_columns(pairs: list[tuple[str, str]], graph: Graph) -> Iterator[str]:
+    """Yield doubts about two columns that share no name, unless chance explains that."""
     sides = [set(side) for side in zip(*pairs, strict=True)]
     if len(set(map(are_times, sides))) > 1:
         yield "the names in one column look like timestamps"
@@ -51,10 +52,10 @@ def two_sides(pairs: list[tuple[str, str]], graph: Graph) -> Iterator[str]:
     is_large = len(pairs) >= (_FEW_EDGES if differ_in_kind else _MANY_EDGES)
     is_large |= (differ_in_kind or are_measures) and len(graph) == 2 * len(pairs)
     is_a_star = min(map(len, sides), default=1) == 1
-    if _is_numbered(graph) or _hardly_recur(graph, _FEW_APART):
+    if are_consecutive(map(str, graph)) or _is_nearly_a_matching(graph, _FEW_APART):
         return
     firsts = [source for source, _ in pairs]
-    counts_rows = len(set(firsts)) == len(firsts) > 2 and are_dense(firsts)
+    counts_rows = len(set(firsts)) == len(firsts) > 2 and are_consecutive(firsts)
     if counts_rows and (differ_in_kind or not is_a_star):
         yield "the first column counts the rows, and the next names none of them: are these nodes?"
     elif is_large and not is_a_star:
@@ -62,18 +63,18 @@ def two_sides(pairs: list[tuple[str, str]], graph: Graph) -> Iterator[str]:
 
 
 def is_plausible(builder: GraphBuilder) -> bool:
-    """Whether a graph is fit to be advised, which takes more than to be read without a doubt."""
+    """Return whether a graph is convincing enough to advise the flags that gave it."""
     graph = builder.graph
     if builder.doubts or not graph.number_of_edges() or 4 * builder.loops > builder.listed_edges:
         return False
     weighs_its_nodes = len(graph) > _FEW_EDGES + 1 and _weights(graph) == set(graph)
     ends = islice(graph.edges, _LOOKED_AT)
     joins_words_to_numbers = all(is_number(str(u)) != is_number(str(v)) for u, v in ends)
-    return not (weighs_its_nodes or joins_words_to_numbers or _hardly_recur(graph, 2))
+    return not (weighs_its_nodes or joins_words_to_numbers or _is_nearly_a_matching(graph, 2))
 
 
 def other_meaning(rows: list[list[str]]) -> str | None:
-    """What the third fields of these rows look like, if not like weights."""
+    """Say what the third fields of these rows look like, if they do not look like weights."""
     cells = [row[2] for row in rows]
     values = set(cells)
     if are_times(values):
@@ -96,15 +97,15 @@ def are_times(cells: Collection[str]) -> bool:
     return bool(cells) and all(map(_UNIX_TIME.fullmatch, cells))
 
 
-def are_dense(names: Collection[str]) -> bool:
-    """Whether the names are the numbers from 0 or 1 up, with no gap."""
+def are_consecutive(names: Iterable[str]) -> bool:
+    """Return whether the names are the numbers from 0 or 1 up, with no gap."""
     given = set(names)
     first = int("0" not in given)
     return all(str(number) in given for number in range(first, first + len(given)))
 
 
-def odd_names(graph: Graph) -> Iterator[str]:
-    """Names that are probably what a spreadsheet or pandas made of a number or an empty cell."""
+def check_names(graph: Graph) -> Iterator[str]:
+    """Yield a note on a name that is probably a misspelt node, a number or an empty cell."""
     names = [label for label in graph if isinstance(label, str)]
     twins = (name for name in names if name.endswith(".0") and parse_label(name[:-2]) in graph)
     if twin := next(twins, None):
@@ -112,7 +113,7 @@ def odd_names(graph: Graph) -> Iterator[str]:
     elif twin := next((name for name in names if _has_lookalike(name, graph)), None):
         yield f"{twin!a} and {_as_it_looks(twin)!a} look alike, but are two nodes"
     elif len(names) == 1 and len(graph) > _FEW_NODES:
-        yield f"every node is a number but {reprlib.repr(names[0])}, which is read as a name"
+        yield f"every node is a number but {brief(names[0])}, which is read as a name"
 
 
 def _has_lookalike(name: str, graph: Graph) -> bool:
@@ -120,19 +121,15 @@ def _has_lookalike(name: str, graph: Graph) -> bool:
 
 
 def _as_it_looks(name: str) -> str:
-    """With one plain space for any other gap, and each accent joined to its letter."""
+    """Normalise a name's spaces and accents, so that names that look alike become equal."""
     return unicodedata.normalize("NFC", " ".join(name.split()))
 
 
-def _is_numbered(graph: Graph) -> bool:
-    first = int(0 not in graph)
-    return all(number in graph for number in range(first, first + len(graph)))
-
-
-def _hardly_recur(graph: Graph, least_edges: int) -> bool:
+def _is_nearly_a_matching(graph: Graph, least_edges: int) -> bool:
+    """Return whether hardly any node has two edges, in a graph of at least `least_edges`."""
     degrees = [len(links) for _, links in islice(graph.adjacency(), _LOOKED_AT) if links]
     are_apart = len(degrees) >= 2 * least_edges and sum(degrees) <= 1.1 * len(degrees)
-    return are_apart and not _is_numbered(graph)
+    return are_apart and not are_consecutive(map(str, graph))
 
 
 def _weights(graph: Graph) -> set[float]:

@@ -1,4 +1,4 @@
-"""The ways to cut a text into rows: at spaces, at a delimiter, or at any punctuation."""
+"""Cuts a text into rows in several ways: at spaces, at a delimiter, or at any punctuation."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -10,14 +10,8 @@ import attrs
 
 from emu.engine.errors import InputError
 from emu.graphs.read.document import Document
-from emu.graphs.read.tables import delimited, punctuation
+from emu.graphs.read.tables import fields, punctuation
 from emu.graphs.read.tables.columns import find_header, starts_with_names
-from emu.graphs.read.tables.fields import (
-    is_pair_and_number,
-    split_cells,
-    split_fields,
-    split_weighted,
-)
 from emu.graphs.read.tables.table import OPENING_ROWS, Row, Table
 
 _Split = Callable[[str], list[str]]
@@ -33,9 +27,9 @@ _MOST_COUNT_LINES = 2
 
 
 def splits(document: Document) -> Iterator[Table]:
-    """Every split that the text gives a reason for, the usual one first.
+    """Yield each split that the text suggests, with the usual one first.
 
-    Speed: one that cuts nothing, or starts just like an earlier one, is left out.
+    For speed, a split is left out if it cuts nothing or starts just like an earlier one.
     """
     seen = []
     for table in _candidates(document):
@@ -58,12 +52,12 @@ def _candidates(document: Document) -> Iterator[Table]:
     yield first
     sample = _ATTRIBUTES.sub("", "\n".join(document.sample))
     if first.edge_format == "csv":
-        yield _by_lines(document, split_fields, "edgelist")
-    delimiter = delimited.find_delimiter(document)
+        yield _by_lines(document, fields.split_fields, "edgelist")
+    delimiter = fields.find_delimiter(document)
     if delimiter in sample:
         if first.edge_format != "csv":
-            yield at_delimiter(document, delimiter, "csv")
-        padded = partial(delimited.rows, document, delimiter, is_padded=True)
+            yield as_csv(document, delimiter)
+        padded = partial(fields.delimited_rows, document, delimiter, is_padded=True)
         yield Table(document, padded, None, delimiter)
     if has_pairs(document):
         yield in_pairs(document)
@@ -83,22 +77,21 @@ def _candidates(document: Document) -> Iterator[Table]:
 
 
 def usual(document: Document) -> Table:
-    table = as_csv(document) if delimited.looks_delimited(document) else at_spaces(document)
+    """Split the text as CSV if it looks like CSV, and otherwise at spaces."""
+    table = as_csv(document) if fields.looks_delimited(document) else at_spaces(document)
     return attrs.evolve(table, usual=True)
 
 
-def as_csv(document: Document) -> Table:
-    return at_delimiter(document, delimited.find_delimiter(document), "csv")
-
-
-def at_delimiter(document: Document, delimiter: str, edge_format: str) -> Table:
-    return Table(document, partial(delimited.rows, document, delimiter), edge_format, delimiter)
+def as_csv(document: Document, delimiter: str | None = None, edge_format: str = "csv") -> Table:
+    delimiter = delimiter or fields.find_delimiter(document)
+    rows = partial(fields.delimited_rows, document, delimiter)
+    return Table(document, rows, edge_format, delimiter)
 
 
 def at_spaces(document: Document) -> Table:
     opening = list(islice(document.data_lines(), OPENING_ROWS))
     if _is_tabbed_table([line for _, line in opening]):
-        return at_delimiter(document, "\t", "edgelist")
+        return as_csv(document, "\t", "edgelist")
     if opening and _has_only_numbers(document.text, start=document.text.find(opening[0][1])):
         return Table(document, partial(_number_rows, document, opening[0][0]), "edgelist")
 
@@ -116,7 +109,7 @@ def in_pairs(document: Document) -> Table:
 
 
 def _has_runs_of_pairs(document: Document) -> bool:
-    """Two pairs a line are rather two names, and `a b,c d,e f` is a row of phrases."""
+    """Return whether the first line holds three or more edges, as `a-b, b-c, c-d` does."""
     lines = document.sample
     if not lines or (len(lines) > 1 and "-" not in lines[0]):
         return False
@@ -131,13 +124,13 @@ def _runs_of_pairs(document: Document) -> Iterator[Row]:
 
 def _by_lines(document: Document, split: _Split, edge_format: str | None = None) -> Table:
     def rows() -> Iterator[Row]:
-        return ((i, fields) for i, line in document.data_lines() if (fields := split(line)))
+        return ((i, row) for i, line in document.data_lines() if (row := split(line)))
 
     return Table(document, rows, edge_format)
 
 
 def _number_rows(document: Document, first_line: int) -> Iterator[Row]:
-    """Speed: most large files hold nothing but numbers, and need no care."""
+    """Split a text that holds nothing but numbers. This is the fast path for most large files."""
     lines = islice(document.lines(), first_line - 1, None)
     return filter(itemgetter(1), enumerate(map(str.split, lines), start=first_line))
 
@@ -156,7 +149,7 @@ def _has_only_numbers(text: str, start: int) -> bool:
 
 
 def has_pairs(document: Document) -> bool:
-    """Whether the lines are pairs, but for counts above them and a word or a query below."""
+    """Return whether the lines are pairs, but for counts above and a word or a query below."""
     lines = document.sample
     others = [i for i, line in enumerate(lines) if not punctuation.split_pair(line)]
     at_the_ends = all(i < _MOST_COUNT_LINES or i == len(lines) - 1 for i in others)
@@ -165,26 +158,26 @@ def has_pairs(document: Document) -> bool:
 
 
 def _is_tabbed_table(lines: list[str]) -> bool:
-    """A table has a header, and one tab between its cells; several line the columns up."""
-    header = find_header([split_fields(line) for line in lines])
+    """Return whether the lines have a header and single tabs. Several tabs only align columns."""
+    header = find_header([fields.split_fields(line) for line in lines])
     body = lines[header or 0 :]
     if not body or not all("\t" in line for line in body) or "\t\t" in body[0].strip():
         return False
-    return header is not None or starts_with_names(list(map(split_cells, body)))
+    return header is not None or starts_with_names(list(map(fields.split_cells, body)))
 
 
 def _choose_split(document: Document, opening: list[tuple[int, str]]) -> _Split:
-    """With tabs, a space may be part of a name, and a gap may be an empty cell."""
+    """Choose how to split lines with tabs, where a space may be in a name and a cell empty."""
     lines = [line for _, line in opening]
     gaps = {len(match[1]) for line in lines if (match := _NAME_TABS_NUMBER.fullmatch(line))}
     # Tabs that line columns up would vary in number.
-    if gaps == {2} or any(len(split_fields(line)) > 2 for line in lines):
-        return split_weighted
-    if not lines or not all(map(is_pair_and_number, lines)):
-        return split_fields
+    if gaps == {2} or any(len(fields.split_fields(line)) > 2 for line in lines):
+        return fields.split_weighted
+    if not lines or not all(map(fields.is_pair_and_number, lines)):
+        return fields.split_fields
     firsts, seconds, numbers = zip(*map(str.split, lines), strict=True)
     if set(firsts) & set(seconds) or not all(map(str.isdecimal, numbers)):
-        return split_weighted
+        return fields.split_weighted
     raise document.error(
         opening[0][0],
         "this may be two nodes and a weight, or a name with a space and a numbered node."

@@ -1,25 +1,33 @@
-"""A text as rows of fields. The rows are split anew for each pass, so they are never all held."""
+"""A text as rows of fields, and an interpretation of it as a graph."""
 
+import re
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from itertools import islice
+from itertools import islice, takewhile
 from typing import Self
 
 import attrs
 
+from emu.engine.errors import InputError
+from emu.graphs.builder import GraphBuilder
 from emu.graphs.read.document import Document
+from emu.graphs.read.tables.confidence import Confidence
 
 Row = tuple[int, list[str]]  # The number of a line, and its fields.
 
 OPENING_ROWS = 50
 _SAMPLE_FIELDS = 20_000
+_HOST = re.compile(r"([a-zA-Z][\w.-]*|\d+(\.\d+){3})(?P<port>:\d{2,5})?")
+_PORT = re.compile(r"\d{4,5}")
+_MOST_ABOVE = 2
 
 
 @attrs.frozen
 class Table:
-    """`edge_format` is what an edge list that is split this way is called, if there is one.
+    """A text that is split into rows in one way. Each pass splits anew, so no rows are held.
 
-    The `usual` split is the one that the look of the text suggests. Any other has to show more.
+    `edge_format` is the name of an edge list that is split this way, if there is one. The `usual`
+    split is the one that the look of the text suggests, and any other needs more evidence.
     `has_heads` is for `a: b c` and for dictionaries, which set a row's first field apart.
     """
 
@@ -36,12 +44,12 @@ class Table:
 
     @cached_property
     def top(self) -> list[list[str]]:
-        """The fields of the opening rows."""
+        """Return the fields of the opening rows."""
         return [fields for _, fields in self.opening]
 
     @cached_property
     def sample(self) -> list[list[str]]:
-        """Enough rows to weigh a reading by, at a cost that does not grow with the file."""
+        """Return enough rows to rate an interpretation, however large the file is."""
         rows, size = [], 0
         for row in self.fields():
             rows.append(row)
@@ -50,8 +58,12 @@ class Table:
         return rows
 
     @property
+    def width(self) -> int:
+        return max(map(len, self.top), default=0)
+
+    @property
     def is_padded(self) -> bool:
-        """Whether the rows keep their empty cells at the end, as only a matrix needs."""
+        """Return whether the rows keep their empty cells at the end, as only a matrix needs."""
         return bool(self.delimiter) and not self.edge_format
 
     @property
@@ -66,3 +78,39 @@ class Table:
 
     def with_rows(self, rows: Callable[[], Iterator[Row]]) -> Self:
         return attrs.evolve(self, rows=rows)
+
+
+@attrs.frozen
+class Interpretation:
+    """One way to read a file as a graph. `format` is the value of `--format` that selects it.
+
+    `fill` adds the graph to a builder. It may still fail on a row that was not examined.
+    """
+
+    format: str
+    confidence: Confidence
+    fill: Callable[[GraphBuilder], None]
+
+    @classmethod
+    def refusal(cls, error: InputError, confidence: Confidence, format: str = "") -> Self:
+        """Make an interpretation that raises `error`, unless a better one wins."""
+
+        def refuse(_: GraphBuilder) -> None:
+            raise error
+
+        return cls(format, confidence, refuse)
+
+
+def address_fields(row: list[str]) -> int:
+    """Count the fields of `host port` or `host:port` that follow a node's number in a row."""
+    if len(row) < 2 or not row[0].isdecimal() or not (host := _HOST.fullmatch(row[1])):
+        return 0
+    return 1 if host["port"] else 2 if row[2:] and _PORT.fullmatch(row[2]) else 0
+
+
+def address_rows(table: Table) -> range:
+    """Find the rows near the top that give each node's host and port, as course files do."""
+    for start in range(_MOST_ABOVE + 1):
+        if (count := len(list(takewhile(address_fields, table.sample[start:])))) > 1:
+            return range(start, start + count)
+    return range(0)

@@ -1,4 +1,4 @@
-"""Which cells of an adjacency matrix are edges. Each author has a way to write "no edge"."""
+"""Parses the cells that hold weights, in a column of an edge list or in an adjacency matrix."""
 
 import re
 from collections import Counter
@@ -8,10 +8,12 @@ from typing import Self
 import attrs
 
 from emu.engine.errors import InputError
+from emu.graphs.options import ReadOptions
 from emu.graphs.read.tables.table import Row, Table
-from emu.graphs.read.tables.weight_cells import DecimalMarks
-from emu.graphs.weights import Weight, is_number, parse_weight
+from emu.graphs.weights import WEIGHT_NAMES, Weight, is_number, parse_weight
 
+_THOUSANDS_POINT = re.compile(r"[-+]?[1-9][0-9]{0,2}\.[0-9]{3}")
+_MISSING = frozenset(["NA", "N/A", "n/a", "NULL", "null", "None"])  # As R and databases write it.
 _INFINITE = re.compile(r"[-+]?((math\.|np\.)?inf(ty|inity)?|∞|oo|(int_)?max)", re.IGNORECASE)
 _NOTHING = re.compile(r"[-_.*\N{EN DASH}\N{EM DASH}]*|nan|na|n/a|null|none|nil", re.IGNORECASE)
 _TRUTHS = {"true": 1, "false": 0, "yes": 1, "no": 0, "x": 1}
@@ -19,8 +21,55 @@ _TRUTHS = {"true": 1, "false": 0, "yes": 1, "no": 0, "x": 1}
 _STAND_IN = re.compile(r"9{2,}|10{2,}|32767|65535|2147483647|4294967295|9223372036854775807")
 
 
+@attrs.define
+class DecimalMarks:
+    """Refuses an ambiguous weight such as 1.200 in a table that also has one such as 2,5."""
+
+    _with_comma: str | None = None
+    _with_doubtful_point: str | None = None
+
+    def check(self, cell: str) -> None:
+        if "," in cell and is_number(cell):
+            self._with_comma = cell
+        elif _THOUSANDS_POINT.fullmatch(cell):
+            self._with_doubtful_point = cell
+        if self._with_comma and (doubtful := self._with_doubtful_point):
+            raise InputError(
+                f"the weight {self._with_comma!r} has a decimal comma, so {doubtful!r} may mean"
+                f" {doubtful.replace('.', '')}. Use one decimal mark, and none for thousands."
+            )
+
+
+@attrs.frozen
+class WeightCells:
+    """Parses the cells of one column of weights."""
+
+    options: ReadOptions
+    delimiter: str | None
+    _marks: DecimalMarks = attrs.Factory(DecimalMarks)
+
+    def parse(self, cell: str) -> Weight | None:
+        if cell in _MISSING:
+            return None
+        if cell.startswith("{") and cell.endswith("}"):
+            return self._entry(cell)
+        # Beside semicolons, even the comma of 1,500 is decimal.
+        is_decimal = self.delimiter == ";" and "," in cell and is_number(cell)
+        weight = parse_weight(cell.replace(",", ".") if is_decimal else cell)
+        self._marks.check(cell)
+        return weight
+
+    def _entry(self, cell: str) -> Weight | None:
+        """Parse the weight in a dict such as {'weight': 3}, which networkx writes by default."""
+        for name in [self.options.weight] if self.options.weight else WEIGHT_NAMES:
+            pattern = rf"""['"]{re.escape(name)}['"]: *(np\.\w+\()?([^,)}}]*)"""
+            if entry := re.search(pattern, cell):
+                return parse_weight(entry[2].strip("'\" "))
+        return None
+
+
 def value_of(cell: str, delimiter: str | None) -> Weight | None:
-    """None for a mark such as `-` or `inf`."""
+    """Parse a cell of a matrix. A mark for "no edge", such as `-` or `inf`, gives None."""
     if cell.lower() in _TRUTHS:
         return _TRUTHS[cell.lower()]
     if _NOTHING.fullmatch(cell) or _INFINITE.fullmatch(cell):
@@ -29,6 +78,7 @@ def value_of(cell: str, delimiter: str | None) -> Weight | None:
 
 
 def is_a_value(cell: str) -> bool:
+    """Return whether a cell could be an entry of a matrix rather than a name."""
     is_truth = cell.lower() in ("true", "false")
     return (
         is_truth or is_number(cell) or bool(_NOTHING.fullmatch(cell) or _INFINITE.fullmatch(cell))
@@ -36,12 +86,16 @@ def is_a_value(cell: str) -> bool:
 
 
 def means_infinity(value: Weight | None) -> bool:
+    """Return whether a number such as 9999 stands for infinity."""
     return bool(_STAND_IN.fullmatch(str(value))) and len(str(value)) > 2 and value != 100
 
 
 @attrs.frozen
-class Cells:
-    """`weights` has the cells that are edges, with None for each if they are all 1."""
+class MatrixCells:
+    """Says which cells of a matrix are edges, since each author writes "no edge" differently.
+
+    `weights` maps the text of each such cell to its weight, or to None if all weights are 1.
+    """
 
     weights: dict[str, Weight | None]
     has_loops: bool
@@ -90,7 +144,7 @@ class Cells:
 
 
 def _number_for_no_edge(numbers: Counter[Weight], diagonal: set[Weight | None]) -> Weight:
-    """Given the numbers off the diagonal. It is 0, unless another stands out."""
+    """Choose the number that means "no edge", given those off the diagonal. Usually it is 0."""
     if not numbers:
         return 0
     *others, largest = sorted(numbers)
