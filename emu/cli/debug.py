@@ -4,8 +4,8 @@ import click
 
 from emu.cli.recorded import protocol_option, recorded, with_progress
 from emu.cli.run_options import RunArguments, run_options
+from emu.debugger.api import open_shell
 from emu.debugger.command_input import piped_script
-from emu.debugger.shell import open_shell
 
 
 @click.command("debug")

@@ -1,12 +1,18 @@
-"""The function `emu.debug`, which opens the debugger from Python."""
+"""Opening the debugger on a run, from Python or from the command line."""
 
+import contextlib
 import operator
 from collections.abc import Hashable, Iterable
 from typing import Unpack
 
+from emu.debugger import screens
+from emu.debugger.command_input import Script, piped_script
+from emu.debugger.session import Session
+from emu.debugger.shell import Shell
+from emu.debugger.whatif.branches import Branches
 from emu.engine.errors import InputError
 from emu.graphs import GraphSource
-from emu.inspection.recorded import recorded_call
+from emu.inspection.recorded import Recorded, Watcher, recorded_call, unwatched
 from emu.jobs.catalog import ProtocolSource
 from emu.jobs.keywords import Options
 from emu.runner import TraceFile
@@ -30,9 +36,6 @@ def debug(
     the run went wrong. To see the variables in a trace of your own protocol, name its function or
     its file as `code`. `commands` are typed in for you, one a line, and then nothing is asked.
     """
-    from emu.debugger.command_input import Script, piped_script
-    from emu.debugger.shell import open_shell
-
     if round is not None and (not hasattr(round, "__index__") or round < 0):
         raise InputError(f"`round` takes a whole number, 0 or more, not {round!r}.")
     if isinstance(commands, str):
@@ -41,3 +44,33 @@ def debug(
     nodes = [] if node is None else [node]
     with recorded_call(protocol, graph, options, nodes=nodes, code=code, keep=trace) as run:
         open_shell(run, node, None if round is None else operator.index(round), script)
+
+
+def open_shell(
+    run: Recorded,
+    node: Hashable | None,
+    round: int | None,
+    script: Script | None,
+    watcher: Watcher = unwatched,
+) -> None:
+    """Run the debugger on a recorded run. `watcher` shows the progress of what-if runs."""
+    trace = run.trace
+    node_id, first_round = _opening_stop(trace) if node is None else (trace.id_of(node), 0)
+    with (
+        contextlib.closing(Branches(run, watcher)) as branches,
+        contextlib.closing(Session(trace, run.code, node_id)) as session,
+    ):
+        shell = Shell(session, branches, script)
+        shell.say(screens.greeting(trace))
+        shell.show_stop(session.go_to(first_round if round is None else round))
+        shell.interact()
+
+
+def _opening_stop(trace: Trace) -> tuple[int, int]:
+    """Return the node id and the round at which the run went wrong, or else the start."""
+    end = trace.ending
+    if end and end.error and end.error.node is not None:
+        return end.error.node, end.error.round or 0
+    if end and end.result and end.result["valid"] is False:
+        return next(iter(end.witness), 0), end.result[f"{trace.network.clock}s"]
+    return 0, 0

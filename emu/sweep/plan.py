@@ -18,9 +18,8 @@ from emu.jobs.settings import Shape
 from emu.support.isolation.limits import Died
 from emu.support.loading.usercode import split_reference
 from emu.support.text.jsonable import jsonable
-from emu.sweep.grid import GridPoint
 from emu.sweep.revisions import fingerprint
-from emu.sweep.sweep_file import Sweep
+from emu.sweep.sweep_file import GridPoint, Sweep
 from emu.sweep.table import Row, quantities
 from emu.sweep.tasks import (
     SweepTask,

@@ -1,20 +1,48 @@
-"""Reading sweep files: TOML with a scenario's keys, `[[grid]]` tables and `[[plot]]` tables."""
+"""Reading sweep files, and expanding their grids into scenarios.
 
+A sweep file is TOML with a scenario's keys, `[[grid]]` tables and `[[plot]]` tables. A grid is a
+scenario in which any value may be a list, and it stands for every combination of those values.
+"""
+
+import itertools
+import math
 from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import attrs
 
 from emu.engine.errors import InputError
+from emu.engine.fault_kinds import FAULT_KINDS
 from emu.jobs.catalog import protocol_names, scenario_files, sweep_files
-from emu.jobs.scenario_file import check_version, errors_prefixed_with, known_keys, read_toml
+from emu.jobs.scenario import SETTINGS, Scenario, with_faults_gathered
+from emu.jobs.scenario_file import (
+    check_version,
+    errors_prefixed_with,
+    known_keys,
+    read_toml,
+    scenario_from,
+)
+from emu.jobs.settings import Shape
 from emu.support.loading.usercode import split_reference
+from emu.support.text.patterns import expand_range, names_matching
 from emu.support.text.suggestions import unknown
-from emu.sweep.grid import KEYS, GridPoint, check_count, expand, merged
 from emu.sweep.plot import Plot, plot_from
 
 VERSION = 1
+_MOST_RUNS = 200_000
+_KEYS = (*(key for key in SETTINGS if key != "description"), *FAULT_KINDS)
+
+_FIRST = ("protocol", "model", "problem", "graph", "params")
+
+
+@attrs.frozen
+class GridPoint:
+    """One scenario of a grid. Its paths are absolute in `scenario`, and as typed in `written`."""
+
+    scenario: Scenario
+    written: Mapping[str, Any]
 
 
 @attrs.frozen
@@ -45,7 +73,7 @@ def find_sweep(target: str) -> Sweep:
 def read_sweep(path: Path) -> Sweep:
     document = read_toml(path)
     with errors_prefixed_with(path):
-        fields = known_keys(document, [*KEYS, "description", "version", "grid", "plot"])
+        fields = known_keys(document, [*_KEYS, "description", "version", "grid", "plot"])
         check_version(fields.pop("version", VERSION), VERSION)
         description = str(fields.pop("description", ""))
         plots = [plot_from(table) for table in _tables("plot", fields.pop("plot", []))]
@@ -54,8 +82,8 @@ def read_sweep(path: Path) -> Sweep:
                 raise InputError(f"two plots are called {name}. Give each a name of its own.")
         points: list[GridPoint] = []
         for grid in _tables("grid", fields.pop("grid", [])) or [{}]:
-            points += expand(merged(fields, grid), path.parent.absolute())
-            check_count(len(points))
+            points += _expand(_merged(fields, grid), path.parent.absolute())
+            _check_count(len(points))
         return Sweep(path, description, points, plots)
 
 
@@ -65,3 +93,70 @@ def _tables(key: str, value: object) -> list[dict[str, Any]]:
     if not all(isinstance(table, dict) for table in tables):
         raise InputError(f"{key} has to be a table, with its keys below a line [[{key}]].")
     return tables
+
+
+def _merged(shared: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
+    """Combine a `[[grid]]` table with the keys at the top of the file, merging inner tables."""
+    grid = with_faults_gathered(shared)
+    for key, value in with_faults_gathered(known_keys(own, _KEYS)).items():
+        both_tables = isinstance(value, dict) and isinstance(grid.get(key), dict)
+        grid[key] = grid[key] | value if both_tables else value
+    return grid
+
+
+def _expand(grid: Mapping[str, Any], folder: Path) -> Iterator[GridPoint]:
+    """Yield each scenario of a grid, with the protocol changing slowest and the seed fastest."""
+    order = [*_FIRST, *(key for key in _KEYS if key not in (*_FIRST, "seed")), "seed"]
+    keys = [key for key in order if key in grid]
+    for chosen in _combinations({key: _choices(key, grid[key], folder) for key in keys}):
+        # TOML has no None, so `delay = [false, "1..10"]` is how to run with and without.
+        written = {key: value for key, value in chosen.items() if value is not False}
+        scenario = scenario_from(written, folder)
+        if (file := Path(str(scenario.graph))).is_absolute():
+            scenario = attrs.evolve(scenario, graph=file)
+        yield GridPoint(scenario, written)
+
+
+def _choices(key: str, value: object, folder: Path) -> list[Any]:
+    """Return all the values that one key of a grid takes."""
+    if isinstance(value, dict):
+        return _combinations(
+            {name: _choices_in_table(key, name, each) for name, each in value.items()}
+        )
+    values = _alternatives(key, value, takes_lists=SETTINGS[key].shape is Shape.LIST)
+    if key == "graph":
+        return _expanded(values, lambda pattern: names_matching(pattern, folder))
+    return _expanded(values, expand_range) if key == "seed" else values
+
+
+def _expanded(values: list[Any], expand: Callable[[str], Sequence[object]]) -> list[Any]:
+    return [x for each in values for x in (expand(each) if isinstance(each, str) else [each])]
+
+
+def _choices_in_table(table: str, name: str, value: object) -> list[Any]:
+    kind = FAULT_KINDS.get(name.strip().casefold())
+    is_fault_list = table == "faults" and not (kind and kind.is_probability)
+    return _alternatives(name, value, takes_lists=is_fault_list or table in ("inputs", "ports"))
+
+
+def _alternatives(key: str, value: object, *, takes_lists: bool) -> list[Any]:
+    """Return the values that a list stands for.
+
+    If a single value is itself a list, such as a list of faults, only a list of lists varies.
+    """
+    if takes_lists and isinstance(value, list) and not (value and isinstance(value[0], list)):
+        return [value]
+    if value == []:
+        raise InputError(f"{key} is an empty list, which leaves nothing to run.")
+    return value if isinstance(value, list) else [value]
+
+
+def _combinations(choices: Mapping[Any, Sequence[Any]]) -> list[dict[Any, Any]]:
+    _check_count(math.prod(map(len, choices.values())))
+    return [dict(zip(choices, each, strict=True)) for each in itertools.product(*choices.values())]
+
+
+def _check_count(runs: int) -> None:
+    """Refuse a sweep that has too many runs."""
+    if runs > _MOST_RUNS:
+        raise InputError(f"it asks for {runs:,} runs or more; a sweep has at most {_MOST_RUNS:,}.")

@@ -129,7 +129,7 @@ def test_an_interrupted_what_if_leaves_the_run_as_it_was(tally, monkeypatch):
     def interrupted(*_):
         raise emu.InputError("stopped")
 
-    monkeypatch.setattr("emu.debugger.commands.whatif.comparison", interrupted)
+    monkeypatch.setattr("emu.debugger.shell.comparison", interrupted)
     _, before, _, after = tally("next", "whatif drop 0", "node")
     assert after == before
 

@@ -1,1 +1,0 @@
-"""The debugger's commands, in groups that `Shell` combines."""
