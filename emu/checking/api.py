@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeAlias, TypedDict, Unpack
 
@@ -73,6 +73,7 @@ def check(
         if not isinstance(out, str | os.PathLike | None):
             raise InputError(f"out is a folder, or None, not {brief(out)}.")
         code = {"protocol": protocol, "problem": problem, "synchronizer": synchronizer}
+        objects = {k: x for k, x in code.items() if not isinstance(x, str | os.PathLike | None)}
         with temporary_folder() as temporary:
             for role, source in code.items():
                 if source is not None or role == "protocol":
@@ -83,7 +84,7 @@ def check(
                 name=str(protocol)
                 if isinstance(protocol, str | os.PathLike)
                 else name_of(protocol),
-                temporary_files=list(Path(temporary).glob("*/*.py")),
+                objects=objects,
             )
     except EmuError as error:
         raise error.with_traceback(None) from None  # our frames would only distract
@@ -105,15 +106,18 @@ def run_check(
     out: Path | None,
     *,
     name: str | None = None,
-    temporary_files: Collection[Path] = (),
+    objects: Mapping[str, object] | None = None,
     progress: Callable[[str], None] = lambda _status: None,
     warn: Callable[[str], None] = lambda text: warnings.warn(text, RuntimeWarning, stacklevel=4),
 ) -> Report:
-    """Run a check, save its counterexample in the folder `out`, and return the report."""
+    """Run a check, save its counterexample in the folder `out`, and return the report.
+
+    `objects` are the functions and the problem that the caller gave in place of names, by role.
+    """
     findings, saved = find_failure(spec, progress), None
     if findings.case and out is not None:
         try:
-            saved = save(findings, out, temporary_files)
+            saved = save(findings, out, objects or {}, warn)
         except InputError as error:  # the verdict stands
             warn(f"{error} Choose another folder with --out.")
     return build_report(name or spec.protocol, findings, saved)

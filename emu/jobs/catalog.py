@@ -1,4 +1,4 @@
-"""Finding protocols, scenarios and sweeps: in a user's file, or through entry points."""
+"""Finds protocols, scenarios and sweeps: in a user's file, or through entry points."""
 
 import inspect
 import os
@@ -19,13 +19,21 @@ def protocol_names() -> list[str]:
     return sorted(registered("emu.protocols").names)
 
 
+def registered_name(function: object) -> str | None:
+    """Return the name under which a package offers this protocol or synchroniser, if one does."""
+    place = (getattr(function, "__module__", None), getattr(function, "__name__", None))
+    entries = [*registered("emu.protocols"), *registered("emu.synchronizers")]
+    named = (entry for entry in entries if (entry.module, entry.attr) == place)
+    return next((entry.name for entry in named if load_entry(entry) is function), None)
+
+
 def scenario_files() -> dict[str, Path]:
-    """Name -> file, for each TOML file in a package of the group `emu.scenarios`."""
+    """Return the scenarios of the packages in the group `emu.scenarios`, by name."""
     return _shipped("*.toml")
 
 
 def sweep_files() -> dict[str, Path]:
-    """The same for the folder `sweeps` in those packages."""
+    """Return the sweeps in the folder `sweeps` of each such package, by name."""
     return _shipped("sweeps/*.toml")
 
 
@@ -36,12 +44,12 @@ def _shipped(pattern: str) -> dict[str, Path]:
 
 
 def find_protocol(source: ProtocolSource) -> Protocol:
-    """The protocol behind a function, a registered name, or `FILE.py[:FUNCTION]`."""
+    """Load the protocol that is given as a function, a registered name, or `FILE.py[:FUNCTION]`."""
     return _find("protocol", source)
 
 
 def find_synchronizer(source: ProtocolSource) -> Protocol:
-    """The same for a function of a node and its guest."""
+    """Load a synchroniser, which is a function of a node and its guest."""
     found = _find("synchronizer", source)
     if len(found.parameters) != 1:
         raise InputError(f"a synchroniser takes two arguments: async def {found.name}(node, guest)")
@@ -77,7 +85,7 @@ def protocol_in_file(path: Path, name: str | None) -> Protocol:
 
 
 def _main_function(path: Path, functions: dict[str, FunctionType]) -> str:
-    """The one decorated function, or else the one async function that no other calls."""
+    """Pick a file's one decorated function, or else the one async function that no other calls."""
     coroutines = [name for name, f in functions.items() if inspect.iscoroutinefunction(f)]
     called = {used for name, f in functions.items() for used in f.__code__.co_names if used != name}
     candidates = (

@@ -1,6 +1,7 @@
-"""What a protocol says of itself: its models, its problem and its parameters."""
+"""The decorator `@emu.protocol`, and a protocol function with what it declares."""
 
 import inspect
+import sys
 from collections.abc import Callable, Coroutine, Iterable, Mapping
 from typing import Any, TypeAlias, TypeVar, overload
 
@@ -30,6 +31,8 @@ def find_model(name: str) -> Model:
 
 @attrs.frozen
 class Declaration:
+    """The keywords that were given to `@emu.protocol`."""
+
     models: tuple[Model, ...] = tuple(Model)
     problem: str | Problem | None = None
     needs: tuple[str, ...] = ()
@@ -70,15 +73,15 @@ def protocol(
     Without `models` it may run in all four, and `congest` is its default. `needs` says what it
     needs of its input, such as "connected" or "root". An `asynchronous` one has no rounds, and
     takes its mail with `node.receive()`. `uses` is what it cannot do without: "n", "id",
-    "id_bound" or "dense ids". `memory`, in bytes, and `seconds` foretell a run as formulas of the
+    "id_bound" or "dense ids". `memory`, in bytes, and `seconds` estimate a run as formulas of the
     graph, and `instead` names a protocol for the graphs on which those are too much.
     """
     if function is not None and not callable(function):
         raise InputError(f"@emu.protocol takes keywords, as in problem={function!r}.")
     uses = _listed(uses)
-    for name in set(uses) - set(USES):
-        raise unknown("use", name, USES)
-    usual = [m for m in Model if not (asynchronous and m is Model.BROADCAST_CLIQUE)]
+    if strange := [name for name in uses if name not in USES]:
+        raise unknown("use", strange[0], USES)
+    usual = [m for m in Model if not (asynchronous and m.broadcast_only)]
     declaration = Declaration(
         tuple(map(find_model, _listed(models))) or tuple(usual),
         problem,
@@ -99,6 +102,20 @@ def _listed(names: str | Iterable[str]) -> tuple[str, ...]:
     return (names,) if isinstance(names, str) else tuple(names)
 
 
+def _signature(function: ProtocolFunction) -> inspect.Signature:
+    """Return a function's signature, also if its hints name what only a type checker imports."""
+    if sys.version_info >= (3, 14):  # which evaluates the hints when they are asked for
+        import annotationlib
+
+        return inspect.signature(function, annotation_format=annotationlib.Format.FORWARDREF)
+    return inspect.signature(function)
+
+
+def declaration_of(function: object) -> Declaration:
+    """Return what a function declares with `@emu.protocol`, or else the defaults."""
+    return getattr(function, _ATTRIBUTE, Declaration())
+
+
 def is_declared(function: object) -> bool:
     return isinstance(getattr(function, _ATTRIBUTE, None), Declaration)
 
@@ -113,14 +130,14 @@ class Protocol:
     """Whether an installed package offers it under this name."""
     synchronizer: "Protocol | None" = None
     liars: Mapping[int, "Protocol"] = attrs.field(factory=dict, hash=False)
-    """With `synchronizer`, the other code of a run: id -> what that traitor runs."""
+    """The code that traitors run, by their ids."""
     edited: bool = False
     """Whether its file has changed since the run that it is to replay."""
 
     def __attrs_post_init__(self) -> None:
         if not inspect.iscoroutinefunction(self.function):
             raise InputError(f"{self.name} is not an async function. Write `async def`.")
-        if not inspect.signature(self.function).parameters:
+        if not _signature(self.function).parameters:
             raise InputError(f"{self.name} takes no arguments. Its first has to be the node.")
         for parameter in self.parameters:
             if parameter.kind is parameter.POSITIONAL_ONLY:
@@ -128,7 +145,7 @@ class Protocol:
 
     @property
     def declaration(self) -> Declaration:
-        return getattr(self.function, _ATTRIBUTE, Declaration())
+        return declaration_of(self.function)
 
     @property
     def description(self) -> str:
@@ -139,14 +156,16 @@ class Protocol:
         try:
             signature = inspect.signature(self.function, eval_str=True)
         except Exception:  # a hint that only a type checker reads
-            signature = inspect.signature(self.function)
+            signature = _signature(self.function)
         return list(signature.parameters.values())[1:]
 
     def without_defaults(self, params: Mapping[str, Any]) -> dict[str, Any]:
+        """Leave out the parameters whose values are the function's own defaults."""
         unset = {p.name for p in self.parameters if params.get(p.name, p.default) is p.default}
         return {name: value for name, value in params.items() if name not in unset}
 
     def choose_model(self, name: str | None) -> Model:
+        """Return the named model if the protocol runs in it, or its default model for None."""
         models = self.declaration.models
         model = models[0] if name is None else find_model(name)
         if model not in models:

@@ -13,7 +13,7 @@ def failing(check, write):
 
 
 def test_no_file_is_overwritten_and_none_piles_up(failing, write):
-    notes = write("counterexamples/mine-1.json", "my notes")
+    notes = write("counterexamples/mine-1-graph.json", "my notes")
     first = Path(failing()["counterexample"]["scenario"])
     assert first.name == "mine-2.toml"
     assert failing()["counterexample"]["scenario"] == str(first)

@@ -3,23 +3,18 @@
 from __future__ import annotations
 
 import itertools
-import json
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
 
 import attrs
-import networkx as nx
 
 from emu.checking.runner import Findings
 from emu.checking.running.outcome import Failed, Kind
 from emu.checking.running.to_scenario import scenario_of
-from emu.jobs.scenario import Scenario
-from emu.jobs.scenario_file import scenario_toml
+from emu.saving.files import files_of, not_yet_written
 from emu.support.files.atomic import create_files
 from emu.support.loading.usercode import split_reference
-from emu.support.text.jsonable import jsonable
 from emu.support.text.shell import command_line
 
 
@@ -29,10 +24,12 @@ class Saved:
     command: str
 
 
-def save(findings: Findings, folder: Path, temporary_files: Collection[Path] = ()) -> Saved:
-    """As NAME-1.toml, or under the first number that harms no file.
+def save(
+    findings: Findings, folder: Path, objects: Mapping[str, object], warn: Callable[[str], None]
+) -> Saved:
+    """Save the failing case as NAME-1.toml, or under the first number that replaces no file.
 
-    Beside it go the graph, unless a spec or a file gives it, and the `temporary_files`.
+    `objects` are the functions and the problem that the caller gave in place of names, by role.
     """
     resolved, case, failure = findings.resolved, findings.case, findings.failure
     assert resolved
@@ -42,7 +39,7 @@ def save(findings: Findings, folder: Path, temporary_files: Collection[Path] = (
     name = re.sub(r"[^\w-]", "_", in_file[0].stem if in_file else resolved.spec.protocol)
     unset = [name for name, value in case.params.items() if value is None]  # TOML has no None
     scenario = attrs.evolve(
-        scenario_of(resolved, case, findings.drawn),
+        scenario_of(resolved, case, findings.drawn).with_code(objects),
         params={name: value for name, value in case.params.items() if name not in unset},
         description="A counterexample from emu check.",
     )
@@ -50,46 +47,14 @@ def save(findings: Findings, folder: Path, temporary_files: Collection[Path] = (
         scenario = attrs.evolve(scenario, graph=case.given.source)
     for number in itertools.count(1):
         path = folder / f"{name}-{number}.toml"
-        files = _files(scenario, path, temporary_files)
-        if create_files({file: data for file, data in files.items() if not _holds(file, data)}):
+        warnings: list[str] = []
+        if create_files(not_yet_written(files_of(scenario, path, warnings.append))):
             break
+    for warning in warnings:
+        warn(warning)
     flags = [f"--set={name}=none" for name in unset]
     node = next(iter(failure.witness), case.label(0))
     return Saved(path, command_line([*_command(failure, path, node), *flags]))
-
-
-def _files(scenario: Scenario, path: Path, temporary_files: Collection[Path]) -> dict[Path, bytes]:
-    files = {}
-
-    def kept(role: str, code: Path) -> Path:
-        if code not in temporary_files:
-            return code
-        files[copy := path.with_name(f"{path.stem}-{role}.py")] = code.read_bytes()
-        return copy
-
-    scenario = scenario.with_code_moved(kept)
-    if isinstance(scenario.graph, nx.Graph):
-        files[path.with_suffix(".json")] = _node_link(scenario.graph).encode()
-        scenario = attrs.evolve(scenario, graph=path.with_suffix(".json"))
-    return {path: scenario_toml(scenario, path.parent).encode(errors="replace"), **files}
-
-
-def _node_link(graph: nx.Graph[Any]) -> str:
-    def more(edge: dict[str, Any]) -> list[Any]:
-        return [edge["weight"]] if edge.keys() == {"weight"} else [edge] if edge else []
-
-    name = {v: v if type(v) is int else str(v) for v in graph}
-    nodes = [{**given, "id": name[v]} if given else name[v] for v, given in graph.nodes(data=True)]
-    edges = [[name[u], name[v], *more(edge)] for u, v, edge in graph.edges(data=True)]
-    return json.dumps(jsonable({"nodes": nodes, "edges": edges})) + "\n"
-
-
-def _holds(file: Path, data: bytes) -> bool:
-    """A file that has these very bytes already counts as written."""
-    try:
-        return file.is_file() and file.read_bytes() == data
-    except OSError:
-        return False
 
 
 def _command(failure: Failed, scenario: Path, node: object) -> list[object]:

@@ -1,12 +1,11 @@
-"""A function or a problem from the caller's session, as a file that any process can load.
+"""Sends a function or a problem from the caller's process to the processes of a check.
 
-The check, the audit and a saved counterexample all load code afresh, and by name.
+Those load code by name, so code that has no file is pickled into a temporary one.
 """
 
 import base64
 import contextlib
 import io
-import keyword
 import linecache
 import marshal
 import os
@@ -21,12 +20,13 @@ import cloudpickle
 
 from emu.engine.errors import InputError
 from emu.problems import Problem
+from emu.saving.files import existing_reference, variable_name
 from emu.support.files.atomic import write_text
 from emu.support.loading.libraries import is_library
 from emu.support.loading.packages import package_of
 
 _FILE = '''\
-"""{name}, as it was when emu.check was called. It loads in the same version of Python only."""
+"""{name}, as it was when emu.check was called."""
 
 import base64 as _base64
 import linecache as _linecache
@@ -38,16 +38,10 @@ _linecache.cache.update({sources!a})
 
 
 def reference_to(code: object, folder: Path) -> str:
-    """`FILE.py:NAME`: where it was written, if that file can be run again, or else in `folder`."""
-    function = code.check if isinstance(code, Problem) else code
-    module = sys.modules.get(getattr(function, "__module__", ""))
-    file = getattr(module, "__file__", None)
-    if module and file and module.__name__ != "__main__" and not module.__package__:
-        for name, value in vars(module).items():
-            if value is code:
-                return f"{file}:{name}"
-    name = name_of(code).replace("-", "_")
-    name = name if name.isidentifier() and not keyword.iskeyword(name) else "code"
+    """Return the name by which a child process loads the code, which may be a file in `folder`."""
+    if reference := existing_reference(code):
+        return reference
+    name = variable_name(code)
     path = folder / f"{name}.py"
     pickled, cells = _pickled(code)
     write_text(path, _FILE.format(name=name, sources=cells, pickled=pickled))
@@ -59,7 +53,7 @@ def name_of(code: object) -> str:
 
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
-    """It keeps where code was written, which cloudpickle drops, so that an error has its line."""
+    """Pickles code with its file name, which cloudpickle drops, so that an error has its line."""
 
     def __init__(self, file: io.BytesIO) -> None:
         super().__init__(file)
@@ -90,7 +84,7 @@ def _pickled(code: object) -> tuple[str, dict[str, object]]:
 
 @contextlib.contextmanager
 def _by_value(function: object) -> Iterator[None]:
-    """Its module may be one that no other process can import, such as a test's."""
+    """Pickle the function's module by value, since no other process may be able to import it."""
     name = getattr(function, "__module__", None) or ""
     module = sys.modules.get(name)
     is_ours = package_of(name) in ("emu", *cloudpickle.list_registry_pickle_by_value())

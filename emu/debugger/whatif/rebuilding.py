@@ -8,7 +8,7 @@ import attrs
 import networkx as nx
 
 from emu.engine.errors import InputError
-from emu.engine.models import Model, default_bandwidth
+from emu.engine.models import default_bandwidth
 from emu.jobs.catalog import ProtocolSource
 from emu.jobs.declaration import Protocol
 from emu.jobs.fault_plan import fault_table
@@ -41,13 +41,18 @@ def job_of(trace: Trace, code: Protocol | CodeUnavailable) -> Job:
     }
     if list(network.labels) != natural_order(network.labels):
         settings.setdefault("ids", "shuffled")  # which version 1 does not say
+    if network.naming.ports is not None:
+        # An attribute that tells anonymous nodes apart is withheld, unless the inputs name it.
+        names = {name for given in network.inputs.values() for name in given}
+        told: dict[str, Any] = {name: {} for name in sorted(names - set(network.naming.withheld))}
+        settings["inputs"] = told | settings.get("inputs", {})
     needs = [
         *code.declaration.needs,
         *(problem.needs if problem else ()),
         *settings.get("needs", ()),
     ]
     usual_bandwidth = default_bandwidth(network.model, network.naming.id_bound or network.n)
-    is_usual = network.model is Model.LOCAL or network.bandwidth == usual_bandwidth
+    is_usual = not network.model.bounded or network.bandwidth == usual_bandwidth
     scenario = Scenario(
         _source(code),
         _graph(trace, with_parents="parent" in needs),

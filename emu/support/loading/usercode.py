@@ -11,6 +11,7 @@ from pathlib import Path
 
 from emu.engine.errors import EmuError, InputError, Place, ProtocolError
 from emu.support.files.overwrite_guard import note_input
+from emu.support.loading.old_counterexamples import migrated
 from emu.support.loading.packages import hiding_ours, prefer_namesakes_in
 
 _added_folders: dict[Path, frozenset[str]] = {}
@@ -59,7 +60,7 @@ def path_without_siblings() -> list[str]:
 @functools.lru_cache(maxsize=16)
 def _compiled(source: bytes, file: str) -> types.CodeType:
     """Compile source code, with a cache, since a check loads one file thousands of times."""
-    return compile(source, file, "exec")
+    return compile(migrated(source), file, "exec")
 
 
 def _make_siblings_importable(folder: Path) -> None:

@@ -11,6 +11,7 @@ from emu.graphs.builder import GraphBuilder
 from emu.graphs.labels import parse_label
 from emu.graphs.read.document import Document
 from emu.graphs.read.formats.records import Records
+from emu.graphs.saved_graph import MARK, read_saved_graph
 from emu.support.text.formatting import brief
 
 _BRACKET = re.compile(r'(?:[^"\[\]{}]++|"(?:[^"\\]++|\\.?)*+"?)*+([\[\]{}]|\Z)', re.DOTALL)
@@ -39,6 +40,9 @@ def read(document: Document, builder: GraphBuilder) -> None:
     graphs = _graphs(_parse(document, builder))
     builder.check_index(len(graphs))
     graph = graphs[builder.options.index]
+    if graph.get(MARK) is True:
+        read_saved_graph(graph, builder)
+        return
     graph.update({key.lower(): graph[key] for key in graph if key.lower() in _LIST_KEYS} | graph)
     builder.is_directed = graph.get("directed") is True
     present = [key for key in _EDGE_KEYS if key in graph]
