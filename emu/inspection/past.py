@@ -91,11 +91,11 @@ class _RecordMail:
 
 
 def _mail_by_record(trace: Trace) -> Iterator[_RecordMail]:
-    crashes = trace.network.faults.crashes
+    has_crashed = trace.network.faults.has_crashed
     before: RecordedRound | None = None
     for now in trace.rounds():
         at = Moment(now.index, now.number)
-        awake = [v for v in now.ran if crashes.get(v) != now.number] if now.crashed else now.ran
+        awake = [v for v in now.ran if not has_crashed(v, now.number)] if now.crashed else now.ran
         if before:
             sent = Moment(before.index, before.number)
             yield _RecordMail(at, awake, [(p[0], p[1], sent) for p in before.parcels], before.lost)

@@ -49,10 +49,8 @@ class StateLog:
             self._verb = "decided"
         self._returned |= dict.fromkeys(self._drawn.intersection(round.returned), index)
         for v in round.crashed:
-            by_mistake = (
-                self._network.faults.crashes.get(v) != round.number
-            )  # a traitor's own error
-            self._crashed[v] = {"index": index, "number": round.number, "byMistake": by_mistake}
+            has_read = not self._network.faults.has_crashed(v, round.number)
+            self._crashed[v] = {"index": index, "number": round.number, "byMistake": has_read}
 
     def to_json(self) -> dict[str, Any]:
         palette = LookPalette()  # shared by all legends of the automatic colouring
