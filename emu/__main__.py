@@ -1,5 +1,6 @@
 """The entry point of the `emu` command, which keeps Ctrl-C clean while the command is imported."""
 
+import gc
 import os
 import signal
 
@@ -11,9 +12,15 @@ def main() -> None:
     handler = signal.getsignal(signal.SIGINT)
     if handler is signal.default_int_handler:  # a background job ignores Ctrl-C
         signal.signal(signal.SIGINT, _exit_at_once)
+    gc.disable()  # for speed: imports make many objects, and next to no garbage
     from emu.cli.main import main as run_command_line
 
-    run_command_line(on_loaded=lambda: signal.signal(signal.SIGINT, handler))
+    def on_loaded() -> None:
+        gc.freeze()
+        gc.enable()
+        signal.signal(signal.SIGINT, handler)
+
+    run_command_line(on_loaded)
 
 
 def _exit_at_once(*_signal: object) -> None:

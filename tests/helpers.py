@@ -48,9 +48,11 @@ FAMILIES = {
 def graphs(draw, max_nodes=14, weights=None):
     """Graphs of any density, which shrink edge by edge. `weights` is a strategy for a weight."""
     graph = nx.empty_graph(draw(st.integers(1, max_nodes)))
-    density = draw(st.sampled_from([1, 3, 6, 9]))  # in tenths
-    for u, v in itertools.combinations(graph, 2):
-        if draw(st.integers(0, 9)) >= 10 - density:
+    density = draw(st.sampled_from([0.1, 0.3, 0.6, 0.9]))
+    pairs = list(itertools.combinations(graph, 2))
+    coins = draw(st.binary(min_size=len(pairs), max_size=len(pairs)))  # each shrinks to no edge
+    for (u, v), coin in zip(pairs, coins, strict=True):
+        if coin >= 256 * (1 - density):
             graph.add_edge(u, v, **({} if weights is None else {"weight": draw(weights)}))
     return graph
 

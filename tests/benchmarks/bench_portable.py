@@ -1,12 +1,16 @@
 """What it costs to do without fork, as Windows and macOS have to."""
 
+import functools
 import os
 import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
+from unittest import mock
 
+from emu.support import system
+from emu.support.isolation.child import Child
 from tests.benchmarks.harness import table
 
 LUBY = Path(__file__).parents[2] / "protocols/classic/luby_mis.py"
@@ -43,6 +47,41 @@ def rows():
         )
 
 
+ONE_RUN = functools.partial(exec, "import emu; assert emu.run('luby-mis', 'ring:n=32').valid", {})
+
+
+def by_reset(runs):
+    with Child() as worker:
+        for _ in range(runs):
+            assert worker.ask(ONE_RUN, isolated=True) is None
+
+
+def by_fresh_workers(runs):
+    """Two workers take turns, so that one starts while the other runs."""
+    with Child() as first, Child() as second:
+        for run in range(runs):
+            worker, spare = (second, first) if run % 2 else (first, second)
+            if run + 1 < runs:
+                spare.start()
+            assert worker.ask(ONE_RUN) is None
+            worker.stop()
+
+
+def cpu_seconds(isolation, runs):
+    before = os.times()
+    with mock.patch.dict(os.environ, EMU_PORTABLE="1"), mock.patch.object(system, "PORTABLE", True):
+        isolation(runs)
+    return sum(os.times()[:4]) - sum(before[:4])
+
+
+def fresh_workers(runs=40):
+    reset, fresh = cpu_seconds(by_reset, runs), cpu_seconds(by_fresh_workers, runs)
+    row = f"{reset:.1f} s", f"{fresh:.1f} s", f"{fresh / reset:.1f}"
+    title = f"CPU time of {runs} small, isolated runs without fork"
+    table(title, ["one worker, reset after each", "a fresh worker for each", "ratio"], [row])
+
+
 def main():
+    fresh_workers()
     title = "With fork and without; mine.py is a right Luby, and the sweep has 200 runs"
     table(title, ["command", "fork", "portable", "ratio"], rows())

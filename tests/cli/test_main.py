@@ -1,8 +1,9 @@
 import ast
-import importlib
+import importlib.util
 import os
 import subprocess
 import sys
+import textwrap
 from pathlib import Path
 
 import pytest
@@ -26,7 +27,9 @@ def test_a_terminal_of_unknown_width_is_printed_to(emu_cli, monkeypatch):
 
 def fresh_python(code):
     """What the code prints in a new interpreter."""
-    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-c", textwrap.dedent(code)], capture_output=True, text=True
+    )
     assert done.returncode == 0, done.stderr
     return done.stdout
 
@@ -62,3 +65,19 @@ def test_ctrl_c_unwinds_once_the_command_has_started(write):
     command = [sys.executable, "-m", "emu", "run", write("stop.py", code), "--graph", "path:n=1"]
     done = subprocess.run(command, capture_output=True, text=True)
     assert (done.returncode, done.stdout) == (130, "unwound\n")
+
+
+def test_a_plain_run_imports_neither_numpy_nor_the_tools():
+    code = """
+        import atexit, sys
+        from emu.__main__ import main
+        atexit.register(lambda: print(*sys.modules))
+        sys.argv[1:] = ["run", "flood-max"]
+        main()
+    """
+    loaded = set(fresh_python(code).splitlines()[-1].split())
+    tools = ["audit", "batch", "checking", "debugger", "inspection", "sweep", "viewer"]
+    slow = {"numpy", "matplotlib", "emu.graphs.read.formats", *(f"emu.{tool}" for tool in tools)}
+    assert "emu.engine" in loaded
+    assert loaded & slow == set()
+    assert all(map(importlib.util.find_spec, slow - {"matplotlib"}))  # none has been renamed

@@ -1,7 +1,7 @@
 import mmap
 import os
 import re
-import site
+import sysconfig
 from pathlib import Path
 
 import pytest
@@ -37,6 +37,6 @@ def test_the_memory_watch_also_runs_during_page_faults():
 
 
 def test_a_folder_whose_name_begins_like_a_librarys_is_the_users():
-    folder = site.getsitepackages()[0]
-    assert is_library(str(Path(folder, "networkx", "utils.py")))
+    folder = sysconfig.get_path("stdlib")
+    assert is_library(str(Path(folder, "json", "decoder.py")))
     assert not is_library(str(Path(f"{folder}-homework", "mine.py")))

@@ -1,4 +1,9 @@
-"""Making a used interpreter as good as new, where there is no fork to throw away."""
+"""Resets a used interpreter between two pieces of work, on systems that cannot fork safely.
+
+This wraps `__import__`, and isolates less than a new process would. It is kept because a fresh
+worker for each small run, or for each audited node, takes over ten times the CPU time, even when
+it is started in advance. The benchmark `portable:fresh_workers` measures that.
+"""
 
 import builtins
 import importlib.machinery
