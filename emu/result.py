@@ -1,4 +1,4 @@
-"""What a run gave, and what it cost."""
+"""The result of a run: its outputs, its verdict and its costs."""
 
 from __future__ import annotations
 
@@ -44,7 +44,7 @@ class Result:
     ticks: int | None = attrs.field(default=None, repr=False)
     """Under delays: when the run ended. `rounds` is then that in units of the longest delay."""
     settings: Mapping[str, Any] = attrs.field(factory=dict, repr=False)
-    """Those of `ids`, `ports`, `hide`, `delay`, `slow` and `synchronizer` that were in force."""
+    """The conditions that were not the usual ones, such as `ids`, `hide` and `delay`."""
 
     @property
     def valid(self) -> bool | None:
@@ -56,7 +56,7 @@ class Result:
         return str(importlib.import_module("emu.viewer.summary").summary(self))
 
     def to_json(self) -> dict[str, Any]:
-        """The object that `emu run --json` prints."""
+        """Return the object that `emu run --json` prints."""
         verdict = self.verdict
         return {
             "protocol": self.protocol,

@@ -1,4 +1,4 @@
-"""Running a protocol: graph + protocol -> engine -> checked result."""
+"""Runs a job on the engine, and has its problem judge the outputs. `emu.run` is here."""
 
 import os
 import warnings
@@ -65,7 +65,7 @@ async def run_async(
     trace: TraceFile = None,
     **options: Unpack[Options],
 ) -> Result:
-    """`run`, for code that is itself running under trio."""
+    """Do what `run` does, from code that is itself running under trio."""
     if not trio.lowlevel.in_trio_task():
         raise InputError("emu.run_async needs trio. In a notebook or under asyncio, use emu.run.")
     return await execute_async(job_from(protocol, graph, options), trace=trace)
@@ -84,7 +84,7 @@ def job_from(protocol: ProtocolSource, graph: GraphSource | None, options: Optio
 
 
 def scenario_named(target: str) -> Scenario:
-    """`find_scenario`, with better advice for a trace."""
+    """Find the scenario that a target names, and say what to do if it names a trace."""
     try:
         return find_scenario(target)
     except InputError:
@@ -94,6 +94,7 @@ def scenario_named(target: str) -> Scenario:
 
 
 def execute(job: Job, observers: Sequence[Observer] = (), trace: TraceFile = None) -> Result:
+    """Run a prepared job in a trio loop of its own, and record it if `trace` names a file."""
     if trio.lowlevel.in_trio_run():
         raise InputError("emu.run cannot be called under trio. Use `await emu.run_async(...)`.")
     with warnings.catch_warnings():

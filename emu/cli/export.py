@@ -1,4 +1,4 @@
-"""A result as a file, in the format that its extension names."""
+"""Writes a result as JSON, CSV or GraphML, for `emu run --out`."""
 
 import io
 import json
@@ -30,6 +30,7 @@ def check_export(path: Path) -> None:
 
 
 def exported(result: Result, path: Path) -> bytes:
+    """Return the contents of the file, in the format that its extension names."""
     return _WRITERS[path.suffix.casefold()](result)
 
 
@@ -70,7 +71,7 @@ def _as_graphml(result: Result) -> bytes:
 
 
 def _node_columns(result: Result) -> dict[str, Mapping[Hashable, Any]]:
-    """The attributes that the nodes came with, and their outputs."""
+    """Collect the nodes' attributes and their outputs, as one column for each."""
     columns: dict[str, dict[Hashable, Any]] = {}
     for label, given in result.graph.nodes(data=True):
         attributes = dict(given)
@@ -82,7 +83,7 @@ def _node_columns(result: Result) -> dict[str, Mapping[Hashable, Any]]:
 
 
 def _of_one_type(column: Mapping[Any, object]) -> Iterator[tuple[Any, Any]]:
-    """GraphML gives an attribute a single type. Where no other fits all values, that is text."""
+    """Convert a column to a single type, as GraphML requires. Text is the last resort."""
     values = {key: jsonable(value) for key, value in column.items() if value is not None}
     types = {type(value) for value in values.values()}
     fits = all(value in _LONG for value in values.values() if type(value) is int)
@@ -97,7 +98,7 @@ def _of_one_type(column: Mapping[Any, object]) -> Iterator[tuple[Any, Any]]:
 
 
 def _xml_text(text: str) -> str:
-    """With the characters spelt out that XML cannot hold, even escaped."""
+    """Spell out the characters that XML cannot hold, even as entities."""
     return _NOT_IN_XML.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
 
 

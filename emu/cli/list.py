@@ -1,4 +1,4 @@
-"""`emu list`."""
+"""The command `emu list`, which lists or explains what is installed."""
 
 from collections.abc import Iterable, Iterator
 

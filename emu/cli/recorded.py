@@ -27,7 +27,10 @@ protocol_option = click.option(
 def recorded(
     arguments: RunArguments, protocol_file: str | None, nodes: Iterable[str]
 ) -> AbstractContextManager[Recorded]:
-    """`nodes` are the labels that the user has typed."""
+    """Open the trace that the arguments name, or else record their run.
+
+    `nodes` are the labels that the user has typed, which are checked before a run starts.
+    """
     path = Path(arguments.target)
     if names_a_trace(path):
         trace = read_trace(path)
@@ -46,6 +49,6 @@ def recorded(
 
 @contextlib.contextmanager
 def with_progress(job: Job) -> Iterator[Sequence[Observer]]:
-    """What the protocol prints goes to stderr, beside the status line."""
+    """Show the progress of a run, and send what its protocol prints to stderr."""
     with contextlib.redirect_stdout(sys.stderr), status_line() as update:
         yield [RunProgress(job.network.n, update)]

@@ -1,4 +1,4 @@
-"""A result, as a person reads it in a terminal."""
+"""Formats the result of a run for the terminal."""
 
 from collections.abc import Iterator, Mapping
 
@@ -30,13 +30,9 @@ def _facts(result: Result, graph_name: str) -> Iterator[tuple[str, str]]:
     settings = "".join(f", {name}={v}" for name, v in result.params.items() if v is not None)
     yield "protocol", f"{result.protocol}{settings}, in {result.model}, seed {result.seed}"
     if result.settings:
-        yield (
-            "settings",
-            ", ".join(
-                f"{key} {describe(x) if isinstance(x, Mapping) else x}"
-                for key, x in result.settings.items()
-            ),
-        )
+        given = result.settings.items()
+        shown = {name: describe(x) if isinstance(x, Mapping) else x for name, x in given}
+        yield "settings", ", ".join(f"{name} {value}" for name, value in shown.items())
     nodes, edges = result.graph.number_of_nodes(), result.graph.number_of_edges()
     yield "graph", f"{graph_name}: {nodes:,} nodes, {edges:,} edges"
     yield _preview(result)
@@ -55,15 +51,13 @@ def _facts(result: Result, graph_name: str) -> Iterator[tuple[str, str]]:
 
 
 def _preview(result: Result) -> tuple[str, str]:
+    """Return a title, and as many of the outputs as fit on a line or two."""
     faulty = {*result.crashed, *result.byzantine}
     outputs = {v: output for v, output in result.outputs.items() if v not in faulty}
     if all(isinstance(output, bool) for output in outputs.values()):
         title, items = "the set", (str(label) for label, chosen in outputs.items() if chosen)
     else:
-        title, items = (
-            "outputs",
-            (f"{label}: {describe(output)}" for label, output in outputs.items()),
-        )
+        title, items = "outputs", (f"{v}: {describe(output)}" for v, output in outputs.items())
     text = ""
     for item in items:
         if len(text) + len(item) > _PREVIEW_WIDTH:

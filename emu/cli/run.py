@@ -1,4 +1,4 @@
-"""`emu run`."""
+"""The command `emu run`, which runs one scenario and reports its result."""
 
 import contextlib
 import sys

@@ -1,4 +1,4 @@
-"""What is fixed before the first round."""
+"""The network of a run: its graph, its model, its inputs and its faults."""
 
 import bisect
 from collections.abc import Container, Hashable, Mapping, Sequence
@@ -8,11 +8,26 @@ import attrs
 from emu.engine.delays import Delays
 from emu.engine.faults import Faults
 from emu.engine.models import UNLIMITED, Model
-from emu.engine.naming import Naming
 
 
-def _size(network: "Network") -> int:
-    return len(network.labels)
+@attrs.frozen
+class Naming:
+    """The ids or ports that code sees. The engine itself always numbers the nodes 0..n-1.
+
+    By default a node's id is its number, and it knows n. Sequences are indexed by number.
+    """
+
+    ids: Sequence[int] | None = None
+    """In ascending order, so that mail in order of number is in order of id."""
+    id_bound: int | None = None
+    ports: Sequence[Sequence[int]] | None = None
+    """For anonymous nodes: the number of the neighbour behind each port."""
+    hides_n: bool = False
+    withheld: Sequence[str] = ()
+    """The inputs that code does not get, since they would tell anonymous nodes apart."""
+
+    def __bool__(self) -> bool:
+        return self.ids is not None or self.ports is not None or self.hides_n
 
 
 @attrs.frozen
@@ -39,30 +54,30 @@ class Network:
     """Whether the protocol is one in rounds, and runs under delays inside a synchroniser."""
     max_messages: int | None = None
     max_bits: int | None = None
-    n: int = attrs.field(init=False, default=attrs.Factory(_size, takes_self=True))
+    n: int = attrs.field(init=False, default=attrs.Factory(lambda self: len(self.labels), True))
 
     def link_count(self, node_id: int) -> int:
         return self.n - 1 if self.model.has_all_links else len(self.weights[node_id])
 
     def links(self, node_id: int) -> list[int]:
-        """The far end of each of this node's links, in ascending order."""
+        """List the far end of each of this node's links, in ascending order."""
         ends = range(self.n) if self.model.has_all_links else self.weights[node_id]
         return [u for u in ends if u != node_id]
 
     def addressable(self, node_id: int) -> Container[int]:
-        """The ids that this node can send a message of their own to, perhaps with its own."""
+        """Return the ids that this node can address one by one. Its own id may be among them."""
         if self.model.has_all_links:
             return range(self.n if self.model is Model.CLIQUE else 0)
         return self.weights[node_id]
 
     def address(self, viewer: int, other: int) -> int:
-        """What the code at `viewer` calls `other`. Only a neighbour has a port."""
+        """Return the id or port by which the code at `viewer` knows `other`."""
         if self.naming.ports is not None:
             return self.naming.ports[viewer].index(other)
         return other if self.naming.ids is None else self.naming.ids[other]
 
     def resolve(self, viewer: int, address: object) -> int | None:
-        """The node that the code at `viewer` means by `address`, if any."""
+        """Return the number of the node that the code at `viewer` means by `address`, if any."""
         if type(address) is not int or address < 0:
             return None
         if self.naming.ports is not None:
@@ -73,7 +88,7 @@ class Network:
         return found if found < self.n and ids[found] == address else None
 
     def name(self, node_id: int) -> str:
-        """The label that people know, with the id that the code used where the two differ."""
+        """Name a node by its label, and add the id that the code saw if that differs."""
         label = self.labels[node_id]
         seen = label if self.naming.ports is not None else self.address(node_id, node_id)
         return str(label) if label == seen else f"{label} (id {seen})"

@@ -10,7 +10,7 @@ import networkx as nx
 
 from emu.engine.errors import InputError
 from emu.engine.models import Model
-from emu.engine.naming import Naming
+from emu.engine.network import Naming
 from emu.jobs.declaration import Protocol
 from emu.jobs.inputs import by_label
 from emu.jobs.scenario import Scenario

@@ -1,4 +1,4 @@
-"""A protocol's parameters: reading them from text, and checking them against its signature."""
+"""Reads a protocol's parameters from text, and checks them against its signature."""
 
 import contextlib
 import inspect
@@ -28,6 +28,7 @@ class CommandLineText(str):
     __slots__ = ()
 
     def guess(self) -> object:
+        """Return the number, truth value or None that the text spells, or else the text."""
         for number in (int, float):
             with contextlib.suppress(ValueError):
                 return number(self)
@@ -35,7 +36,7 @@ class CommandLineText(str):
 
 
 def parse_assignments(assignments: Iterable[str]) -> dict[str, object]:
-    """The values of `--set name=value` flags."""
+    """Parse the values of `--set name=value` flags."""
     values: dict[str, object] = {}
     for assignment in assignments:
         name, equals, value = assignment.partition("=")
@@ -46,7 +47,7 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, object]:
 
 
 def bind(protocol: Protocol, given: Mapping[str, object]) -> dict[str, Any]:
-    """The value of every parameter: checked if it was given, else its default."""
+    """Check the given parameters against the signature, and add the defaults of the others."""
     declared = protocol.parameters
     named = {p.name: p for p in declared if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)}
     takes_any = any(p.kind is p.VAR_KEYWORD for p in declared)
@@ -62,14 +63,14 @@ def bind(protocol: Protocol, given: Mapping[str, object]) -> dict[str, Any]:
 
 
 def describe(parameter: inspect.Parameter) -> str:
-    """Such as `k=2 (a whole number)`."""
+    """Describe a parameter with its default and type, as in `k=2 (a whole number)`."""
     default = "" if parameter.default is parameter.empty else f"={parameter.default}"
     allowed = _allowed(parameter)
     return parameter.name + default + (f" ({_in_words(allowed)})" if allowed else "")
 
 
 def _allowed(parameter: inspect.Parameter | None) -> list[Any]:
-    """The types and literal values in the annotation. Empty if it says nothing we can check."""
+    """List the types and literal values in a parameter's hint, or none if we cannot check it."""
     if parameter is None:
         return []
     hint = parameter.annotation

@@ -1,4 +1,4 @@
-"""What each node runs: the protocol, two faces of it or a liar, perhaps inside a synchroniser."""
+"""Builds each node's program: the protocol or a traitor's code, in a synchroniser if needed."""
 
 import copy
 from collections.abc import Awaitable, Callable, Mapping
@@ -15,14 +15,14 @@ from emu.jobs.declaration import Protocol
 def programs(
     protocol: Protocol, params: Mapping[str, Any], network: Network
 ) -> Callable[[int], Program]:
-    """A function from an id to that node's program."""
+    """Return a function that gives the program of the node with an id."""
 
     def hosted(program: Program, code: Protocol) -> Program:
         if code.declaration.asynchronous or not protocol.synchronizer:
             return program
         return synchronized(program, protocol.synchronizer.function)
 
-    bare = _filled_in(protocol, params)
+    bare = _bound(protocol, params)
     honest = hosted(bare, protocol)
 
     def program_at(node_id: int) -> Program:
@@ -31,18 +31,18 @@ def programs(
         if not traitor.liar:
             return hosted(two_faced(bare, traitor.twin_input), protocol)
         liar = protocol.liars[node_id]
-        return hosted(_filled_in(liar, liar_params(liar, params)), liar)
+        return hosted(_bound(liar, liar_params(liar, params)), liar)
 
     return program_at
 
 
 def liar_params(liar: Protocol, params: Mapping[str, Any]) -> dict[str, Any]:
-    """A liar gets those of the run's parameters that it asks for."""
+    """Pick those parameters of the run that a traitor's own code takes."""
     return {p.name: params[p.name] for p in liar.parameters if p.name in params}
 
 
-def _filled_in(protocol: Protocol, params: Mapping[str, Any]) -> Program:
-    """Its defaults are left to Python."""
+def _bound(protocol: Protocol, params: Mapping[str, Any]) -> Program:
+    """Bind the parameters to the protocol function. Defaults are left for Python to fill in."""
     given = protocol.without_defaults(params)
 
     def program(node: Node) -> Awaitable[object]:

@@ -1,4 +1,4 @@
-"""What a protocol says that a run will take, held against this machine before it starts."""
+"""Compares the memory and time that a protocol declares with this machine, before a run."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ _LONG_WAIT = 60  # seconds; an estimate may be off by half
 
 
 def _rough_diameter(graph: nx.Graph[Any]) -> int:
-    """Two searches of each component find at least half of it. Exactness could outlast the run."""
+    """Find at least half the diameter, by two searches. The exact value could outlast the run."""
     longest = 0
     for component in nx.connected_components(graph):
         *_, farthest = nx.bfs_layers(graph, next(iter(component)))
@@ -52,6 +52,8 @@ class Measures(UserDict[str, Any]):
 
 @attrs.frozen
 class ResourceEstimate:
+    """The bytes and seconds that a protocol expects to take, and a protocol that takes fewer."""
+
     memory: Estimate | None = None
     seconds: Estimate | None = None
     instead: str | None = None

@@ -3,6 +3,7 @@
 Flags, the keys of scenario files, traces, sweeps and the check all follow from that table.
 """
 
+import functools
 import os
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -17,16 +18,7 @@ from emu.engine.models import Model
 from emu.graphs import GraphSource, ReadOptions
 from emu.jobs.catalog import ProtocolSource
 from emu.jobs.fault_plan import fault_entries
-from emu.jobs.settings import (
-    InCheck,
-    Shape,
-    mapping,
-    of_type,
-    one_of,
-    setting,
-    table_of,
-    whole_number,
-)
+from emu.jobs.settings import InCheck, Shape, mapping, of_type, one_of, setting, table_of, whole
 from emu.problems import Problem
 from emu.problems.needs import as_needs
 from emu.support.loading.usercode import split_reference
@@ -57,6 +49,19 @@ def _needs(_name: str, needs: object) -> tuple[str, ...]:
     return as_needs(map(str, needs) if isinstance(needs, list | tuple) else str(needs))
 
 
+_problem = of_type(str | Problem, "a name or a Problem")
+_ids = one_of("order of ids", ID_ORDERS, or_a_table=True)
+_ports = one_of("numbering of ports", ("seeded", "symmetric"), or_a_table=True)
+_slow = of_type(str | int, 'a node or a link, such as "0,1"')
+
+# Rows that have most of their columns in common.
+_budget = functools.partial(setting, Shape.NUMBER, parse=whole(0), in_check=InCheck.AS_FORMULA)
+_table = functools.partial(setting, Shape.TABLE, default={}, parse=mapping(), has_flag=False)
+_condition = functools.partial(setting, is_condition=True)
+_task_condition = functools.partial(_condition, from_problem=True, in_check=InCheck.AS_GIVEN)
+_remark = functools.partial(setting, traced=False, affects_result=False)
+
+
 @attrs.frozen
 class Scenario:
     """The settings of one run. None leaves a choice to the protocol, its problem or the graph.
@@ -68,155 +73,54 @@ class Scenario:
         Shape.CODE, "The code of each node.", default=attrs.NOTHING, has_flag=False, traced=False
     )
     graph: GraphSource = setting(
-        Shape.TEXT, "The network.", default="karate", metavar="FILE|SPEC", traced=False
+        Shape.TEXT, "The network.", "FILE|SPEC", default="karate", traced=False
     )
-    model: str | None = setting(
-        Shape.TEXT,
-        f"{', '.join(Model)}.",
-        metavar="MODEL",
-        traced=False,
-        from_problem=True,
-        in_check=InCheck.AS_GIVEN,
+    model: str | None = _task_condition(
+        Shape.TEXT, f"{', '.join(Model)}.", "MODEL", traced=False, is_condition=False
     )
     seed: int = setting(
-        Shape.NUMBER, "Seeds each node's generator.", default=0, parse=whole_number(), traced=False
+        Shape.NUMBER, "Seeds each node's generator.", default=0, parse=whole(), traced=False
     )
-    params: Mapping[str, object] = setting(
-        Shape.TABLE,
-        "The parameters of the protocol.",
-        default={},
-        parse=mapping(),
-        has_flag=False,
-        traced=False,
-    )
+    params: Mapping[str, object] = _table("The parameters of the protocol.", traced=False)
     problem: str | Problem | None = setting(
-        Shape.CODE,
-        "Check the outputs against this problem.",
-        parse=of_type(str | Problem, "a name or a Problem"),
-        metavar="NAME|FILE.py",
-        traced=False,
+        Shape.CODE, "Check the outputs against it.", "NAME|FILE.py", parse=_problem, traced=False
     )
-    bandwidth: int | None = setting(
-        Shape.NUMBER,
-        "The limit on a message, by default 8 ceil(log2 n) + 64 bits.",
-        parse=whole_number(1),
-        metavar="BITS",
-        traced=False,
-        in_check=InCheck.AS_FORMULA,
+    bandwidth: int | None = _budget(
+        "The limit on a message, by default 8 log2(n) + 64.", "BITS", parse=whole(1), traced=False
     )
-    max_rounds: int | None = setting(
-        Shape.NUMBER,
-        "Fail after this many rounds.",
-        parse=whole_number(0),
-        metavar="R",
-        in_check=InCheck.AS_FORMULA,
-    )
-    max_messages: int | None = setting(
-        Shape.NUMBER,
-        "Fail after this many messages.",
-        parse=whole_number(0),
-        metavar="M",
-        in_check=InCheck.AS_FORMULA,
-    )
-    max_bits: int | None = setting(
-        Shape.NUMBER,
-        "Fail after this many bits in all.",
-        parse=whole_number(0),
-        metavar="B",
-        in_check=InCheck.AS_FORMULA,
-    )
+    max_rounds: int | None = _budget("Fail after this many rounds.", "R")
+    max_messages: int | None = _budget("Fail after this many messages.", "M")
+    max_bits: int | None = _budget("Fail after this many bits in all.", "B")
     needs: tuple[str, ...] = setting(
-        Shape.LIST,
-        "What the run needs of its input, besides what the protocol and the problem declare.",
-        default=(),
-        parse=_needs,
-        has_flag=False,
+        Shape.LIST, "More needs, such as a root.", default=(), parse=_needs, has_flag=False
     )
-    ids: str | Mapping[Any, int] | None = setting(
-        Shape.MIXED,
-        f"How labels become ids: {', '.join(ID_ORDERS)}.",
-        parse=one_of("order of ids", ID_ORDERS, or_a_table=True),
-        metavar="IDS",
-        is_condition=True,
-        from_problem=True,
-        in_check=InCheck.AS_GIVEN,
+    ids: str | Mapping[Any, int] | None = _task_condition(
+        Shape.MIXED, f"How labels become ids: {', '.join(ID_ORDERS)}.", "IDS", parse=_ids
     )
-    ports: str | Mapping[Any, Any] | None = setting(
-        Shape.MIXED,
-        "How anonymous nodes number their ports.",
-        parse=one_of("numbering of ports", ("seeded", "symmetric"), or_a_table=True),
-        metavar="seeded|symmetric",
-        is_condition=True,
+    ports: str | Mapping[Any, Any] | None = _condition(
+        Shape.MIXED, "How anonymous nodes number their ports.", "seeded|symmetric", parse=_ports
     )
-    hide: str | None = setting(
-        Shape.TEXT,
-        "Do not tell the nodes n.",
-        parse=one_of("thing to hide", ("n",)),
-        metavar="n",
-        is_condition=True,
-        from_problem=True,
-        in_check=InCheck.AS_GIVEN,
+    hide: str | None = _task_condition(
+        Shape.TEXT, "Do not tell the nodes n.", "n", parse=one_of("thing to hide", ("n",))
     )
-    delay: str | int | None = setting(
-        Shape.MIXED,
-        "Run without rounds: each message takes so many ticks.",
-        parse=_delay,
-        metavar="1..10",
-        is_condition=True,
-        from_problem=True,
-        in_check=InCheck.AS_GIVEN,
+    delay: str | int | None = _task_condition(
+        Shape.MIXED, "Run without rounds: each message takes so many ticks.", "1..10", parse=_delay
     )
-    slow: str | int | None = setting(
-        Shape.MIXED,
-        "Only the mail of this node or link takes the longest delay.",
-        parse=of_type(str | int, 'a node or a link, such as "0,1"'),
-        metavar="NODE|A,B",
-        is_condition=True,
+    slow: str | int | None = _condition(
+        Shape.MIXED, "Only this node or link takes the longest delay.", "NODE|A,B", parse=_slow
     )
-    synchronizer: ProtocolSource | None = setting(
-        Shape.CODE,
-        "The code that gives rounds under delays, by default alpha.",
-        metavar="NAME|FILE.py",
-        is_condition=True,
-        in_check=InCheck.AS_GIVEN,
+    synchronizer: ProtocolSource | None = _task_condition(
+        Shape.CODE, "Gives rounds; by default alpha.", "NAME|FILE.py", from_problem=False
     )
-    inputs: Mapping[str, object] = setting(
-        Shape.TABLE,
-        "The inputs of the nodes, which override the graph's attributes.",
-        default={},
-        parse=mapping(),
-        has_flag=False,
+    inputs: Mapping[str, object] = _table("Inputs of nodes, which override the graph's attributes.")
+    faults: Mapping[str, Any] = _table("The faults, by kind.", parse=mapping(FAULT_KINDS, "fault"))
+    reading: Mapping[str, Any] = _table(
+        "How to read the graph's file.", parse=mapping(attrs.fields_dict(ReadOptions)), traced=False
     )
-    faults: Mapping[str, Any] = setting(
-        Shape.TABLE,
-        "The faults, by kind.",
-        default={},
-        parse=mapping(FAULT_KINDS, "fault"),
-        has_flag=False,
+    force: bool | None = _remark(
+        Shape.SWITCH, "Start even if memory looks short.", parse=of_type(bool, "true or false")
     )
-    reading: Mapping[str, Any] = setting(
-        Shape.TABLE,
-        "How to read the graph's file.",
-        default={},
-        parse=mapping(attrs.fields_dict(ReadOptions)),
-        has_flag=False,
-        traced=False,
-    )
-    force: bool | None = setting(
-        Shape.SWITCH,
-        "Start even if the run is not expected to fit in memory.",
-        parse=of_type(bool, "true or false"),
-        traced=False,
-        affects_result=False,
-    )
-    description: str = setting(
-        Shape.TEXT,
-        "The line that `emu list` shows.",
-        default="",
-        has_flag=False,
-        traced=False,
-        affects_result=False,
-    )
+    description: str = _remark(Shape.TEXT, "What `emu list` shows.", default="", has_flag=False)
 
     def overridden(self, **changes: Any) -> Self:
         """Return a copy with the changes that are not None. Tables are merged key by key."""

@@ -71,15 +71,15 @@ def flag_for(name: str) -> str:
     return f"--{name.replace('_', '-')}"
 
 
-def setting(shape: Shape, help: str, *, default: Any = None, **columns: Any) -> Any:
+def setting(shape: Shape, help: str, metavar: str | None = None, **columns: Any) -> Any:
     """Declare a field of `Scenario`, with its row of the table. See `Setting` for the columns."""
-    row = Setting(shape=shape, help=help, default=default, **columns)
+    row = Setting(shape=shape, help=help, metavar=metavar, **columns)
 
     def convert(value: Any, field: "attrs.Attribute[Any]") -> Any:
-        return None if value is None and default is None else row.parse(field.name, value)
+        return None if value is None and row.default is None else row.parse(field.name, value)
 
     converter = attrs.Converter(convert, takes_field=True)
-    return attrs.field(default=default, converter=converter, metadata={Setting: row})
+    return attrs.field(default=row.default, converter=converter, metadata={Setting: row})
 
 
 def table_of(cls: type[attrs.AttrsInstance]) -> dict[str, Setting]:
@@ -87,7 +87,7 @@ def table_of(cls: type[attrs.AttrsInstance]) -> dict[str, Setting]:
     return {f.name: attrs.evolve(f.metadata[Setting], name=f.name) for f in attrs.fields(cls)}
 
 
-def whole_number(least: int | None = None) -> Parser:
+def whole(least: int | None = None) -> Parser:
     """Make a parser that accepts the integers from `least` up."""
 
     def parse(name: str, value: object) -> int:

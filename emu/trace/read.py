@@ -16,8 +16,7 @@ from emu.engine.errors import InputError, ProtocolError
 from emu.engine.fault_kinds import FAULT_KINDS, Crash, Fault, Loss, OneWayCut, Replacement, Traitor
 from emu.engine.faults import Faults
 from emu.engine.models import UNLIMITED, Model
-from emu.engine.naming import Naming
-from emu.engine.network import Network
+from emu.engine.network import Naming, Network
 from emu.graphs import find_label
 from emu.support.files.atomic import LooseReader
 from emu.support.files.overwrite_guard import note_input

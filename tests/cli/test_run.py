@@ -130,3 +130,11 @@ def test_a_failure_is_json_too(emu_cli, write):
     done = emu_cli("run", "p.py", "--json")
     printed = json.loads(done.stdout)
     assert (done.exit_code, printed["valid"], printed["error"]["node"]) == (1, False, "0")
+
+
+def test_a_long_run_logs_its_progress_where_stderr_is_no_terminal(emu_cli, monkeypatch):
+    assert not emu_cli("run", "flood-max").stderr
+    monkeypatch.setattr("emu.cli.progress._LOG_SECONDS", 0)
+    done = emu_cli("run", "flood-max", "--json")
+    assert "0 of 34 nodes have returned" in done.stderr
+    assert json.loads(done.stdout)["valid"]
