@@ -4,7 +4,7 @@ import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import Any, TypeAlias, TypedDict, Unpack
+from typing import Any, Unpack
 
 from emu.checking.reporting.counterexample import save
 from emu.checking.reporting.report import Report, build_report
@@ -14,36 +14,11 @@ from emu.checking.spec import CheckSpec
 from emu.engine.errors import EmuError, InputError
 from emu.graphs import GraphSource
 from emu.jobs.catalog import ProtocolSource
+from emu.jobs.keywords import CheckOptions
 from emu.problems import Problem
 from emu.support.files.temporary import temporary_folder
 from emu.support.text.formatting import brief
 from emu.support.text.suggestions import unknown
-
-Budget: TypeAlias = str | int | None
-
-
-class CheckOptions(TypedDict, total=False):
-    """The keywords of `check`. They are the flags of `emu check`."""
-
-    graphs: GraphSource | Iterable[GraphSource] | None
-    model: str | None
-    ids: str | None
-    hide: str | None
-    delay: str | int | None
-    params: Mapping[str, object]
-    allow_need: str | Iterable[str]
-    crashes: Budget
-    byzantine: Budget
-    loss: float | None
-    max_rounds: Budget
-    max_messages: Budget
-    max_bits: Budget
-    bandwidth: Budget
-    may_fail: float | None
-    nodes: int
-    largest: int
-    seeds: int
-    time_limit: float
 
 
 def check(
@@ -79,7 +54,7 @@ def check(
                 if source is not None or role == "protocol":
                     given[role] = _loadable_name(role, source, Path(temporary, role))
             return run_check(
-                CheckSpec(**given),
+                CheckSpec("").with_options(**given),
                 None if out is None else Path(out),
                 name=str(protocol)
                 if isinstance(protocol, str | os.PathLike)

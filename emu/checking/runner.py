@@ -24,7 +24,7 @@ from emu.checking.running.round_limits import RoundHistory
 from emu.checking.spec import CheckSpec, ResolvedSpec
 from emu.checking.suite import TIED_SEED, Suite
 from emu.engine.errors import InputError
-from emu.engine.models import Model
+from emu.engine.fault_kinds import Loss, OneWayCut
 from emu.problems.needs import UnmetNeed, meet
 from emu.support.loading.usercode import split_reference
 
@@ -199,7 +199,9 @@ class _Checker:
             return outcome
         if allowance and allowance.may_stall and outcome.kind in (Kind.TIME, Kind.MEMORY):
             return CutShort(seconds=seconds)
-        has_no_budget = outcome.kind is Kind.ROUNDS and not self.resolved.spec.max_rounds
+        has_no_budget = (
+            outcome.kind is Kind.ROUNDS and "max_rounds" not in self.resolved.spec.budgets
+        )
         if has_no_budget and case.tags.get("weights") == HEAVY:
             return CutShort()  # a right solution may wait a round for each unit of weight
         return _blame_solution(outcome, self.resolved.spec)
@@ -224,7 +226,9 @@ class _Checker:
         if smallest.seed == TIED_SEED and outcome.kind is not Kind.AUDIT:
             remark = _TIES
         elif (
-            outcome.kind is Kind.ROUNDS and smallest.allowance and not self.resolved.spec.max_rounds
+            outcome.kind is Kind.ROUNDS
+            and smallest.allowance
+            and "max_rounds" not in self.resolved.spec.budgets
         ):
             remark = remark or smallest.allowance.precedent
         raise _CounterexampleFound(smallest, outcome.with_remark(remark) if remark else outcome)
@@ -275,7 +279,7 @@ class _Checker:
                     return True
             return False
 
-        clique = Model(str(spec.model)).has_all_links
+        clique = self.resolved.model.has_all_links
         on_graphs: list[shrink.Step] = [
             functools.partial(shrink.smaller_graphs, clique=clique),
             shrink.simpler_weights,
@@ -286,12 +290,12 @@ class _Checker:
         case = shrink.shrink(case, fails, *on_settings, *on_graphs)
         if case.seed == TIED_SEED:  # the report blames the tie, so make sure that it matters
             case = next(filter(fails, (attrs.evolve(case, seed=seed) for seed in range(3))), case)
-        if case.faults.loss and not spec.may_fail:
-            spelt_out = attrs.evolve(case.faults, loss=0, lost=failure.lost)
+        if case.faults_of(Loss) and not spec.may_fail:
+            spelt_out = (*(f for f in case.faults if not isinstance(f, Loss)), *failure.lost)
             case = next(filter(fails, [attrs.evolve(case, faults=spelt_out)]), case)
         if draws := self._drawn(case).draws:
             case = attrs.evolve(case, draws=draws)
-        if draws or case.faults.lost:
+        if draws or case.faults_of(OneWayCut):
             case = shrink.shrink(case, fails, shrink.simpler_inputs, *on_settings)
         return case
 

@@ -8,7 +8,7 @@ import attrs
 import networkx as nx
 
 from emu.checking.cases.case import Case, within_bound
-from emu.checking.cases.faults import Crash, Faults
+from emu.engine.fault_kinds import FAULT_KINDS, Crash, Traitor
 
 Item = TypeVar("Item")
 Step: TypeAlias = Callable[[Case], Iterator[Case]]
@@ -37,24 +37,19 @@ def shrink(case: Case, fails: Callable[[Case], bool], *steps: Step) -> Case:
 
 def fewer_faults(case: Case) -> Iterator[Case]:
     """Yield the case with faults left out, and with earlier or quieter crashes."""
-    return (attrs.evolve(case, faults=faults) for faults in _fewer(case.faults))
-
-
-def _fewer(faults: Faults) -> Iterator[Faults]:
-    if faults.loss:
-        yield attrs.evolve(faults, loss=0)
-    for traitors in _sublists(faults.traitors):
-        lies = tuple(lie for lie in faults.lies if lie.sender in traitors)
-        yield attrs.evolve(faults, traitors=traitors, lies=lies)
-    yield from (attrs.evolve(faults, lies=lies) for lies in _sublists(faults.lies))
-    yield from (attrs.evolve(faults, lost=lost) for lost in _sublists(faults.lost))
-    yield from (attrs.evolve(faults, crashes=crashes) for crashes in _sublists(faults.crashes))
-    for crash in faults.crashes:
-        earlier = [Crash(crash.node, round, crash.heard_by) for round in _lower(crash.round, 0)]
-        quieter = [Crash(crash.node, crash.round, heard) for heard in _sublists(crash.heard_by)]
-        for plainer in [*earlier, *quieter]:
-            crashes = tuple(plainer if each is crash else each for each in faults.crashes)
-            yield attrs.evolve(faults, crashes=crashes)
+    for kind in sorted(FAULT_KINDS.values(), key=lambda kind: kind is not Traitor):
+        faults = case.faults_of(kind)
+        for kept in _sublists(faults):
+            dropped = set(faults).difference(kept)
+            if honest := {fault.node for fault in dropped if isinstance(fault, Traitor)}:
+                dropped.update(f for f in case.faults if any(v in honest for v, _ in f.links))
+            yield attrs.evolve(case, faults=tuple(f for f in case.faults if f not in dropped))
+    for crash in case.faults_of(Crash):
+        earlier = [attrs.evolve(crash, round=round) for round in _lower(crash.round, 0)]
+        quieter = [attrs.evolve(crash, heard_by=x or None) for x in _sublists(crash.heard_by or ())]
+        for simpler in [*earlier, *quieter]:
+            faults = [simpler if fault is crash else fault for fault in case.faults]
+            yield attrs.evolve(case, faults=tuple(faults))
 
 
 def simpler_delays(case: Case) -> Iterator[Case]:

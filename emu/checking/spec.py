@@ -10,8 +10,12 @@ import networkx as nx
 
 from emu.engine.delays import Delays
 from emu.engine.errors import InputError
+from emu.engine.fault_kinds import FAULT_KINDS, Fault, RandomFault
+from emu.engine.models import Model
 from emu.graphs import GraphSource
 from emu.graphs.measure.formula import Formula
+from emu.jobs.scenario import SETTINGS
+from emu.jobs.settings import InCheck
 from emu.problems import Problem
 from emu.problems.needs import as_needs
 from emu.support.text.formatting import brief
@@ -20,11 +24,9 @@ from emu.support.text.suggestions import unknown
 MOST_NODES = 7
 """The size of the largest graphs in networkx's atlas of all small graphs."""
 
-_FAULTS = ("crashes", "byzantine", "loss")
-_SET_BY_A_PROBLEM = (
-    "model", "ids", "hide", "delay", "max_rounds", "max_messages", "max_bits", "bandwidth",
-    "may_fail",
-)  # fmt: skip
+GIVEN_SETTINGS = [name for name, row in SETTINGS.items() if row.in_check is InCheck.AS_GIVEN]
+BUDGETS = [name for name, row in SETTINGS.items() if row.in_check is InCheck.AS_FORMULA]
+RANDOM_FAULTS = {name: kind for name, kind in FAULT_KINDS.items() if issubclass(kind, RandomFault)}
 
 
 def _formula(written: Formula | str | float | None) -> Formula | None:
@@ -45,24 +47,24 @@ def _params(params: Mapping[str, object]) -> dict[str, object]:
     return dict(params)
 
 
-def _between(least: float, most: float, in_words: str, kind: Any = int | float) -> Any:
-    """Return an attrs validator that accepts the numbers from `least` to `most`."""
-
-    def validate(spec: object, field: "attrs.Attribute[Any]", value: Any) -> None:
-        if value is None and field.default is None:
-            return
-        if isinstance(value, bool) or not isinstance(value, kind) or not least <= value <= most:
-            raise InputError(f"{field.name} has to be {in_words}, not {brief(value)}.")
-
-    return validate
+def _require(name: str, value: Any, least: float, most: float, in_words: str, kind: Any) -> None:
+    if isinstance(value, bool) or not isinstance(value, kind) or not least <= value <= most:
+        raise InputError(f"{name} has to be {in_words}, not {brief(value)}.")
 
 
-def _count(default: int, least: int, most: int) -> int:
-    in_words = f"a whole number from {least} to {most:,}"
-    return attrs.field(default=default, validator=_between(least, most, in_words, int))
+def _probability(name: str, value: Any) -> Any:
+    _require(name, value, 0, 1 - 1e-9, "a probability, from 0 to less than 1", int | float)
+    return value
 
 
-_PROBABILITY = _between(0, 1 - 1e-9, "a probability, from 0 to less than 1")
+def _number(default: Any, least: float, most: float, what: str = "a whole number") -> Any:
+    """Declare a field that accepts the numbers from `least` to `most`."""
+
+    def validate(_spec: object, field: "attrs.Attribute[Any]", value: object) -> None:
+        kind = int | type(default)
+        _require(field.name, value, least, most, f"{what} from {least} to {most:,}", kind)
+
+    return attrs.field(default=default, validator=validate)
 
 
 @attrs.frozen
@@ -72,35 +74,50 @@ class CheckSpec:
     protocol: str
     problem: str | None = None
     graphs: tuple[GraphSource, ...] = attrs.field(default=(), converter=_graphs)
-    model: str | None = None
-    ids: str | None = None
-    hide: str | None = None
-    delay: str | int | None = None
-    synchronizer: str | None = None
+    settings: Mapping[str, Any] = attrs.field(factory=dict)
+    """The values of the `GIVEN_SETTINGS` that are set. They go into each scenario."""
+    budgets: Mapping[str, Formula] = attrs.field(factory=dict)
+    """The formulas of the `BUDGETS` that are set."""
+    fault_rates: Mapping[str, float] = attrs.field(factory=dict)
+    """The probabilities of the `RANDOM_FAULTS` that are set."""
     params: Mapping[str, object] = attrs.field(factory=dict, converter=_params)
     allow_need: tuple[str, ...] = attrs.field(default=(), converter=as_needs)
     """What the protocol may count on, besides what the problem needs."""
     crashes: Formula | None = attrs.field(default=None, converter=_formula)
     byzantine: Formula | None = attrs.field(default=None, converter=_formula)
-    loss: float | None = attrs.field(default=None, validator=_PROBABILITY)
-    max_rounds: Formula | None = attrs.field(default=None, converter=_formula)
-    max_messages: Formula | None = attrs.field(default=None, converter=_formula)
-    max_bits: Formula | None = attrs.field(default=None, converter=_formula)
-    bandwidth: Formula | None = attrs.field(default=None, converter=_formula)
-    may_fail: float | None = attrs.field(default=None, validator=_PROBABILITY)
-    nodes: int = _count(6, 1, MOST_NODES)
+    may_fail: float | None = None
+    nodes: int = _number(6, 1, MOST_NODES)
     """Every graph with at most this many nodes is tried."""
-    largest: int = _count(1200, 1, 10**6)
+    largest: int = _number(1200, 1, 10**6)
     """No built-in graph has more nodes."""
-    seeds: int = _count(3, 1, 1000)
-    time_limit: float = attrs.field(
-        default=5.0, validator=_between(0.01, 86_400, "a number of seconds, from 0.01 to 86,400")
-    )
+    seeds: int = _number(3, 1, 1000)
+    time_limit: float = _number(5.0, 0.01, 86_400, "a number of seconds")
     """Seconds of CPU for one run."""
+
+    def with_options(self, **options: Any) -> Self:
+        """Return a copy with these keywords of `emu.check`. A value of None changes nothing."""
+        settings, budgets, rates = dict(self.settings), dict(self.budgets), dict(self.fault_rates)
+        fields = {}
+        for name, value in options.items():
+            if value is None:
+                continue
+            if name in GIVEN_SETTINGS:
+                settings[name] = value
+            elif name in BUDGETS:
+                budgets[name] = Formula(str(value))
+            elif name in RANDOM_FAULTS:
+                rates[name] = _probability(name, value)
+            else:
+                fields[name] = _probability(name, value) if name == "may_fail" else value
+        return attrs.evolve(self, settings=settings, budgets=budgets, fault_rates=rates, **fields)
+
+    @property
+    def random_faults(self) -> tuple[Fault, ...]:
+        return tuple(RANDOM_FAULTS[name](p) for name, p in self.fault_rates.items() if p)
 
     @property
     def has_faults(self) -> bool:
-        return bool(self.crashes or self.byzantine or self.loss)
+        return bool(self.crashes or self.byzantine or self.random_faults)
 
     @property
     def effort(self) -> float:
@@ -111,15 +128,15 @@ class CheckSpec:
         """Return a copy in which the problem supplies every setting that was left out."""
         if not isinstance(problem.faults, Mapping):
             raise InputError(f'the faults of {problem.name} have to be such as {{"crashes": "f"}}.')
-        if strays := sorted(problem.faults.keys() - set(_FAULTS)):
-            raise unknown("fault", strays[0], _FAULTS, f"of {problem.name}")
-        offered: dict[str, Any] = {key: getattr(problem, key) for key in _SET_BY_A_PROBLEM}
+        faults = ["crashes", "byzantine", *RANDOM_FAULTS]
+        if strays := sorted(problem.faults.keys() - set(faults)):
+            raise unknown("fault", strays[0], faults, f"of {problem.name}")
+        names = [*(name for name in GIVEN_SETTINGS if SETTINGS[name].from_problem), *BUDGETS]
+        offered = {name: getattr(problem, name) for name in [*names, "may_fail"]}
         offered |= problem.faults
-        return attrs.evolve(
-            self,
-            graphs=self.graphs or problem.graphs,
-            **{key: value for key, value in offered.items() if getattr(self, key) is None},
-        )
+        own = {**self.settings, **self.budgets, **self.fault_rates}
+        missing = {k: x for k, x in offered.items() if getattr(self, k, own.get(k)) is None}
+        return self.with_options(graphs=self.graphs or problem.graphs, **missing)
 
 
 @attrs.frozen
@@ -129,6 +146,7 @@ class ResolvedSpec:
     spec: CheckSpec
     """The spec with the problem's settings filled in and the model chosen, but without graphs."""
     problem: str
+    model: Model
     problem_source: str | None = None
     """How a scenario names the problem; None if it is an object that the protocol declares."""
     needs: Sequence[str] = ()

@@ -14,9 +14,8 @@ from typing import Any, TypeAlias, TypeVar
 
 import attrs
 
-from emu.checking.cases.adversary import Adversary
+from emu.checking.cases.adversary import Adversary, Plan
 from emu.checking.cases.case import Case
-from emu.checking.cases.faults import Faults
 from emu.checking.cases.graphs import FAMILIES, SIZES, Family, awkward_graphs, small_graphs
 from emu.checking.cases.inputs import SeededInputs
 from emu.checking.cases.variants import Variants
@@ -26,7 +25,7 @@ from emu.checking.running.outcome import CutShort, Outcome, Passed
 from emu.checking.running.round_limits import RoundHistory
 from emu.checking.running.to_scenario import most_faulty
 from emu.checking.spec import ResolvedSpec
-from emu.engine.models import Model
+from emu.engine.wire import Message
 
 Reply = TypeVar("Reply")
 ParamChoices: TypeAlias = Sequence[Mapping[str, Any]]
@@ -202,7 +201,7 @@ class Suite:
         return self.runner.ask(functools.partial(run_case.starts, self.resolved, case, seeds))
 
     def _every_plan(
-        self, case: Case, plans: Iterable[Faults], starts: Sequence[SeededInputs], work: float
+        self, case: Case, plans: Iterable[Plan], starts: Sequence[SeededInputs], work: float
     ) -> None:
         """Run each plan of faults on each of the inputs, if the budget has room for them all."""
         effort = self.resolved.spec.effort
@@ -215,7 +214,7 @@ class Suite:
             self._run_case(attrs.evolve(case, seed=start.seed, faults=faults))
 
     def _adversary(self, case: Case, watched: Iterable[Passed]) -> Adversary:
-        spec, said = self.resolved.spec, defaultdict[int, set[str]](set)
+        spec, said = self.resolved.spec, defaultdict[int, dict[str, Message]](dict)
         for passed in watched:
             for round, messages in passed.said.items():
                 said[round] |= messages
@@ -223,10 +222,10 @@ class Suite:
             self._variants.links(case),
             most_faulty(spec.crashes, case),
             most_faulty(spec.byzantine, case),
-            {round: sorted(said[round]) for round in sorted(said)},
-            forges=not (self.resolved.delays or spec.model == Model.BROADCAST_CLIQUE),
+            {round: [said[round][text] for text in sorted(said[round])] for round in sorted(said)},
+            forges=not (self.resolved.delays or self.resolved.model.broadcast_only),
             # A solution that may fail counts on losses that come by chance.
-            picks_losses=bool(spec.loss and not spec.may_fail),
+            picks_losses=bool(spec.fault_rates.get("loss") and not spec.may_fail),
         )
 
     def _attacked(self, case: Case, adversary: Adversary, odd_one: int | None = None) -> Case:
@@ -234,8 +233,7 @@ class Suite:
         if not (adversary.crashes or adversary.traitors):
             return case
         name, faults = adversary.drawn(random.Random(f"faults/{case.seed}"), odd_one)
-        faults = attrs.evolve(faults, loss=case.faults.loss)
-        return attrs.evolve(case, faults=faults).tagged(faults=name)
+        return attrs.evolve(case, faults=case.faults + faults).tagged(faults=name)
 
     def _audit(self, fitting: Sequence[tuple[Case, ParamChoices]]) -> None:
         """Audit a few runs, on the first and the last of the small graphs."""

@@ -13,14 +13,14 @@ from rich.text import Text
 
 from emu.checking.api import run_check
 from emu.checking.reporting.report import Report, in_parts
-from emu.checking.spec import CheckSpec
+from emu.checking.spec import BUDGETS, GIVEN_SETTINGS, RANDOM_FAULTS, CheckSpec
 from emu.cli.check_marks import STYLES, mark, submissions
 from emu.cli.main import PROTOCOL_AT_FAULT
 from emu.cli.progress import status_line
+from emu.cli.run_options import fault_option, setting_option, with_options
 from emu.engine.errors import EmuError
-from emu.engine.models import Model
 from emu.jobs.parameters import parse_assignments
-from emu.jobs.scenario import ID_ORDERS
+from emu.jobs.scenario import SETTINGS
 from emu.problems.needs import NEEDS
 from emu.support.text.terminal import console, facts, note, print_json, show
 
@@ -59,11 +59,7 @@ class _Command(click.Command):
     metavar="FILE|SPEC",
     help='Try these in place of the built-in graphs: "ring:n={8,16}".',
 )
-@click.option("--model", metavar="MODEL", help=f"{', '.join(Model)}.")
-@click.option("--ids", metavar="IDS", help=f"{', '.join(ID_ORDERS)}.")
-@click.option("--hide", metavar="n", help="Do not tell the nodes n.")
-@click.option("--delay", metavar="1..10", help="No rounds: each message takes so many ticks.")
-@click.option("--synchronizer", metavar="NAME|FILE.py", help="Gives rounds under delays.")
+@with_options([setting_option(SETTINGS[name]) for name in GIVEN_SETTINGS])
 @click.option("--set", "fixed", multiple=True, metavar="NAME=VALUE", help="Fix a parameter.")
 @click.option(
     "--allow-need",
@@ -73,13 +69,8 @@ class _Command(click.Command):
 )
 @click.option("--crashes", metavar="FORMULA", help="Up to so many nodes crash.")
 @click.option("--byzantine", metavar="FORMULA", help="Up to so many nodes are traitors.")
-@click.option("--loss", type=float, metavar="P", help="Lose each message with probability P.")
-@click.option(
-    "--max-rounds", metavar="FORMULA", help='A budget in n, m, diameter and degree: "2*log2(n)+8".'
-)
-@click.option("--max-messages", metavar="FORMULA", help="A budget for all messages of a run.")
-@click.option("--max-bits", metavar="FORMULA", help="A budget for their bits.")
-@click.option("--bandwidth", metavar="FORMULA", help="The limit on a message, in bits.")
+@with_options([fault_option(kind) for kind in RANDOM_FAULTS.values()])
+@with_options([setting_option(SETTINGS[name], type=str, metavar="FORMULA") for name in BUDGETS])
 @click.option("--may-fail", type=float, metavar="P", help="A run may fail with probability P.")
 @click.option("--nodes", type=int, metavar="N", help="Try all graphs up to this size, 7 at most.")
 @click.option("--largest", type=int, metavar="N", help="Leave out larger built-in graphs.")
@@ -102,11 +93,12 @@ def command(
 
     It runs on all small graphs and on large ones, with ids in many orders, under the faults and
     delays of its task, and is audited. Given a folder or several files, it marks each.
+    A FORMULA may use n, m, diameter and degree, as in "2*log2(n)+8".
     This is no sandbox: the code runs with your rights.
     """
     warn = functools.partial(note, style="yellow")
     with _errors_as_json(targets[0], as_json=as_json):
-        spec = CheckSpec(targets[0], params=parse_assignments(fixed), **options)
+        spec = CheckSpec(targets[0]).with_options(params=parse_assignments(fixed), **options)
         if (files := submissions(targets, spec, wanted=marks is not None)) is not None:
             sys.exit(mark(files, spec, out, marks, as_json=as_json))
         with status_line() as update:

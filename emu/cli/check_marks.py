@@ -36,7 +36,8 @@ def submissions(targets: Sequence[str], spec: CheckSpec, *, wanted: bool) -> lis
         return None
     if not spec.problem:
         raise InputError("say what the submissions are to solve, with --problem.")
-    own = [_path(source) for source in (spec.problem, spec.synchronizer) if source]
+    teachers_code = (spec.problem, spec.settings.get("synchronizer"))
+    own = [_path(source) for source in teachers_code if source]
     if not (files := [file for file in files if not _path(file) or _path(file) not in own]):
         raise InputError(f"there is no submission in {', '.join(targets)}.")
     return list(dict.fromkeys(files))

@@ -8,9 +8,9 @@ import click
 
 from emu.checking.spec import CheckSpec
 from emu.cli.new_template import StartingPoint
+from emu.cli.run_options import setting_option, with_options
 from emu.engine.errors import InputError
-from emu.engine.models import Model
-from emu.jobs.scenario import ID_ORDERS
+from emu.jobs.scenario import SETTINGS
 from emu.problems import find_problem, known_problems
 from emu.support.files.atomic import check_writable, create_files
 from emu.support.text.terminal import console, printable_lines
@@ -19,10 +19,7 @@ from emu.support.text.terminal import console, printable_lines
 @click.command("new")
 @click.argument("file", type=Path, metavar="FILE.py")
 @click.option("--problem", "source", metavar="NAME|FILE.py", help="What it is to solve.")
-@click.option("--model", metavar="MODEL", help=f"{', '.join(Model)}.")
-@click.option("--ids", metavar="IDS", help=f"{', '.join(ID_ORDERS)}.")
-@click.option("--hide", metavar="n", help="The nodes are not told n.")
-@click.option("--delay", metavar="1..10", help="It is asynchronous, and has these delays.")
+@with_options([setting_option(row) for row in SETTINGS.values() if row.from_problem])
 def command(file: Path, source: str | None, **settings: Any) -> None:
     """Write the starting point of a protocol of your own."""
     if file.suffix.casefold() != ".py":
@@ -30,7 +27,7 @@ def command(file: Path, source: str | None, **settings: Any) -> None:
     if not source:
         raise InputError(f"say what it is to solve, with --problem: {', '.join(known_problems())}.")
     problem = find_problem(source)
-    start = StartingPoint(problem, CheckSpec(str(file), source, **settings))
+    start = StartingPoint(problem, CheckSpec(str(file), source).with_options(**settings))
     lines = [
         f"wrote {file}, which runs, but does not solve {problem.name} yet.",
         textwrap.fill(problem.statement, 79),

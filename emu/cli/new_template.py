@@ -13,11 +13,10 @@ from emu.checking.cases.graphs import given_graphs
 from emu.checking.running.load import graphs_to_try
 from emu.checking.spec import CheckSpec
 from emu.jobs.declaration import find_model
+from emu.jobs.settings import flag_for
 from emu.problems import Problem
 from emu.support.loading.usercode import split_reference
 from emu.support.text.shell import command_line
-
-SETTINGS = ("model", "ids", "hide", "delay")
 
 _FILE = '''\
 import emu
@@ -92,11 +91,11 @@ class StartingPoint:
         )
         # A path in the code would hold only in the folder that it was written from.
         declared = [] if split_reference(source) else [f'problem="{source}"']
-        if spec.delay:
+        if spec.settings.get("delay"):
             declared.append("asynchronous=True")
-        guesses = _GUESSES | _ANONYMOUS_GUESSES if spec.ids == "none" else _GUESSES
-        body = (_WITHOUT_ROUNDS if spec.delay else _IN_ROUNDS).format(
-            greeting='"hello"' if spec.ids == "none" else "node.id",
+        guesses = _GUESSES | _ANONYMOUS_GUESSES if spec.settings.get("ids") == "none" else _GUESSES
+        body = (_WITHOUT_ROUNDS if spec.settings.get("delay") else _IN_ROUNDS).format(
+            greeting='"hello"' if spec.settings.get("ids") == "none" else "node.id",
             check=" ".join(self.command("check").splitlines()),
             guess=guesses.get(source.casefold(), "None"),
         )
@@ -113,27 +112,30 @@ class StartingPoint:
         """Return the command line of `emu run` or `emu check` for this solution and its task."""
         asked, source = self.asked, str(self.asked.problem)
         flags: dict[str, object] = {"problem": source if split_reference(source) else None}
-        flags |= {key: getattr(asked, key) for key in SETTINGS}
+        flags |= asked.settings
         if name == "run":
             shapes = given_graphs(graphs_to_try(asked, self.problem))
             shape = next((each for each in shapes if each.n > 4), shapes[-1] if shapes else None)
             flags["graph"] = shape and shape.given and shape.given.source
-        words = [word for key, x in flags.items() if x is not None for word in (f"--{key}", x)]
+        words = [word for key, x in flags.items() if x is not None for word in (flag_for(key), x)]
         return command_line(["emu", name, Path(asked.protocol), *words])
 
     def _hints(self, spec: CheckSpec) -> Iterator[str]:
-        hidden = {"node.id": spec.ids == "none", "node.n": spec.hide}
+        hidden = {
+            "node.id": spec.settings.get("ids") == "none",
+            "node.n": spec.settings.get("hide"),
+        }
         known = ", ".join(name for name in hidden if not hidden[name])
         yield (
             f"This function runs at every node. A node knows {known}{' and ' if known else ''}"
             "node.neighbors, and tosses coins with node.rng. "
             "All else it has to learn from messages."
         )
-        if spec.ids == "none":
+        if spec.settings.get("ids") == "none":
             yield "Nodes have no ids. Each calls its neighbours by its ports: 0, 1 and so on."
-        if spec.ids in ("sparse", "labels"):
+        if spec.settings.get("ids") in ("sparse", "labels"):
             yield "The ids are distinct, and below node.id_bound, but they are not 0..n-1."
-        if spec.model and find_model(spec.model).has_all_links:
+        if spec.settings.get("model") and find_model(spec.settings["model"]).has_all_links:
             yield "node.broadcast(message) goes to all nodes, and await node.sync() has their mail."
         if self.problem.weighted:
             yield "node.weights[u] is the weight of its edge to the neighbour u."

@@ -43,7 +43,7 @@ def with_options(options: Iterable[Decorator]) -> Callable[[Command], Command]:
     return decorate
 
 
-def _fault_option(fault: type[Fault]) -> Decorator:
+def fault_option(fault: type[Fault]) -> Decorator:
     details: dict[str, Any] = {"type": float} if fault.is_probability else {"multiple": True}
     return click.option(flag_for(fault.kind), metavar=fault.metavar, help=fault.help, **details)
 
@@ -55,7 +55,7 @@ _OPTIONS = (
         "--set", "params", multiple=True, metavar="NAME=VALUE", help="A parameter of the protocol."
     ),
     click.option("--root", metavar="NODE", help="The root, for a protocol that needs one."),
-    *map(_fault_option, FAULT_KINDS.values()),
+    *map(fault_option, FAULT_KINDS.values()),
     graph_options,
 )
 

@@ -103,3 +103,10 @@ def test_a_forced_tie_is_named_and_chance_forgives_it(caught, quick_check):
     call = [f"{WRONG}:tosses_once", "--problem", "mis"]
     assert "This seed forces a tie" in caught(*call)["failure"]["message"]
     assert quick_check(*call, "--may-fail", 0.05)["passed"]
+
+
+def test_a_node_with_a_comma_in_its_label_can_crash(check, write):
+    write("cities.csv", 'source,target\n"Paris, TX",Paris\nParis,Rome\nRome,"Paris, TX"\n')
+    report = check("flood-set", "--graph", "cities.csv", "--seeds", 1)
+    assert report["passed"]
+    assert "seeded crashes" in report["tried"]["faults"]

@@ -49,7 +49,7 @@ def test_ids_rise_and_fall_along_a_ring_with_a_direction():
     async def points_down(node):
         return node.input["parent"] < node.id
 
-    variants = Variants(ResolvedSpec(CheckSpec("", model="congest"), "leader"))
+    variants = Variants(ResolvedSpec(CheckSpec(""), "leader", emu.Model.CONGEST))
     graphs = [variants.of(ring(30), run, [{}]).graph() for run in range(len(ORDERS))]
     down = [sum(emu.run(points_down, g, needs=["parent"]).outputs.values()) for g in graphs]
     assert (min(down), max(down)) == (2, 29)
@@ -128,8 +128,9 @@ class FakeRunner:
 
 
 def test_a_slow_order_of_ids_does_not_keep_the_others_from_the_largest_graphs():
-    spec = CheckSpec("", model="congest", nodes=1, seeds=1)
-    Suite(ResolvedSpec(spec, "mst", "mst", ["ring"], weighted=True), runner := FakeRunner()).run([])
+    spec = CheckSpec("", nodes=1, seeds=1)
+    resolved = ResolvedSpec(spec, "mst", emu.Model.CONGEST, "mst", ["ring"], weighted=True)
+    Suite(resolved, runner := FakeRunner()).run([])
     largest = [case for case in runner.passed if case.n == SIZES[-1]]
     assert {case.tags["ids"] for case in largest} == ORDERS.keys() - {"rising"}
     assert max(max(case.edges.values()) for case in largest) > 10**9

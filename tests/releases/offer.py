@@ -15,11 +15,10 @@ import click
 from click.testing import CliRunner
 
 import emu
-from emu.checking.api import CheckOptions
 from emu.cli.main import cli
 from emu.graphs import GENERATORS
 from emu.graphs.read.formats import FORMATS
-from emu.jobs.keywords import Options
+from emu.jobs.keywords import CheckOptions, Options
 from emu.problems import known_problems
 
 MODULES = ["emu", "protocols.derandomize", "protocols.primitives.routing"]

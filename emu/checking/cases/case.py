@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import attrs
 import networkx as nx
 
-from emu.checking.cases.faults import Faults
+from emu.engine.fault_kinds import Crash, Fault
 from emu.jobs.naming import sparse_bound
 from emu.jobs.resource_estimate import Measures
 from emu.problems.base import Label
 
+F = TypeVar("F", bound=Fault)
 Edges: TypeAlias = Mapping[tuple[int, int], float | None]
 """(u, v) with u < v -> its weight, or None where weights play no part."""
 
@@ -64,7 +66,7 @@ class Case:
     """The name of a symmetric numbering. Without one, the seed numbers them."""
     delay: tuple[int, int] | None = None
     slow: tuple[int, ...] = ()
-    faults: Faults = attrs.field(factory=Faults)
+    faults: tuple[Fault, ...] = ()
     draws: tuple[int, ...] | None = None
     """The random numbers that its inputs are made from, if not those of the seed."""
     audited: bool = False
@@ -76,6 +78,9 @@ class Case:
         if self.given:
             return self.given.labels[v]
         return 3 * v + 1 if self.gaps else v
+
+    def faults_of(self, kind: type[F]) -> list[F]:
+        return [fault for fault in self.faults if isinstance(fault, kind)]
 
     def graph(self) -> nx.Graph[Any]:
         if self.given:
@@ -122,7 +127,19 @@ class Case:
         }
 
         def linked(u: int, v: int) -> bool:
-            return u != v if clique else (min(u, v), max(u, v)) in edges
+            if u not in names or v not in names:
+                return False
+            u, v = sorted((names[u], names[v]))
+            return u != v if clique else (u, v) in edges
+
+        faults = []
+        for fault in self.faults:
+            if isinstance(fault, Crash) and fault.heard_by:
+                listeners = tuple(u for u in fault.heard_by if linked(fault.node, u))
+                fault = attrs.evolve(fault, heard_by=listeners or None)
+            if all(linked(*link) for link in fault.links):
+                with contextlib.suppress(KeyError):  # its node is gone
+                    faults.append(fault.relabel(names.__getitem__))
 
         n = len(set(names.values()))
         ids = {new: self.ids[old] for old, new in names.items()} if self.ids else {}
@@ -133,7 +150,7 @@ class Case:
             root=None if self.root is None else names.get(self.root, 0),
             ids=within_bound([ids[v] for v in range(n)]) if ids else None,
             slow=tuple(dict.fromkeys(names[v] for v in self.slow if v in names)),
-            faults=self.faults.renamed(names, linked),
+            faults=tuple(dict.fromkeys(faults)),
         )
 
 

@@ -10,12 +10,10 @@ import networkx as nx
 
 from emu.checking.cases import ports
 from emu.checking.cases.case import Case
-from emu.checking.cases.faults import Faults
 from emu.checking.cases.graphs import EVERY_NUMBERING
 from emu.checking.cases.id_orders import ORDERS, sparse_ids
 from emu.checking.cases.weights import HEAVY, WEIGHTS
 from emu.checking.spec import ResolvedSpec
-from emu.engine.models import Model
 
 _SCHEDULES = ("seeded", "one slow link", "even", "one slow node")
 _LEAST_HEAVY = 100  # from here on, the limit on a message has room for such a weight
@@ -27,6 +25,10 @@ class Variants:
 
     resolved: ResolvedSpec
     _seeds: "itertools.count[int]" = attrs.field(init=False, factory=itertools.count)
+
+    @property
+    def _ids(self) -> str | None:
+        return self.resolved.spec.settings.get("ids")
 
     def fresh_seed(self) -> int:
         """Return an unused seed. With one seed, node 0 would toss the same coins in all cases."""
@@ -57,8 +59,8 @@ class Variants:
             shape,
             seed=seed,
             params=param_choices[run % len(param_choices)],
-            gaps=spec.ids == "labels",
-            faults=Faults(loss=spec.loss or 0),
+            gaps=self._ids == "labels",
+            faults=spec.random_faults,
         )
         order = _nth(ORDERS, run)
         if usual:
@@ -73,7 +75,7 @@ class Variants:
             if usual or (name == HEAVY and case.n < _LEAST_HEAVY):
                 name = "drawn"
             case = case.with_weights(WEIGHTS[name](case, rng)).tagged(weights=name)
-        if spec.ids == "none":
+        if self._ids == "none":
             case = _with_ports(case, run)
         elif self._orders_ids(case):
             case = self._with_ids(case, order, rng).tagged(ids=order)
@@ -81,7 +83,7 @@ class Variants:
 
     def links(self, case: Case) -> list[list[int]]:
         """Return, for each node, the nodes that it can send to."""
-        if Model(str(self.resolved.spec.model)).has_all_links:
+        if self.resolved.model.has_all_links:
             return [[u for u in range(case.n) if u != v] for v in range(case.n)]
         graph = case.skeleton()
         return [sorted(graph[v]) for v in range(case.n)]
@@ -89,10 +91,10 @@ class Variants:
     def _orders_ids(self, shape: Case) -> bool:
         """Return whether the check may choose the order of the ids on this graph."""
         fixed = ("none", "sorted", "labels") if shape.given else ("none",)
-        return self.resolved.spec.ids not in fixed
+        return self._ids not in fixed
 
     def _with_ids(self, case: Case, order: str, rng: random.Random) -> Case:
-        sparse = self.resolved.spec.ids == "sparse"
+        sparse = self._ids == "sparse"
         pool = sparse_ids(case.n, order, rng) if sparse else range(case.n)
         ids = ORDERS[order](pool, rng)
         if not case.given:

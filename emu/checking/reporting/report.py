@@ -11,11 +11,14 @@ from emu.checking.reporting.counterexample import Saved
 from emu.checking.runner import Findings
 from emu.checking.running.outcome import Failed, Kind
 from emu.checking.running.to_scenario import scenario_of
+from emu.jobs.fault_plan import written_faults
+from emu.jobs.scenario import SETTINGS
+from emu.jobs.settings import Shape
 from emu.support.text.formatting import counted
 from emu.support.text.jsonable import jsonable
 from emu.support.text.terminal import printable, printable_lines
 
-_SETTINGS = ("ids", "ports", "hide", "delay", "slow")
+_CONDITIONS = [x.name for x in SETTINGS.values() if x.is_condition and x.shape is not Shape.CODE]
 
 
 @attrs.frozen
@@ -118,7 +121,7 @@ def build_report(name: str, findings: Findings, saved: Saved | None) -> Report:
         passed=not failure,
         protocol=name,
         problem=resolved.problem,
-        model=resolved.spec.model,
+        model=str(resolved.model),
         needs=list(resolved.needs),
         runs=coverage.runs,
         skipped=coverage.skipped,
@@ -144,15 +147,14 @@ def _counterexample(findings: Findings, saved: Saved | None) -> Counterexample |
     if not (findings.resolved and (case := findings.case)):
         return None
     scenario = scenario_of(findings.resolved, case, findings.drawn)
-    settings = {key: getattr(scenario, key) for key in _SETTINGS}
     return Counterexample(
         case.n,
         case.edge_list(),
         case.seed,
         dict(case.params),
         inputs={**scenario.inputs, **findings.drawn.tables()},
-        settings={key: value for key, value in settings.items() if value is not None},
-        faults=scenario.faults,
+        settings={key: value for key, value in scenario.given().items() if key in _CONDITIONS},
+        faults=written_faults(scenario.faults),
         scenario=str(saved.scenario) if saved else None,
         command=saved.command if saved else None,
     )

@@ -4,29 +4,31 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any, TypeAlias
 
 from emu.checking.cases.case import Case
-from emu.checking.cases.faults import Faults
 from emu.checking.cases.graphs import SMALL
 from emu.checking.cases.inputs import DrawnInputs
 from emu.checking.coverage import Coverage
-from emu.checking.running.outcome import Failed, Kind
+from emu.checking.running.outcome import Failed
 from emu.checking.spec import ResolvedSpec
+from emu.graphs.measure.formula import Formula
 from emu.support.text.formatting import brief, counted
 
 Rows: TypeAlias = Iterator[tuple[str, str]]
 
 _MOST_EDGES, _MOST_NODES, _MOST_FAULTS = 40, 12, 12
+_IDS = {"sparse": "sparse ids", "none": "no ids", "labels": "labels as ids"}
 
 
 def heading(name: str, resolved: ResolvedSpec) -> Rows:
-    spec = resolved.spec
-    told = {"sparse": "sparse ids", "none": "no ids", "labels": "labels as ids"}.get(str(spec.ids))
-    settings = [
-        f"in {spec.model}",
-        told and f"with {told}",
-        spec.hide and f"without {spec.hide}",
-        resolved.synchronizer and f"inside the synchroniser {resolved.synchronizer}",
-    ]
-    yield "protocol", ", ".join([name, f"for {resolved.problem}", *filter(None, settings)])
+    """Yield the row that names the protocol, the problem and the settings."""
+    settings = resolved.spec.settings
+    parts = [name, f"for {resolved.problem}", f"in {resolved.model}"]
+    if settings.get("ids") in _IDS:
+        parts.append(f"with {_IDS[settings['ids']]}")
+    if "hide" in settings:
+        parts.append(f"without {settings['hide']}")
+    if resolved.synchronizer:
+        parts.append(f"inside the synchroniser {resolved.synchronizer}")
+    yield "protocol", ", ".join(parts)
 
 
 def of_a_pass(resolved: ResolvedSpec, coverage: Coverage, *, given: bool) -> Rows:
@@ -48,18 +50,12 @@ def of_a_pass(resolved: ResolvedSpec, coverage: Coverage, *, given: bool) -> Row
             yield topic, ", ".join(tags[topic])
     if delays := resolved.delays:
         yield "delays", f"{delays.shortest}..{delays.longest}: {', '.join(tags['delays'])}"
-    faults = [f"each message lost with probability {spec.loss:g}"] if spec.loss else []
+    faults = [fault.describe() for fault in spec.random_faults]
     for name, runs in tags["faults"].items():
         faults.append(f"{name}: {counted(runs.total(), 'run')}, on graphs of {_span(runs)}")
     if spec.has_faults:
         yield from _titled("faults", faults or ["none, as the formula came to 0"])
-    budgets = {
-        "rounds": spec.max_rounds,
-        "messages": spec.max_messages,
-        "bits in all": spec.max_bits,
-        "bits in a message": spec.bandwidth,
-    }
-    limits = [f"{what}: at most {budget.text}" for what, budget in budgets.items() if budget]
+    limits = [f"{what}: at most {budget.text}" for what, budget in _budgets(resolved).items()]
     yield from _titled("budget", limits)
     if spec.may_fail:
         wrong = counted(coverage.unlucky, "more run")
@@ -93,24 +89,18 @@ def of_a_failure(resolved: ResolvedSpec, failure: Failed, case: Case, drawn: Dra
     yield "run", ", ".join([f"seed {case.seed}", *root, *_assigned(case.params)])
     if case.ids:
         yield "ids", _by_node({case.label(v): x for v, x in enumerate(case.ids)})
-    if resolved.spec.ids == "none":
+    if resolved.spec.settings.get("ids") == "none":
         yield "ports", "so that all nodes see the same" if case.ports else "numbered by the seed"
     inputs = [f"{name} = {_by_node(table)}" for name, table in drawn.tables().items()]
     yield from _titled("inputs", inputs)
     if case.delay:
         yield "delays", _delays(case, *case.delay)
-    faults = list(_faults(case, case.faults))
+    clock = "tick" if case.delay else "round"
+    faults = [fault.relabel(case.label).describe(clock) for fault in case.faults]
     if len(faults) > _MOST_FAULTS:
         faults[_MOST_FAULTS:] = [f"and {len(faults) - _MOST_FAULTS:,} more"]
     yield from _titled("faults", faults)
-    spec = resolved.spec
-    budgets = {
-        Kind.ROUNDS: spec.max_rounds,
-        Kind.MESSAGES: spec.max_messages,
-        Kind.BITS: spec.max_bits,
-        Kind.BANDWIDTH: spec.bandwidth,
-    }
-    if budget := budgets.get(failure.kind):
+    if budget := _budgets(resolved).get(failure.kind):
         yield "budget", budget.explained(case.measures())
 
 
@@ -124,20 +114,9 @@ def _delays(case: Case, shortest: int, longest: int) -> str:
     return f"{longest} ticks {what} {ends}, and {shortest} elsewhere"
 
 
-def _faults(case: Case, faults: Faults) -> Iterator[str]:
-    label, clock = case.label, "tick" if case.delay else "round"
-    if faults.loss:
-        yield f"each message is lost with probability {faults.loss:g}"
-    for crash in sorted(faults.crashes, key=lambda crash: crash.round):
-        listeners = _listed([str(label(u)) for u in crash.heard_by], _MOST_NODES)
-        heard = f", heard only by {listeners}" if listeners else ", unheard"
-        yield f"node {label(crash.node)} crashes in {clock} {crash.round}{heard}"
-    yield from (f"node {label(v)} is a traitor" for v in faults.traitors)
-    for each in [*faults.lies, *faults.lost]:
-        when = "" if each.round is None else f" in {clock} {each.round}"
-        what = f"tells node {label(each.receiver)} {each.forgery}"
-        unheard = f"is not heard by node {label(each.receiver)}"
-        yield f"node {label(each.sender)} {unheard if each.forgery is None else what}{when}"
+def _budgets(resolved: ResolvedSpec) -> dict[str, Formula]:
+    """Return the budgets by what they limit, which is also the kind of failure that breaks them."""
+    return {name.removeprefix("max_"): budget for name, budget in resolved.spec.budgets.items()}
 
 
 def _titled(title: str, lines: Iterable[str]) -> Rows:

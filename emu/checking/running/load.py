@@ -48,7 +48,7 @@ def load_code(spec: CheckSpec) -> tuple[ResolvedSpec, GraphSources, list[str]] |
     try:
         loading = spec.protocol
         protocol = protocol_named(loading)
-        if loading := spec.synchronizer or "":
+        if loading := spec.settings.get("synchronizer", ""):
             find_synchronizer(loading)
     except ProtocolError as error:
         return Failed(Kind.LOAD, str(error), error.place)
@@ -81,20 +81,13 @@ def load_code(spec: CheckSpec) -> tuple[ResolvedSpec, GraphSources, list[str]] |
 
 
 def _scenario(spec: CheckSpec) -> Scenario:
-    return Scenario(
-        spec.protocol,
-        model=spec.model,
-        bandwidth=1 if spec.bandwidth else None,  # only whether there is one matters here
-        ids=spec.ids,
-        hide=spec.hide,
-        delay=spec.delay,
-        synchronizer=spec.synchronizer,
-    )
+    """Return a scenario that serves to validate the settings. Each budget is 1, for any value."""
+    return Scenario(spec.protocol).overridden(**spec.settings, **dict.fromkeys(spec.budgets, 1))
 
 
 def _validate(spec: CheckSpec) -> None:
     """Refuse what no solution could meet."""
-    if not isinstance(spec.ids, str | None):
+    if not isinstance(spec.settings.get("ids"), str | None):
         raise InputError("a check chooses the ids itself, so ids is a word, such as 'sparse'.")
     check_settings(_scenario(spec))
 
@@ -113,7 +106,8 @@ def _resolve(
     """Settle the model, delays, needs and parameters. Raise if the protocol does not fit."""
     setup = Setup.of(_scenario(spec), protocol, problem)
     model, delays, host = setup.model, setup.delays, setup.protocol.synchronizer
-    if protocol.declaration.asynchronous and spec.model and spec.max_rounds and not spec.delay:
+    counts_rounds = "max_rounds" in spec.budgets and "model" in spec.settings
+    if protocol.declaration.asynchronous and counts_rounds and "delay" not in spec.settings:
         raise InputError(
             f"{protocol.name} is asynchronous, where a link takes any number of messages at once, "
             f"and the task has a budget of {model}'s rounds.\n"
@@ -124,8 +118,9 @@ def _resolve(
         allowed = tuple(need for need in allowed if need in protocol.declaration.needs)
     needs = [*protocol.declaration.needs, *as_needs(problem.needs), *allowed]
     return ResolvedSpec(
-        attrs.evolve(spec, model=str(model), graphs=(), allow_need=allowed),
+        spec.with_options(model=str(model), graphs=(), allow_need=allowed),
         problem.name,
+        model,
         source,
         needs=tuple(dict.fromkeys(needs)),
         weighted=problem.weighted,

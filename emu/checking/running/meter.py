@@ -7,6 +7,7 @@ import time
 from emu.checking.cases.case import Allowance
 from emu.engine.network import Network
 from emu.engine.observer import Observer, Round
+from emu.engine.wire import Message
 
 # A unit of work is one step of one node. These are the rest, in rough proportion to their time.
 _A_RUN, _A_NODE = 200.0, 10
@@ -30,7 +31,7 @@ class Meter(Observer):
         self.work = _A_RUN + _A_NODE * network.n
         self.rounds = 0
         """How long the run has taken, in the unit of the limit on rounds or a finer one."""
-        self.said: dict[int, set[str]] = {}
+        self.said: dict[int, dict[str, Message]] = {}
         self.lost: list[tuple[int, int, int]] = []
         """(sender, receiver, round), in the engine's numbers."""
 
@@ -56,13 +57,14 @@ class Meter(Observer):
         if len(self.lost) < _MOST_LOSSES_NOTED:
             self.lost += [(*link, round.number) for link in round.damage.lost]
         if round.parcels and len(self.said) < _MOST_ROUNDS_NOTED:
-            said = self.said.setdefault(round.number, set())
-            messages = sorted({repr(parcel[2]) for parcel in round.parcels} - said)
-            said.update(filter(_is_literal, messages[: _MOST_MESSAGES_NOTED - len(said)]))
+            said = self.said.setdefault(round.number, {})
+            messages = {repr(parcel[2]): parcel[2] for parcel in round.parcels}
+            new = sorted(messages.keys() - said.keys())[: _MOST_MESSAGES_NOTED - len(said)]
+            said.update((text, messages[text]) for text in new if _is_literal(text))
 
 
 def _is_literal(text: str) -> bool:
-    """Return whether Python can read the text as a literal. It cannot read an infinite float."""
+    """Return whether a scenario file could hold this message. It cannot hold a NaN."""
     try:
         ast.literal_eval(text)
     except (ValueError, SyntaxError):

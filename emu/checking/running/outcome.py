@@ -1,13 +1,14 @@
 """The ways in which one run can end. They come from the child process, so they are plain data."""
 
 import enum
-from collections.abc import Mapping, Set
+from collections.abc import Mapping
 from typing import TypeAlias
 
 import attrs
 
-from emu.checking.cases.faults import Tampering
 from emu.engine.errors import Place
+from emu.engine.fault_kinds import OneWayCut
+from emu.engine.wire import Message
 
 _LONGEST_MESSAGE = 2000
 
@@ -53,7 +54,7 @@ class Failed:
     witness: tuple[str, ...] = ()
     """The labels of the nodes to look at, the most important first."""
     round: int | None = None
-    lost: tuple[Tampering, ...] = ()
+    lost: tuple[OneWayCut, ...] = ()
     """The messages that the run lost."""
 
     def with_remark(self, remark: str) -> "Failed":
@@ -67,8 +68,8 @@ class Passed:
     rounds: int = 0
     work: float = 0
     seconds: float = 0
-    said: Mapping[int, Set[str]] = attrs.field(factory=dict)
-    """In a check with faults: round -> some of its messages, as literals."""
+    said: Mapping[int, Mapping[str, Message]] = attrs.field(factory=dict)
+    """In a check with faults: round -> some of its messages, each under its repr."""
 
 
 @attrs.frozen

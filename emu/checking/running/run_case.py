@@ -8,7 +8,6 @@ import attrs
 from emu.audit import AuditError, audit_job
 from emu.checking.cases import inputs
 from emu.checking.cases.case import Case
-from emu.checking.cases.faults import Tampering
 from emu.checking.running.load import problem_named, protocol_named
 from emu.checking.running.meter import AllowanceSpent, Meter
 from emu.checking.running.outcome import CutShort, Failed, Kind, Outcome, Passed, Skipped
@@ -18,6 +17,7 @@ from emu.engine import errors
 from emu.engine.diagnostics.exceptions import explain
 from emu.engine.diagnostics.source_lines import innermost_place
 from emu.engine.errors import InputError, ProtocolError
+from emu.engine.fault_kinds import Crash, Loss, OneWayCut, Traitor
 from emu.jobs.inputs import add_missing, gather_inputs
 from emu.jobs.job import Job
 from emu.problems import Problem
@@ -62,11 +62,11 @@ def attempt(resolved: ResolvedSpec, case: Case) -> Outcome:
         return _failure(error)
     meter = Meter(job.network, case.allowance, listens=resolved.spec.has_faults)
     outcome = _outcome(resolved, case, job, meter)
-    if not (isinstance(outcome, Failed) and case.faults.loss):
+    if not (isinstance(outcome, Failed) and case.faults_of(Loss)):
         return outcome
     number = {case.label(v): v for v in range(case.n)}
     ours = [number[label] for label in job.network.labels]
-    lost = dict.fromkeys(Tampering(ours[v], ours[u], round) for v, u, round in meter.lost)
+    lost = dict.fromkeys(OneWayCut(ours[v], ours[u], at, at) for v, u, at in meter.lost)
     return attrs.evolve(outcome, lost=tuple(lost))
 
 
@@ -94,9 +94,9 @@ def _check_allowed(resolved: ResolvedSpec, problem: Problem, case: Case) -> None
     if problem.allows and not problem.allows(case.graph(), case.params):
         values = "".join(f", {name}={value}" for name, value in case.params.items())
         raise UnmetNeed(f"{problem.name} does not allow this graph: n={case.n}{values}.")
-    faults, spec = case.faults, resolved.spec
-    for faulty, most in ((faults.crashes, spec.crashes), (faults.traitors, spec.byzantine)):
-        if faulty and most and len(faulty) > most_faulty(most, case):  # it has shrunk
+    for kind, most in ((Crash, resolved.spec.crashes), (Traitor, resolved.spec.byzantine)):
+        faulty = case.faults_of(kind)
+        if faulty and len(faulty) > most_faulty(most, case):  # the graph has been shrunk
             raise UnmetNeed("these are too many faults for this graph.")
 
 

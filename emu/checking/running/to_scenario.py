@@ -6,8 +6,10 @@ from emu.checking.cases import ports
 from emu.checking.cases.case import Case
 from emu.checking.cases.inputs import DrawnInputs
 from emu.checking.spec import ResolvedSpec
+from emu.engine.fault_kinds import write_labels
 from emu.engine.models import id_bits
 from emu.graphs.measure.formula import Formula
+from emu.jobs.fault_plan import fault_table
 from emu.jobs.scenario import Scenario
 from emu.problems.needs import UnmetNeed
 
@@ -29,11 +31,6 @@ def most_faulty(formula: Formula | None, case: Case) -> int:
 
 def scenario_of(resolved: ResolvedSpec, case: Case, drawn: DrawnInputs) -> Scenario:
     spec, graph = resolved.spec, case.graph()
-    measures = case.measures(graph)
-
-    def at(formula: Formula | None, least: int = 0) -> int | None:
-        return max(least, formula.at(measures)) if formula else None
-
     tables: dict[str, Any] = drawn.tables()
     if blanks := [(name, v) for name in tables for v, x in tables[name].items() if x is None]:
         graph = graph.copy()
@@ -41,34 +38,34 @@ def scenario_of(resolved: ResolvedSpec, case: Case, drawn: DrawnInputs) -> Scena
             graph.nodes[v][name] = tables[name].pop(v)
     if case.root is not None and not drawn.has_root:
         tables["root"] = case.label(case.root)
-    max_rounds = case.allowance.max_rounds if case.allowance else usual_round_limit(case.n)
+    limit = case.allowance.max_rounds if case.allowance else usual_round_limit(case.n)
+    budgets = {"max_rounds": limit}
+    for name, formula in spec.budgets.items():
+        budgets[name] = max(1 if name == "bandwidth" else 0, formula.at(case.measures(graph)))
+    chosen: dict[str, Any] = {
+        "ids": _ids(resolved, case),
+        "ports": _ports(case),
+        "delay": case.delay and "{}..{}".format(*case.delay),
+        "slow": write_labels(*map(case.label, case.slow)) or None,
+    }
     return Scenario(
         spec.protocol,
         graph,
-        model=spec.model,
         seed=case.seed,
         params=case.params,
         problem=resolved.problem_source,
         needs=spec.allow_need,
         inputs=tables,
-        ids=_ids(resolved, case),
-        ports=_ports(case),
-        hide=spec.hide,
-        delay=case.delay and "{}..{}".format(*case.delay),
-        slow=",".join(str(case.label(v)) for v in case.slow) or None,
-        synchronizer=spec.synchronizer,
-        faults=case.faults.plan(case.label),
-        bandwidth=at(spec.bandwidth, least=1),
-        max_rounds=at(spec.max_rounds) if spec.max_rounds else max_rounds,
-        max_messages=at(spec.max_messages),
-        max_bits=at(spec.max_bits),
+        faults=fault_table(fault.relabel(case.label) for fault in case.faults),
+        **{**spec.settings, **budgets, **chosen},
     )
 
 
 def _ids(resolved: ResolvedSpec, case: Case) -> Any:
     if case.ids:
         return {case.label(v): x for v, x in enumerate(case.ids)}
-    return "sorted" if resolved.spec.ids == "shuffled" else resolved.spec.ids
+    ids = resolved.spec.settings.get("ids")
+    return "sorted" if ids == "shuffled" else ids  # the case has shuffled the nodes already
 
 
 def _ports(case: Case) -> dict[Any, list[Any]] | None:
