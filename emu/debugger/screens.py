@@ -11,8 +11,20 @@ from emu.debugger.changes import Change, shown_changes, variable_changes
 from emu.debugger.expressions import Value
 from emu.debugger.mail import Mail
 from emu.debugger.session import Session
-from emu.debugger.text import CHANGED, FAULT, MARGIN, QUIET, at_most, change, flowed, plain, section
+from emu.debugger.text import (
+    CHANGED,
+    FAULT,
+    MARGIN,
+    QUIET,
+    at_most,
+    change,
+    flowed,
+    listed,
+    plain,
+    section,
+)
 from emu.engine.errors import Place
+from emu.inspection.past import Past, causal_past
 from emu.support.text.formatting import counted
 from emu.support.text.terminal import printable
 from emu.trace.read import Trace
@@ -21,6 +33,7 @@ from emu.trace.snapshot import Frame, describe
 _MOST_CHANGES, _MOST_SHOWN_ROWS, _MOST_NEW_ROWS = 5, 3, 2
 _WIDEST_ITEM = 44
 _AND_MORE = "  ..."
+_MOST_PAST_ROWS, _MOST_NAMED = 8, 8
 
 
 def greeting(trace: Trace) -> Iterator[Text]:
@@ -219,3 +232,48 @@ def _item(name: str, value: str, style: str = "") -> Text:
 
 def _nothing() -> Text:
     return Text("nothing", QUIET)
+
+
+def causal_summary(session: Session) -> Iterator[Text]:
+    """List the nodes in this stop's causal past, those with the most recent news first."""
+    network, past = session.trace.network, _past(session)
+    others = counted(network.n - 1, "other node")
+    yield plain(f"By {_now(session)} can have heard of {len(past.news):,} of {others}.", "cyan")
+    ages = {v: hop.sent.round for v, hop in sorted(past.news.items())}
+    by_age = itertools.groupby(sorted(ages, key=lambda v: -ages[v]), ages.__getitem__)
+    rows = [
+        plain(f"{session.clock} {round:,}: {listed([*map(network.name, nodes)], _MOST_NAMED)}")
+        for round, nodes in by_age
+    ]
+    yield from section("as of", at_most(_MOST_PAST_ROWS, rows, "see `why LABEL`"))
+    if unheard := [v for v in range(network.n) if v != past.node and v not in past.news]:
+        yield from section("never", [plain(listed([*map(network.name, unheard)], _MOST_NAMED))])
+
+
+def causal_chain(session: Session, origin: int) -> Iterator[Text]:
+    """List the chain of messages that brings this node the latest news of `origin`."""
+    trace, name = session.trace, session.trace.network.name
+    if origin == session.timeline.node_id:
+        yield plain(f"This is {session.name}. Name another, or none.", "cyan")
+        return
+    if not (hops := list(_past(session).chain(origin))):
+        yield plain(f"By {_now(session)} has had no news of node {name(origin)}.", "cyan")
+        return
+    news = f"node {name(origin)} as of {session.clock} {hops[0].sent.round:,}"
+    yield plain(f"By {_now(session)} can have heard of {news}:", "cyan")
+    reading = {(hop.receiver, hop.read.index): hop for hop in hops}
+    for v, step in trace.steps_of({hop.receiver for hop in hops}):
+        if hop := reading.get((v, step.index)):
+            when = plain(f"{session.clock} {hop.sent.round:,}".ljust(11), QUIET)
+            way = plain(f" {name(hop.sender)} -> {name(v)}  ")
+            yield Text.assemble(when, way, plain(describe(step.inbox[hop.sender]), "bold"))
+        if hop == hops[-1]:
+            return
+
+
+def _past(session: Session) -> Past:
+    return causal_past(session.trace, session.timeline.node_id, session.step.index)
+
+
+def _now(session: Session) -> str:
+    return f"{session.clock} {session.step.round:,}, {session.name}"

@@ -8,7 +8,7 @@ from typing import ClassVar
 
 from rich.text import Text
 
-from emu.debugger import causes, screens
+from emu.debugger import screens
 from emu.debugger.breakpoints import AtLine, AtStage, Breakpoint, Watch, When
 from emu.debugger.command_input import Script
 from emu.debugger.completion import Completions, complete_argument, complete_expression, offer
@@ -22,7 +22,6 @@ from emu.debugger.whatif.branches import Branches
 from emu.debugger.whatif.comparison import comparison
 from emu.debugger.whatif.parse import parse_what_if
 from emu.engine.errors import InputError
-from emu.inspection.recorded import Recorded
 from emu.support.text.shell import command_line
 from emu.support.text.suggestions import unknown
 
@@ -273,10 +272,10 @@ class Shell(Prompt):
         That is its causal past: all from which a chain of messages leads to this stop.
         """
         session = self._session
-        rows = (
-            causes.chain(session, session.trace.id_of(arg)) if arg else causes.whole_past(session)
-        )
-        self.say(rows, crop=True)
+        if arg:
+            self.say(screens.causal_chain(session, session.trace.id_of(arg)), crop=True)
+        else:
+            self.say(screens.causal_summary(session), crop=True)
 
     def do_whatif(self, arg: str) -> None:
         """whatif [FAULT]
@@ -290,13 +289,10 @@ class Shell(Prompt):
         if not arg:
             self.say([*map(plain, branches.sentences)] or [plain("this is the run as it was")])
             return
-        fault, place = parse_what_if(session, arg), session.position
-
-        def enter(run: Recorded) -> tuple[list[Text], str]:
-            rows = list(comparison(session.trace, run.trace, self.width))
-            return rows, session.switch(run.trace, run.code, place)
-
-        differences, remark = branches.push(fault, place, enter)
+        place = session.position
+        with branches.branching(parse_what_if(session, arg), place) as run:
+            differences = list(comparison(session.trace, run.trace, self.width))
+            remark = session.switch(run.trace, run.code, place)
         self.show_stop(remark)
         self.say([plain("-- the whole run, against the one before", QUIET), *differences])
 

@@ -13,8 +13,8 @@ from emu.batch.journal import Journal, Record
 from emu.batch.pool import Aborted, Submit, Task, as_finished
 from emu.engine.errors import InputError
 from emu.support.text.formatting import counted
-from emu.sweep import revisions, table
-from emu.sweep.plan import PlannedRun
+from emu.sweep import table
+from emu.sweep.plan import REVISIONS_FILE, PlannedRun
 from emu.sweep.table import Row, Status
 from emu.sweep.tasks import status_columns
 
@@ -118,7 +118,7 @@ def open_folder(
         if edited := sum(1 for run, record in kept if record and record.code not in ("", run.code)):
             note(
                 f"Keeping {counted(edited, 'row')} whose installed code has changed, as its "
-                f"revision is the same. If the results change, raise it in {revisions.FILE}."
+                f"revision is the same. If the results change, raise it in {REVISIONS_FILE}."
             )
         yield folder
 

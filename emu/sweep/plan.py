@@ -12,28 +12,29 @@ from emu.batch.pool import Pool
 from emu.batch.sources import SourceFiles
 from emu.engine.errors import InputError
 from emu.engine.fault_kinds import FAULT_KINDS
+from emu.jobs.job import check_node_names
 from emu.jobs.scenario import SETTINGS, Scenario
-from emu.jobs.scenario_file import errors_prefixed_with, known_keys
+from emu.jobs.scenario_file import errors_prefixed_with, known_keys, read_toml
 from emu.jobs.settings import Shape
 from emu.support.isolation.limits import Died
 from emu.support.loading.usercode import split_reference
 from emu.support.text.jsonable import jsonable
-from emu.sweep.revisions import fingerprint
 from emu.sweep.sweep_file import GridPoint, Sweep
 from emu.sweep.table import Row, quantities
 from emu.sweep.tasks import (
     SweepTask,
     references,
     source_files,
-    validate_graphs,
-    validate_node_names,
-    validate_protocols,
+    validate_code,
+    validate_graph,
 )
 
 Reply = TypeVar("Reply")
 
 _CODE_FIELDS = ("protocol", "problem")
 _PROTOCOL_FIELDS = (*_CODE_FIELDS, "model", "params", "bandwidth", "synchronizer")
+REVISIONS_FILE = "revisions.toml"
+_RELEASED_FILE = "released_digests.json"
 
 
 @attrs.frozen
@@ -74,29 +75,28 @@ def plan(sweep: Sweep, pool: Pool) -> list[PlannedRun]:
     return list(runs.values())
 
 
-def _files_and_fingerprint(role: str, reference: object) -> tuple[SourceFiles, object]:
-    files = source_files(role, reference)
-    return files, fingerprint(reference, files)
-
-
 def _validate(scenarios: Sequence[Scenario], pool: Pool) -> dict[str, tuple[str, dict[str, Any]]]:
     """Check the scenarios in worker processes, so that users' code never loads in this one."""
 
-    def ask(validate: Callable[[list[Scenario]], Reply], some: dict[str, Scenario]) -> Reply:
-        reply = pool.ask(functools.partial(validate, list(some.values())))
-        if isinstance(reply, Died):
-            raise InputError(f"its code {reply.describe()} while it was being loaded.")
-        return reply
+    def ask(validate: Callable[[Scenario], Reply], some: dict[str, Scenario]) -> dict[str, Reply]:
+        replies = pool.ask(functools.partial(_for_each, validate, list(some.values())))
+        if isinstance(replies, Died):
+            raise InputError(f"its code {replies.describe()} while it was being loaded.")
+        return dict(zip(some, replies, strict=True))
 
     choices: dict[str, tuple[str, dict[str, Any]]] = {}
     uses = _distinct(scenarios, *_PROTOCOL_FIELDS)
     for code in _distinct(uses.values(), *_CODE_FIELDS):
         own = {key: use for key, use in uses.items() if _values_of(use, _CODE_FIELDS) == code}
-        choices.update(zip(own, ask(validate_protocols, own), strict=True))
-    ask(validate_graphs, _distinct(scenarios, "graph", "reading"))
+        choices |= ask(validate_code, own)
+    ask(validate_graph, _distinct(scenarios, "graph", "reading"))
     naming_nodes = (each for each in scenarios if each.faults or each.inputs)
-    ask(validate_node_names, _distinct(naming_nodes, "faults", "inputs"))
+    ask(check_node_names, _distinct(naming_nodes, "faults", "inputs"))
     return choices
+
+
+def _for_each(function: Callable[[Scenario], Reply], scenarios: list[Scenario]) -> list[Reply]:
+    return [function(scenario) for scenario in scenarios]
 
 
 def _distinct(scenarios: Iterable[Scenario], *fields: str) -> dict[str, Scenario]:
@@ -145,3 +145,22 @@ def _diameter(run: SweepTask) -> SweepTask:
 def _key(data: object) -> str:
     """Hash JSON data. Journals store these keys, so any change would run every sweep again."""
     return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()[:24]
+
+
+def _files_and_fingerprint(role: str, reference: object) -> tuple[SourceFiles, object]:
+    """Find the files behind a piece of code or a graph, and what stands for them in a row's key.
+
+    That is usually their digests, so that an edit runs the row again. A package that has a file
+    of revisions is keyed by the numbers in it, which its author raises when results change.
+    """
+    files, name = source_files(role, reference), str(reference).casefold()
+    package = files.folder / (files.package or "")
+    if not (files.package and (package / REVISIONS_FILE).is_file()):
+        return files, files.digests
+    revision = read_toml(package / REVISIONS_FILE).get(name, 1)
+    if revision == 1 and (package / _RELEASED_FILE).is_file():
+        # Release 0.2.0 keyed its protocols by their source. Those digests stand for revision 1.
+        released = json.loads((package / _RELEASED_FILE).read_bytes())
+        if imports := released["imports"].get(name):
+            return files, {file: released["digests"][file] for file in imports}
+    return files, {"revision": revision}

@@ -1,7 +1,6 @@
 """The parts of a sweep that run in worker processes: runs, diameters and validation."""
 
 import contextlib
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Self
 
@@ -14,7 +13,7 @@ from emu.graphs import ReadOptions, load_graph
 from emu.graphs.measure.diameter import diameter
 from emu.graphs.options import OverLimitError
 from emu.jobs.catalog import find_synchronizer
-from emu.jobs.job import Job, check_node_names
+from emu.jobs.job import Job
 from emu.jobs.parameters import bind
 from emu.jobs.scenario import Scenario
 from emu.jobs.setup import Setup
@@ -114,25 +113,16 @@ def _diameter(scenario: Scenario) -> Row:
     return {"diameter": diameter(loaded.graph)}
 
 
-def validate_protocols(scenarios: Sequence[Scenario]) -> list[tuple[str, dict[str, Any]]]:
-    """Refuse misspelt code or parameters. Return each scenario's model and full parameters."""
-    choices = []
-    for scenario in scenarios:
-        # A condition that a protocol cannot run under gives a refused row, and is no mistake.
-        setup = Setup.load(scenario.without_conditions())
-        if scenario.synchronizer:
-            find_synchronizer(scenario.synchronizer)
-        choices.append((str(setup.model), jsonable(bind(setup.protocol, scenario.params))))
-    return choices
+def validate_code(scenario: Scenario) -> tuple[str, dict[str, Any]]:
+    """Refuse misspelt code or parameters. Return the model, and the parameters with defaults."""
+    # A condition that a protocol cannot run under gives a refused row, and is no mistake.
+    setup = Setup.load(scenario.without_conditions())
+    if scenario.synchronizer:
+        find_synchronizer(scenario.synchronizer)
+    return str(setup.model), jsonable(bind(setup.protocol, scenario.params))
 
 
-def validate_graphs(scenarios: Sequence[Scenario]) -> None:
-    """Refuse a bad spec or file. A limit of no nodes stops each graph before it is built."""
-    for scenario in scenarios:
-        with contextlib.suppress(OverLimitError):
-            load_graph(scenario.graph, attrs.evolve(ReadOptions(**scenario.reading), max_nodes=0))
-
-
-def validate_node_names(scenarios: Sequence[Scenario]) -> None:
-    for scenario in scenarios:
-        check_node_names(scenario)
+def validate_graph(scenario: Scenario) -> None:
+    """Refuse a bad spec or file. A limit of no nodes stops the graph before it is built."""
+    with contextlib.suppress(OverLimitError):
+        load_graph(scenario.graph, attrs.evolve(ReadOptions(**scenario.reading), max_nodes=0))

@@ -1,22 +1,28 @@
-"""The stack of what-if runs, each of which adds one fault to the run before it."""
+"""The stack of what-if runs, each of which adds one fault to the run before, and saving one."""
 
 import contextlib
-from collections.abc import Callable
+import io
+import os
+from collections.abc import Iterator
 from pathlib import Path
-from typing import TypeVar
 
 import attrs
 
 from emu.debugger.session import Position
 from emu.debugger.whatif.comparison import first_differences
 from emu.debugger.whatif.rebuilding import job_of
-from emu.debugger.whatif.saving import Saver
-from emu.engine.errors import InputError
+from emu.engine.errors import EmuError, InputError
 from emu.engine.fault_kinds import Fault
+from emu.graphs import GraphSource, is_spec
 from emu.inspection.recorded import Recorded, Watcher, recording
+from emu.jobs.fault_plan import written_faults
 from emu.jobs.job import Job
-
-T = TypeVar("T")
+from emu.jobs.scenario import Scenario
+from emu.jobs.scenario_file import read_scenario
+from emu.saving.files import files_of, not_yet_written
+from emu.support.files.atomic import write_files
+from emu.support.files.temporary import temporary_folder
+from emu.trace.read import Trace
 
 
 @attrs.frozen
@@ -34,7 +40,9 @@ class Branches:
     """The run that the debugger opened, and the what-if runs that are stacked on it."""
 
     def __init__(self, original: Recorded, watcher: Watcher) -> None:
-        self._original, self._watcher, self._saver = original, watcher, Saver()
+        self._original, self._watcher = original, watcher
+        self._written: set[Path] = set()
+        """The only files that `save` may replace."""
         self._branches: list[Branch] = []
 
     @property
@@ -45,14 +53,14 @@ class Branches:
     def sentences(self) -> list[str]:
         return [each.fault.describe(self.current.trace.network.clock) for each in self._branches]
 
-    def push(self, fault: Fault, at: Position, enter: Callable[[Recorded], T]) -> T:
-        """Run the network again, and hand that run to `enter`. If either fails, nothing is kept."""
+    @contextlib.contextmanager
+    def branching(self, fault: Fault, at: Position) -> Iterator[Recorded]:
+        """Run the network again with one more fault. Keep that run, unless the block fails."""
         job = self._job().with_fault(fault)
         with contextlib.ExitStack() as folder:
             run = folder.enter_context(recording(job, watcher=self._watcher))
-            entered = enter(run)
+            yield run
             self._branches.append(Branch(run, fault, at, folder.pop_all()))
-        return entered
 
     def pop(self) -> Branch:
         """Remove the latest what-if, and delete its trace."""
@@ -63,8 +71,27 @@ class Branches:
         return branch
 
     def save(self, path: Path) -> list[Path]:
+        """Write the current run as a scenario, and return the files, the scenario first."""
+        job = self._job()
         description = f"What if {' and '.join(self.sentences)}?" if self._branches else ""
-        return self._saver.save(self._job(), self.current.trace, path, description)
+        scenario = attrs.evolve(
+            job.scenario, graph=_graph(job), params=_given_params(job), description=description
+        )
+        try:
+            files = files_of(scenario, path)
+            _verify(scenario, job, self.current.trace)
+        except EmuError as error:
+            raise InputError(
+                f"no scenario can hold this run: {str(error).removesuffix('.')}. "
+                f"In Python, give emu.run this: faults={written_faults(scenario.faults)}"
+            ) from None
+        new = not_yet_written(files)
+        for file in new:
+            if os.path.lexists(file) and file.resolve() not in self._written:
+                raise InputError(f"{file} exists, and was left as it is. Choose another name.")
+        write_files(new)
+        self._written.update(file.resolve() for file in new)
+        return list(files)
 
     def close(self) -> None:
         while self._branches:
@@ -85,3 +112,38 @@ class Branches:
                 )
         self._original = attrs.evolve(self._original, job=job)
         return job
+
+
+def _given_params(job: Job) -> dict[str, object]:
+    given = job.protocol.without_defaults(job.params)
+    return {name: given[name] for name in job.scenario.params if name in given}
+
+
+def _graph(job: Job) -> GraphSource:
+    """Return the graph's file or spec. A graph from networkx or a pipe is returned itself."""
+    source = job.scenario.graph
+    if isinstance(source, str | os.PathLike):
+        if os.path.isfile(file := Path(source).expanduser()):  # noqa: PTH113 (a spec can be too long)
+            return file
+        if isinstance(source, str) and is_spec(source):
+            return source
+    return job.graph.graph
+
+
+def _verify(scenario: Scenario, job: Job, trace: Trace) -> None:
+    """Save to a temporary folder and read back. Unless that is plainly the same job, run it too."""
+    with temporary_folder() as folder, contextlib.redirect_stdout(io.StringIO()):
+        files = files_of(scenario, path := Path(folder, "trial.toml"))
+        write_files(files)
+        again = Job.prepare(read_scenario(path))
+        if len(files) == 1 and (again.network, again.params) == (job.network, job.params):
+            return
+        with recording(again) as run:
+            if _outcome(run.trace) != _outcome(trace):
+                raise InputError("the saved files give a different result from this run")
+
+
+def _outcome(trace: Trace) -> object:
+    if not (end := trace.ending):
+        return None
+    return (end.error.kind, end.error.node, end.error.round) if end.error else repr(end.result)
