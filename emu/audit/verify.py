@@ -1,24 +1,29 @@
 """Runs a protocol, and compares each node's isolated replay with what it did in the run."""
 
+import atexit
+import functools
 import os
+import pickle
 import sys
 import time
 from collections.abc import Callable, Sequence
+from pathlib import Path
 
 import attrs
 
-from emu.audit.isolation import first_finding, start_worker
 from emu.audit.messages import Finding, ReplayRequest
+from emu.audit.worker import prepare_process, replay_batch
 from emu.engine.actor import Actor
 from emu.engine.errors import InputError, ProtocolError
 from emu.engine.mail import BoardInbox
-from emu.engine.network import Network
 from emu.engine.observer import Observer, Round
 from emu.jobs.catalog import ProtocolSource
 from emu.jobs.job import Job
 from emu.result import Result
 from emu.runner import execute
-from emu.support.isolation.limits import Limits
+from emu.saving.files import existing_reference
+from emu.support.isolation.child import Child
+from emu.support.isolation.limits import Died, Limits
 from emu.trace.format import Packer, unpack
 from emu.trace.mail import outbox
 from emu.trace.records import Step
@@ -27,6 +32,9 @@ SPARE_SECONDS = 5.0
 """A replayed node is stuck if it computes this much longer than three times the whole run."""
 
 _CLOCK_SLACK = 3  # on a busy machine a node waits for its turn
+_ENVIRONMENT = dict(os.environ)  # as it was before any audited protocol could write to it
+_LEAST_BATCH = 64
+_MOST_BATCHES = 50  # each has to be sent the whole network
 
 
 class AuditError(ProtocolError):
@@ -47,7 +55,7 @@ def audit_job(
     """
     reference = _reference(source)
     host = _reference(job.scenario.synchronizer or "alpha") if job.network.synchronized else None
-    start_worker()
+    worker_for(os.getpid()).start()  # early, so that it loads while the run goes on
     honest = [v for v in range(job.network.n) if v not in job.network.faults.traitors]
     recorder = _StepRecorder(honest)
     cpu_start, wall_start = time.process_time(), time.monotonic()
@@ -59,8 +67,11 @@ def audit_job(
     params = job.protocol.without_defaults(job.params)
     limits = Limits(cpu_seconds, wall_seconds)
     request = ReplayRequest(reference, host, params, network, recorder.steps, limits)
-    if finding := first_finding(request, on_progress):
-        raise _error(job.network, finding)
+    if finding := _first_finding(request, on_progress):
+        error = AuditError(f"{finding.problem}.", finding.advice)
+        error.locate(job.network.labels[finding.node_id], finding.round, network.clock)
+        error.place = finding.place
+        raise error
     return result
 
 
@@ -95,19 +106,52 @@ class _StepRecorder(Observer):
         )
 
 
+def _first_finding(request: ReplayRequest, on_progress: Callable[[int], None]) -> Finding | None:
+    """Replay the nodes in order of id, and return the first failure. Report counts of passes."""
+    ids, done, worker = list(request.steps), 0, worker_for(os.getpid())
+    size = max(_LEAST_BATCH, len(ids) // _MOST_BATCHES)
+    path = [str(Path(folder).absolute()) for folder in sys.path]
+    while batch := ids[done : done + size]:
+        if isinstance(worker.ask(prepare_process), Died):
+            raise InputError("the process that replays nodes has ended unexpectedly.")
+        work = functools.partial(replay_batch, Path.cwd(), path, *_for_batch(request, batch))
+        reply = worker.ask(work, isolated=True)
+        if isinstance(reply, Died):
+            return Finding.from_death(reply)
+        if isinstance(reply, Finding):
+            return reply
+        done += reply
+        on_progress(done)
+    return None
+
+
+@functools.cache
+def worker_for(owner: int) -> Child:
+    """Return the worker of the calling process, whose id is `owner`.
+
+    It is a new interpreter, since this one may have run the protocol already. It is kept between
+    audits, since starting it takes longer than a small audit.
+    """
+    worker = Child(environment=_ENVIRONMENT)
+    atexit.register(lambda: worker.stop() if os.getpid() == owner else None)
+    return worker
+
+
+def _for_batch(request: ReplayRequest, batch: list[int]) -> tuple[ReplayRequest, dict[int, bytes]]:
+    """Cut a request down to one batch, and pickle the user's values, which may import code."""
+    inputs, network = request.network.inputs, attrs.evolve(request.network, inputs={})
+    try:
+        user_values = {v: pickle.dumps((request.params, inputs.get(v))) for v in batch}
+    except (pickle.PicklingError, TypeError, AttributeError) as error:
+        raise InputError(f"the audit needs parameters and inputs that pickle: {error}") from None
+    steps = {v: request.steps[v] for v in batch}
+    return attrs.evolve(request, params={}, network=network, steps=steps), user_values
+
+
 def _reference(source: ProtocolSource) -> str:
     """Return the name or `FILE.py:NAME` by which another process can load a protocol."""
     if isinstance(source, str | os.PathLike):
         return os.fspath(source)
-    names = getattr(sys.modules.get(source.__module__), "__dict__", {})
-    for name, value in names.items():
-        if value is source and names.get("__file__"):
-            return f"{names['__file__']}:{name}"
+    if reference := existing_reference(source):
+        return reference
     raise InputError("the audit loads a protocol afresh, so it has to be at the top of a file.")
-
-
-def _error(network: Network, finding: Finding) -> AuditError:
-    error = AuditError(f"{finding.problem}.", finding.advice)
-    error.locate(network.labels[finding.node_id], finding.round, network.clock)
-    error.place = finding.place
-    return error

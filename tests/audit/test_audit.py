@@ -3,10 +3,11 @@ import textwrap
 import pytest
 
 import emu
-from emu.audit import AuditError, isolation, verify
+from emu.audit import AuditError, verify
 from emu.jobs.catalog import protocol_names, scenario_files
 from emu.jobs.scenario import Scenario
 from emu.jobs.scenario_file import find_scenario
+from emu.support.loading.usercode import load_module
 from tests.helpers import audit
 
 
@@ -135,18 +136,15 @@ def test_a_node_that_ends_its_process_alone_is_named(student):
 
 
 def test_a_batch_begins_where_the_last_one_ended(student, monkeypatch):
-    monkeypatch.setattr(isolation, "_LEAST_BATCH", 2)
+    monkeypatch.setattr(verify, "_LEAST_BATCH", 2)
     file = student("seen = set()", "node.id == 4 and len(seen)", "seen.add(node.id)")
     assert caught(file, "path:n=5").node == 4
 
 
-async def echo_once(node):
-    return len(await node.exchange(node.id))
-
-
-def test_a_function_is_found_again_by_its_file():
+def test_a_function_is_found_again_by_its_file(student):
+    solve = load_module(student("", "node.id")).solve
     faults = {"loss": 0.3, "crash": "2@1"}
-    assert audit(Scenario(echo_once, "ring:n=5", faults=faults)).crashed == (2,)
+    assert audit(Scenario(solve, "ring:n=5", faults=faults)).crashed == (2,)
 
     async def inner(node):
         pass

@@ -5,14 +5,14 @@ import shlex
 
 import pytest
 
-from emu.audit import isolation
+from emu.audit import verify
 
 
 @pytest.fixture(autouse=True)
 def one_audit_worker(monkeypatch):
     """For speed, or each check would start an interpreter. The docs' examples do start theirs."""
-    worker = isolation.worker_for(os.getpid())
-    monkeypatch.setattr(isolation, "worker_for", functools.cache(lambda _owner: worker))
+    worker = verify.worker_for(os.getpid())
+    monkeypatch.setattr(verify, "worker_for", functools.cache(lambda _owner: worker))
 
 
 @pytest.fixture

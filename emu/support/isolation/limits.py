@@ -135,29 +135,18 @@ class LimitEnforcer:
     @contextlib.contextmanager
     def enforcing(self, limits: Limits) -> Iterator[None]:
         """Hold the code in the block to the limits."""
-        most_memory = memory.resident_bytes() + limits.memory_bytes
-        self._ceilings = Limits(process_time() + limits.cpu_seconds, memory_bytes=most_memory)
-        if system.PORTABLE:
-            backstop = self._wall_clock_timer(limits.wall_seconds)
-        else:
-            system.call_while_busy(self._check, memory.CHECK_SECONDS)  # a fork inherits no timer
-            # The kernel refuses one huge allocation. `_check` has to stop many small ones sooner,
-            # since with the last byte gone Python cannot even record the line.
-            backstop = system.kernel_limits(
-                limits.cpu_seconds, limits.wall_seconds, 1.25 * limits.memory_bytes, self._crash_log
-            )
-        try:
-            with backstop:
-                yield
-        finally:
-            self._ceilings = None
-
-    @contextlib.contextmanager
-    def _wall_clock_timer(self, seconds: float) -> Iterator[None]:
-        """End the process if the block takes longer. A fork would hang on its parent's timer."""
+        cpu, wall, size = limits.cpu_seconds, limits.wall_seconds, limits.memory_bytes
+        self._ceilings = Limits(process_time() + cpu, memory_bytes=memory.resident_bytes() + size)
         with contextlib.ExitStack() as undo:
-            if seconds < math.inf:
-                faulthandler.dump_traceback_later(seconds, exit=True, file=self._crash_log)
+            undo.callback(setattr, self, "_ceilings", None)
+            if not system.PORTABLE:
+                system.call_while_busy(self._check, memory.CHECK_SECONDS)  # forks inherit no timer
+                # The kernel refuses one huge allocation. `_check` has to stop many small ones
+                # sooner, since with the last byte gone Python cannot even record the line.
+                undo.enter_context(system.kernel_limits(cpu, wall, 1.25 * size, self._crash_log))
+            elif wall < math.inf:
+                # Not for a fork, which would wait for ever to cancel a timer that its parent set.
+                faulthandler.dump_traceback_later(wall, exit=True, file=self._crash_log)
                 undo.callback(faulthandler.cancel_dump_traceback_later)
             yield
 
@@ -169,11 +158,11 @@ class LimitEnforcer:
     def _check(self) -> None:
         ceilings = self._ceilings
         if ceilings and process_time() > ceilings.cpu_seconds:
-            self.give_up(Cause.TIME)
+            self._give_up(Cause.TIME)
         if ceilings and self._gauge.is_low(ceilings.memory_bytes):
-            self.give_up(Cause.MEMORY)
+            self._give_up(Cause.MEMORY)
 
-    def give_up(self, cause: Cause) -> NoReturn:
+    def _give_up(self, cause: Cause) -> NoReturn:
         """Write the cause and the stack to the crash log, and end the process."""
         os.write(self._crash_log, f"{cause}\n".encode())
         faulthandler.dump_traceback(self._crash_log)

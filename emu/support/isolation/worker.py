@@ -113,11 +113,12 @@ def serve(requests: IO[bytes], answers: IO[bytes], crash_log: int) -> None:
 
 
 def _run_isolated(work: Callable[[], object], limits: Limits, answers: IO[bytes]) -> object:
-    def forked() -> object:
-        answers.close()  # or the death of the serving process would go unnoticed
+    def isolated() -> object:
+        if not system.PORTABLE:
+            answers.close()  # in the fork, or the parent would not notice the worker's death
         return work()
 
-    return Worker.current.run_isolated(work if system.PORTABLE else forked, limits)
+    return Worker.current.run_isolated(isolated, limits)
 
 
 def _send(message: Any, pipe: IO[bytes]) -> None:
