@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import emu
 from emu import Node
-from protocols.coloring import costs
 from protocols.derandomize import Coin, Search, aggregate, coin, find_leader, minimize
 from protocols.derandomize.search import Block
 from protocols.primitives.leader import Leader
 from protocols.primitives.messages import tell
+from protocols.primitives.time_model import Measures
 
 _ABOUT_ASKING = "The leader finds the next bit on which the list of some node in conflict is split."
 _ABOUT_SPLITTING = "Each node tells those in conflict how many of its colours have a 0 and a 1."
@@ -27,12 +27,17 @@ class Split(NamedTuple):
         return coin(v, Fraction(self.ones, self.zeros + self.ones))
 
 
+def _edges_to_list(measures: Measures) -> int:
+    """Count the edges for which an exact search lists some dozens of cases each."""
+    return int(measures["m"]) if measures["search"] in ("bits", "blocks") else 0
+
+
 @emu.protocol(
     models=("clique", "broadcast-clique", "congest", "local"),
     problem="coloring",
     uses="id",
-    memory=costs.bitwise_memory,
-    seconds=costs.bitwise,
+    memory=lambda measures: 30_000 * _edges_to_list(measures),
+    seconds=lambda measures: _edges_to_list(measures) * emu.id_bits(measures["n"]) / 1500,
     instead="search=auto in the clique, or random-coloring,",
 )
 async def det_coloring_bitwise(node: Node, search: Search = "auto", block: Block = "auto") -> int:

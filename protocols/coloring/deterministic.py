@@ -13,22 +13,34 @@ import numpy as np
 
 import emu
 from emu import Node
-from protocols.coloring import costs
 from protocols.derandomize.search import Block, block_width
 from protocols.mis.blockwise import Host, decide_all, learn_max_degree, learn_two_hops
+from protocols.mis.costs import block_values
 from protocols.mis.estimator import Golden
 from protocols.mis.phase import HEAVY, Contender, last_exponent, probability
 from protocols.primitives.routing import route_list
+from protocols.primitives.time_model import Measures
 
 _PROBABILITIES = np.array([0, *map(probability, range(1, 256))])
 """The p for each exponent. Exponent 0 stands for a copy that has decided, and is never marked."""
 
 
+def _seconds(measures: Measures) -> float:
+    n, copies = measures["n"], measures["degree"] + 1
+    return float(n * copies**2 * block_values(measures) / 2.5e6 + measures["wedges"] * copies / 5e5)
+
+
+def _memory(measures: Measures) -> float:
+    n, copies = measures["n"], measures["degree"] + 1
+    rivals = 150 * n * copies**2 + 40 * measures["wedges"] * copies
+    return float(rivals + 400 * n * block_values(measures))
+
+
 @emu.protocol(
     models="clique",
     problem="coloring",
-    memory=costs.det_coloring_memory,
-    seconds=costs.det_coloring,
+    memory=_memory,
+    seconds=_seconds,
     instead="det-coloring-bitwise",
 )
 async def det_coloring(node: Node, block: Block = "auto") -> int | None:

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping
 
 import emu
 from emu import Node
-from protocols.mis import costs
 from protocols.mis.ending import Greedy
 from protocols.primitives.leader import CLIQUE_LEADER
 from protocols.primitives.messages import bytes_per_message
@@ -14,13 +13,7 @@ _ABOUT_GATHERING = "Each node sends its half of a row of the adjacency matrix to
 _ABOUT_ANSWERING = "The leader knows the whole graph. It picks nodes greedily, and tells those."
 
 
-@emu.protocol(
-    models="clique",
-    problem="mis",
-    uses=("dense ids", "n"),
-    seconds=costs.gather_mis,
-    instead="luby-mis",
-)
+@emu.protocol(models="clique", problem="mis", uses=("dense ids", "n"))
 async def gather_mis(node: Node) -> bool:
     """The trivial MIS: node 0 gathers the adjacency matrix, and solves it alone.
 

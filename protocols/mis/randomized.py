@@ -5,7 +5,6 @@ from typing import Literal
 
 import emu
 from emu import Node
-from protocols.mis import costs
 from protocols.mis.census import Census, Phases, take_census
 from protocols.mis.ending import finish
 from protocols.mis.phase import Contender, exchange_p, mark_and_join, show_standing
@@ -18,7 +17,7 @@ from protocols.primitives.tree import find_leader
 _ABOUT_P = "Undecided nodes tell their chance p of being marked, as the e of p = 2^-e."
 
 
-@emu.protocol(problem="mis", uses=("id", "n"), seconds=costs.ghaffari_mis, instead="luby-mis")
+@emu.protocol(problem="mis", uses=("id", "n"))
 async def ghaffari_mis(
     node: Node, coins: Literal["independent", "pairwise"] = "independent"
 ) -> bool:
@@ -45,13 +44,7 @@ async def ghaffari_mis(
     return bool(v.in_mis)
 
 
-@emu.protocol(
-    models=("clique", "broadcast-clique"),
-    problem="mis",
-    uses=("dense ids", "n"),
-    seconds=costs.rand_mis_clique,
-    instead="luby-mis",
-)
+@emu.protocol(models=("clique", "broadcast-clique"), problem="mis", uses=("dense ids", "n"))
 async def rand_mis_clique(node: Node) -> bool:
     """Randomised MIS in O(log(max degree)) rounds of the clique (Theorem 1.1).
 

@@ -6,12 +6,13 @@ import numpy as np
 
 import emu
 from emu import Node
-from protocols.derandomize.search import Block
+from protocols.derandomize.search import Block, width_for
 from protocols.primitives.polynomial import Ints, PolynomialCoins
 from protocols.primitives.seed import PartialSeed
-from protocols.spanner import costs
+from protocols.primitives.time_model import Measures
 from protocols.spanner.iteration import SpannerState, iterate, iterations, leave
 from protocols.spanner.search import (
+    EXACT_UP_TO,
     Potential,
     SeedTables,
     count_clusters,
@@ -21,11 +22,27 @@ from protocols.spanner.search import (
 from protocols.spanner.shortlist import Search, sampled, starts_with_shortlist, try_shortlist
 
 
+def _seconds(measures: Measures) -> float:
+    """Estimate the time of the exact search's tables. A shortlist takes about linear time."""
+    n, k = measures["n"], max(1, min(measures["k"], emu.id_bits(measures["n"])))
+    if starts_with_shortlist(measures["search"], n):
+        return 0
+    return float((k - 1) * (n + measures["m"]) * n ** (1 + 1 / k) / 3e8)
+
+
+def _memory(measures: Measures) -> float:
+    """Estimate the memory of the messages for one block of the exact search."""
+    n, k = measures["n"], measures["k"]
+    if k <= 1 or starts_with_shortlist(measures["search"], n) or measures["model"].broadcast_only:
+        return 0
+    return float(380 * n << width_for(n, measures["block"], EXACT_UP_TO))
+
+
 @emu.protocol(
     models=("clique", "broadcast-clique"),
     problem="spanner",
-    memory=costs.det_spanner_memory,
-    seconds=costs.det_spanner,
+    memory=_memory,
+    seconds=_seconds,
     instead="search=shortlist, or baswana-sen,",
 )
 async def det_spanner(

@@ -8,26 +8,14 @@ from emu import InputError, Node
 from protocols.primitives.leader import CLIQUE_LEADER
 from protocols.primitives.polynomial import Ints, PolynomialCoins
 from protocols.primitives.seed import PartialSeed
-from protocols.spanner import costs
 from protocols.spanner.iteration import SpannerState, iterate, iterations, leave
-from protocols.spanner.search import (
-    Potential,
-    SeedTables,
-    count_clusters,
-    fix_seed,
-    sum_over_nodes,
-)
+from protocols.spanner.search import Potential, SeedTables, count_clusters, fix_seed, sum_over_nodes
 
 CAP = 20
 """Each node enumerates at most 2^CAP polynomials."""
 
 
-@emu.protocol(
-    models=("clique", "broadcast-clique"),
-    problem="spanner",
-    seconds=costs.det_spanner_dwise,
-    instead="baswana-sen",
-)
+@emu.protocol(models=("clique", "broadcast-clique"), problem="spanner")
 async def det_spanner_dwise(
     node: Node, k: int = 2, d: int | None = None, xi: float | None = None, t: float | None = None
 ) -> list[int]:

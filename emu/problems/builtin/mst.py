@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import functools
+from collections.abc import Sequence, Set
 from typing import Any
 
 import networkx as nx
 
 from emu.problems.base import Answer, Edge, Label, Problem, Verdict
-from emu.problems.builtin.edge_lists import not_an_edge, relabel_neighbors
 from emu.support.text.formatting import counted
 
 
@@ -71,6 +71,22 @@ def _why_it_belongs(graph: nx.Graph[Any], forest: nx.Graph[Any], missed: Edge) -
         f"not minimum: the edge {v} - {u}, of weight {_weight(graph, missed)}, "
         f"could replace {a} - {b}, of weight {_weight(graph, (a, b))}"
     )
+
+
+def relabel_neighbors(neighbors: object, labels: Sequence[Label]) -> list[Label]:
+    if not isinstance(neighbors, list | tuple | Set):
+        raise TypeError(neighbors)
+    return [labels[u] for u in sorted(neighbors)]
+
+
+def not_an_edge(graph: nx.Graph[Any], v: Label, u: Label) -> Verdict | None:
+    """Return a failing verdict if node v lists a node u that is not its neighbour."""
+    if u not in graph:
+        return Verdict(False, f"node {v} lists {u}, which has crashed", witness=[v])
+    if not graph.has_edge(v, u):
+        witness = [v] if u == v else [v, u]
+        return Verdict(False, f"node {v} lists {u}, which is not its neighbour", witness=witness)
+    return None
 
 
 PROBLEM = Problem(

@@ -1,4 +1,4 @@
-"""Helpers for problems in which each node returns a number and its parent in a rooted tree."""
+"""Convergecast, and what all problems share whose nodes return a number and a parent."""
 
 import math
 import numbers
@@ -8,7 +8,8 @@ from typing import Any, Self
 import attrs
 import networkx as nx
 
-from emu.problems.base import Answer, Edge, Label, Verdict
+from emu.problems.base import Answer, Edge, Label, Problem, Verdict
+from emu.support.text.formatting import brief
 
 UNREACHED = (None, None)
 
@@ -95,3 +96,29 @@ class ClaimedTree:
             groups=groups,
             edges=self.edges,
         )
+
+
+def check_convergecast(answer: Answer) -> Verdict:
+    tree = ClaimedTree.of(answer)
+    if fault := tree.fault():
+        return fault
+    sizes = dict.fromkeys(tree.top_down(), 1)
+    for v in reversed(sizes):
+        claimed, parent = answer.outputs[v]
+        if claimed != sizes[v]:
+            wrong = f"node {v} returned the count {brief(claimed)}, but its subtree has {sizes[v]}"
+            return tree.wrong(wrong, v)
+        if parent is not None:
+            sizes[parent] += sizes[v]
+    return tree.right("a tree with every subtree counted")
+
+
+CONVERGECAST = Problem(
+    "convergecast",
+    "Return (count, parent): the number of nodes in this node's subtree, itself included, and "
+    "its parent's id, in any spanning tree of the root's component. The root, where "
+    'node.input["root"] is True, has the parent None. A node with no path returns (None, None).',
+    check_convergecast,
+    needs=("root",),
+    relabel=relabel,
+)

@@ -8,7 +8,7 @@ from numbers import Integral
 
 from emu.engine.errors import InputError
 from emu.problems.base import Answer, Edge, Label, Problem, Verdict
-from emu.problems.builtin.edge_lists import not_an_edge, relabel_neighbors
+from emu.problems.builtin.mst import not_an_edge, relabel_neighbors
 from emu.problems.builtin.stretch import worst_stretch
 
 _ROUNDING = Fraction(1, 10**12)  # the floats 0.4 + 0.5 come to a little more than 3 * 0.3
