@@ -1,5 +1,6 @@
 """Running out of memory gives one line, wherever it happens."""
 
+import os
 import subprocess
 import sys
 
@@ -36,3 +37,16 @@ def test_one_line_and_status_two(write, body, graph):
     [line] = done.stderr.splitlines()
     assert line.startswith("error: out of memory")
     assert (done.returncode, done.stdout) == (2, "")
+
+
+def test_the_temporary_trace_is_deleted(write, tmp_path):
+    code = "async def hungry(node):\n    x = []\n    while True: x.append([len(x)])\n"
+    (temporary := tmp_path / "temporary").mkdir()
+    program = CAPPED.replace("emu.cli.run", "emu.cli.debug")
+    done = subprocess.run(
+        [sys.executable, "-c", program, "debug", write("hungry.py", code), "--graph", "ring:n=3"],
+        env=os.environ | {"TMPDIR": str(temporary)},
+        input=b"",
+        capture_output=True,
+    )
+    assert (done.returncode, list(temporary.iterdir())) == (2, []), done.stderr
