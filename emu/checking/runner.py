@@ -1,41 +1,30 @@
-"""Runs a whole check, and turns its first failure into a small, confirmed counterexample."""
+"""Runs the cases of a check, and turns the first failure into a small, confirmed one."""
 
 import contextlib
 import functools
 import itertools
 import time
-from collections.abc import Callable, Sequence
-from typing import TypeVar
+from collections.abc import Callable
 
 import attrs
 
 from emu.checking import shrink
-from emu.checking.cases.case import Case
-from emu.checking.cases.graphs import given_graphs
+from emu.checking.cases.case import TIED_SEED, Case
 from emu.checking.cases.inputs import DrawnInputs
-from emu.checking.cases.weights import HEAVY
-from emu.checking.coverage import Coverage
+from emu.checking.cases.patterns import HEAVY
+from emu.checking.coverage import Coverage, RoundLimits, Tally, retrial
 from emu.checking.running import run_case
-from emu.checking.running.child import CaseProcess
-from emu.checking.running.load import graphs_to_try, load_code
-from emu.checking.running.monte_carlo import Tally, retrial
+from emu.checking.running.child import ask, ask_problem, blame_solution
 from emu.checking.running.outcome import CutShort, Failed, Kind, Outcome, Passed, Skipped, Unlucky
-from emu.checking.running.round_limits import RoundHistory
-from emu.checking.spec import CheckSpec, ResolvedSpec
-from emu.checking.suite import TIED_SEED, Suite
+from emu.checking.spec import ResolvedSpec
 from emu.engine.errors import InputError
 from emu.engine.fault_kinds import Loss, OneWayCut
-from emu.problems.needs import UnmetNeed, meet
-from emu.support.loading.usercode import split_reference
+from emu.support.isolation.child import Child
 
-Reply = TypeVar("Reply")
-
-_AUDIT_SECONDS = 30.0  # on the clock: the audit starts an interpreter, and waits for stuck nodes
+_AUDIT_SECONDS = 30  # on the clock: the audit starts an interpreter, and waits for stuck nodes
 _SHRINK_SECONDS = 20.0
-_PROBLEMS_SECONDS = 60.0
 _REPEATS = 3
 _LARGEST_AUDITED = 50
-_KINDS_OF_GRAPH = {"connected", "ring", "tree", "complete", "nonnegative"}
 _TIES = (
     "This seed forces a tie: two nodes start with the same random draw. "
     "If the task allows a failure by chance, check with --may-fail 0.01"
@@ -49,126 +38,44 @@ class Findings:
     resolved: ResolvedSpec | None = None
     """None if the protocol does not load."""
     coverage: Coverage = attrs.field(factory=Coverage)
-    on_given_graphs: bool = False
     failure: Failed | None = None
     case: Case | None = None
     """The case on which the protocol fails."""
     drawn: DrawnInputs = attrs.field(factory=DrawnInputs)
     """The inputs of that case."""
+    on_given_graphs: bool = False
 
 
-def find_failure(spec: CheckSpec, progress: Callable[[str], None]) -> Findings:
-    """Run the check that `spec` describes, until a case fails or all cases have passed."""
-    child = CaseProcess(spec.time_limit)
-    try:
-        loaded = child.ask(functools.partial(load_code, spec))
-        if isinstance(loaded, Failed):
-            return Findings(failure=_blame_solution(loaded, spec))
-        resolved, graphs, extra_needs = loaded
-        given = given_graphs(graphs)
-        if refusal := _refuse_extra_needs(resolved, extra_needs, given):
-            return Findings(failure=refusal)
-        return _Checker(resolved, child, progress).find_failure(given)
-    finally:
-        child.stop()
-
-
-def validate(spec: CheckSpec) -> None:
-    """Raise `InputError` for anything in `spec` that would stop the check of every solution."""
-    child = CaseProcess(_PROBLEMS_SECONDS)
-    try:
-        given_graphs(_problem_reply(child.ask(functools.partial(graphs_to_try, spec))))
-    finally:
-        child.stop()
-
-
-def _problem_reply(reply: Reply | Failed) -> Reply:
-    """Return a reply that the problem's code gave, or raise if that code did not finish."""
-    if isinstance(reply, Failed):
-        raise InputError(f"the problem's own code did not finish. {reply.message}")
-    return reply
-
-
-def _refuse_extra_needs(
-    resolved: ResolvedSpec, needs: Sequence[str], given: Sequence[Case]
-) -> Failed | None:
-    """Return a failure if the solution declares a need that the task does not grant.
-
-    A need skips graphs or adds an input, so a solution must not be able to grant itself one.
-    """
-
-    def is_harmless(need: str) -> bool:
-        if not (given and need in _KINDS_OF_GRAPH):
-            return False
-        with contextlib.suppress(UnmetNeed):
-            for shape in given:
-                meet([need], "", shape.graph(), {})
-            return True
-        return False
-
-    if not (extra := [need for need in needs if not is_harmless(need)]):
-        return None
-    flags = " ".join(f"--allow-need {need}" for need in extra)
-    return Failed(
-        Kind.LOAD,
-        f"the solution needs more of its input than {resolved.problem} does: {', '.join(extra)}.\n"
-        f"  Do without that or, if the task allows it, check with {flags}",
-    )
-
-
-def _blame_solution(failure: Failed, spec: CheckSpec) -> Failed:
-    """Return `failure`, unless the process was stopped in the teacher's file. Then raise."""
-    problem, solution = split_reference(spec.problem or ""), split_reference(spec.protocol)
-    if not problem or (solution and solution[0].resolve() == problem[0].resolve()):
-        return failure
-    if failure.kind.is_fatal and failure.place and failure.place.file == str(problem[0].resolve()):
-        _problem_reply(failure)
-    return failure
-
-
-class _CounterexampleFound(Exception):
+class CounterexampleFound(Exception):
     """Ends the suite at its first confirmed failure."""
 
-    def __init__(self, case: Case, failure: Failed) -> None:
-        self.case, self.failure = case, failure
+    def __init__(self, findings: Findings) -> None:
+        self.findings = findings
 
 
 @attrs.define
-class _Checker:
+class CaseRunner:
     """Runs the cases of a suite in a child process, and shrinks and confirms a failure."""
 
     resolved: ResolvedSpec
-    child: CaseProcess
+    child: Child
     progress: Callable[[str], None]
     coverage: Coverage = attrs.field(factory=Coverage)
-    round_history: RoundHistory = attrs.field(factory=RoundHistory)
+    round_limits: RoundLimits = attrs.Factory(
+        lambda self: RoundLimits(self.coverage), takes_self=True
+    )
     leaky: bool = False
     """Whether a run has been seen to disturb a later run. Then each run gets a new process."""
     _other_seeds: "itertools.count[int]" = attrs.field(factory=lambda: itertools.count(10**6))
 
-    def find_failure(self, given: Sequence[Case]) -> Findings:
-        findings = Findings(self.resolved, self.coverage, bool(given))
-        try:
-            Suite(self.resolved, self).run(given)
-        except _CounterexampleFound as failed:
-            case, failure = failed.case, failed.failure
-            return attrs.evolve(findings, failure=failure, case=case, drawn=self._drawn(case))
-        if not self.coverage.runs:
-            too_slow = "each run was cut short. Give a small graph too, or raise --time-limit."
-            reason = too_slow if self.coverage.untried else self.coverage.last_skip_reason
-            raise InputError(f"no graph could be tried: {reason or 'every run failed.'}")
-        return findings
-
-    def ask(self, work: Callable[[], Reply]) -> Reply:
-        return _problem_reply(self.child.ask(work, cpu_seconds=_PROBLEMS_SECONDS))
-
     def run_case(self, case: Case) -> Outcome:
+        """Run the case and count it. A failure raises `CounterexampleFound`."""
         coverage, time_limit = self.coverage, self.resolved.spec.time_limit
         part = "the audit" if case.audited else f"{case.family}, {case.n:,} nodes"
         self.progress(f"run {coverage.runs + 1:,}: {part}")
         outcome = self._run(case)
         if isinstance(outcome, CutShort) and (
-            more := self.round_history.second_allowance(case, outcome, time_limit)
+            more := self.round_limits.second_allowance(case, outcome, time_limit)
         ):
             self.progress(f"waiting for a run that does not seem to end: {part}")
             outcome = self._run(case := attrs.evolve(case, allowance=more))
@@ -176,8 +83,7 @@ class _Checker:
             outcome = self._judge(case, outcome)
         match outcome:
             case Passed():
-                coverage.passed(case)
-                self.round_history.note(case, outcome)
+                coverage.passed(case, outcome.rounds)
             case CutShort():
                 coverage.untried[case.family, case.n] += 1
             case Skipped():
@@ -194,7 +100,7 @@ class _Checker:
         # A run that goes on from round to round is cut short before this is up.
         seconds = time_limit + (allowance.seconds if allowance else 0)
         work = functools.partial(run_case.attempt, self.resolved, case)
-        outcome = self.child.ask(work, _AUDIT_SECONDS if case.audited else 0, seconds)
+        outcome = ask(self.child, work, seconds, _AUDIT_SECONDS if case.audited else 0)
         if not isinstance(outcome, Failed):
             return outcome
         if allowance and allowance.may_stall and outcome.kind in (Kind.TIME, Kind.MEMORY):
@@ -204,10 +110,10 @@ class _Checker:
         )
         if has_no_budget and case.tags.get("weights") == HEAVY:
             return CutShort()  # a right solution may wait a round for each unit of weight
-        return _blame_solution(outcome, self.resolved.spec)
+        return blame_solution(outcome, self.resolved.spec)
 
     def _drawn(self, case: Case) -> DrawnInputs:
-        return self.ask(functools.partial(run_case.draw, self.resolved, case))
+        return ask_problem(self.child, functools.partial(run_case.draw, self.resolved, case))
 
     def _judge(self, case: Case, failure: Failed) -> Outcome:
         """End the check, unless the failure is bad luck or does not repeat in a new process."""
@@ -231,7 +137,9 @@ class _Checker:
             and "max_rounds" not in self.resolved.spec.budgets
         ):
             remark = remark or smallest.allowance.precedent
-        raise _CounterexampleFound(smallest, outcome.with_remark(remark) if remark else outcome)
+        failure = outcome.with_remark(remark) if remark else outcome
+        drawn = self._drawn(smallest)
+        raise CounterexampleFound(Findings(self.resolved, self.coverage, failure, smallest, drawn))
 
     def _beyond_chance(self, case: Case, failure: Failed) -> str | None:
         """Return None if bad luck explains the failure, and otherwise the evidence against luck.

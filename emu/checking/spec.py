@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
 from typing import Any, Self
 
 import attrs
@@ -155,15 +154,3 @@ class ResolvedSpec:
     """Each choice of parameters to try."""
     delays: Delays | None = None
     synchronizer: str | None = None
-
-
-@attrs.frozen
-class GraphSources:
-    """The graphs to try in place of the built-in ones.
-
-    They may be large, so they are kept out of the `ResolvedSpec` that is sent with every case.
-    """
-
-    sources: Sequence[GraphSource]
-    folder: Path
-    """The folder that relative file names start from."""

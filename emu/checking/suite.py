@@ -9,33 +9,25 @@ import math
 import random
 import typing
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, TypeAlias, TypeVar
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypeAlias
 
 import attrs
 
 from emu.checking.cases.adversary import Adversary, Plan
-from emu.checking.cases.case import Case
+from emu.checking.cases.case import TIED_SEED, Case
 from emu.checking.cases.graphs import FAMILIES, SIZES, Family, awkward_graphs, small_graphs
 from emu.checking.cases.inputs import SeededInputs
 from emu.checking.cases.variants import Variants
-from emu.checking.coverage import Coverage
+from emu.checking.runner import CaseRunner
 from emu.checking.running import run_case
+from emu.checking.running.child import ask_problem
 from emu.checking.running.outcome import CutShort, Outcome, Passed
-from emu.checking.running.round_limits import RoundHistory
 from emu.checking.running.to_scenario import most_faulty
 from emu.checking.spec import ResolvedSpec
 from emu.engine.wire import Message
 
-Reply = TypeVar("Reply")
 ParamChoices: TypeAlias = Sequence[Mapping[str, Any]]
-
-TIED_SEED = 328_686
-"""The first seed under which nodes 0 and 1 start with the same 20 random bits, the top one 0.
-
-So they draw the same from any range of up to 2^20 values. Left to chance, a tie among a thousand
-tickets would slip through a whole check as often as not.
-"""
 
 _TIED_GRAPHS = 10
 _FEWEST_TO_OUTVOTE = 4  # the fewest nodes that can outvote a traitor
@@ -49,19 +41,6 @@ _WORK, _WORK_ON_FAULTS, _WORK_ON_LARGE_GRAPHS = 1e6, 1e6, 2e6
 _TIME_LIMITS_ON_LARGE_GRAPHS = 4
 _GLANCE = 16  # work for each node: enough to see the first messages
 _STARTS = 200
-
-
-class CaseRunner(typing.Protocol):
-    """What a suite needs of the object that runs its cases."""
-
-    coverage: Coverage
-    round_history: RoundHistory
-
-    def run_case(self, case: Case) -> Outcome:
-        """Run the case and count it. A failure ends the check."""
-
-    def ask(self, work: Callable[[], Reply]) -> Reply:
-        """Call `work` in the child process. It may run the problem's code, but not the protocol."""
 
 
 @attrs.define
@@ -104,7 +83,9 @@ class Suite:
         param_choices, fitting = self.resolved.param_choices, []
         cases = [attrs.evolve(shape, params=params) for shape in shapes for params in param_choices]
         objections = iter(
-            self.runner.ask(functools.partial(run_case.objections, self.resolved, cases))
+            ask_problem(
+                self.runner.child, functools.partial(run_case.objections, self.resolved, cases)
+            )
         )
         for shape in shapes:
             against = list(itertools.islice(objections, len(param_choices)))
@@ -120,7 +101,7 @@ class Suite:
         """Run a case. Beyond the small graphs, a slow run is cut short and does not fail."""
         if case.n > _LARGEST_SMALL and not case.allowance:
             seconds, may_stall = self.resolved.spec.time_limit, case.n > _LARGEST_MEDIUM
-            allowance = self.runner.round_history.allowance(
+            allowance = self.runner.round_limits.allowance(
                 case, math.inf, seconds, may_stall=may_stall
             )
             case = attrs.evolve(case, allowance=allowance)
@@ -198,7 +179,9 @@ class Suite:
         """Draw the inputs of `count` fresh seeds."""
         count = count if case.n <= _LARGEST_MEDIUM else self.resolved.spec.seeds
         seeds = [self._variants.fresh_seed() for _ in range(count)]
-        return self.runner.ask(functools.partial(run_case.starts, self.resolved, case, seeds))
+        return ask_problem(
+            self.runner.child, functools.partial(run_case.starts, self.resolved, case, seeds)
+        )
 
     def _every_plan(
         self, case: Case, plans: Iterable[Plan], starts: Sequence[SeededInputs], work: float
@@ -276,7 +259,7 @@ class Suite:
             if watched and spec.has_faults:
                 case = self._attacked(case, self._adversary(case, watched))
             seconds = min(spec.time_limit, budget.seconds)
-            allowance = self.runner.round_history.allowance(case, work, seconds, may_stall=True)
+            allowance = self.runner.round_limits.allowance(case, work, seconds, may_stall=True)
             outcome = self.runner.run_case(attrs.evolve(case, allowance=allowance))
             if isinstance(outcome, Passed):
                 watched.append(outcome)

@@ -8,9 +8,8 @@ from pathlib import Path
 import attrs
 from rich.text import Text
 
-from emu.checking.api import run_check
+from emu.checking.api import run_check, validate
 from emu.checking.reporting.report import Report, in_parts
-from emu.checking.runner import validate
 from emu.checking.spec import CheckSpec
 from emu.cli.main import INPUT_AT_FAULT, PROTOCOL_AT_FAULT
 from emu.cli.progress import status_line

@@ -8,16 +8,19 @@ import pytest
 
 import emu
 from emu.checking import shrink
-from emu.checking.cases import ports
 from emu.checking.cases.case import Case
 from emu.checking.cases.graphs import FAMILIES, SIZES, small_graphs
-from emu.checking.cases.id_orders import ORDERS, sparse_ids
+from emu.checking.cases.patterns import (
+    ORDERS,
+    PAIRED,
+    SYMMETRIC,
+    WEIGHTS,
+    port_numbering,
+    sparse_ids,
+)
 from emu.checking.cases.variants import Variants
-from emu.checking.cases.weights import WEIGHTS
-from emu.checking.coverage import Coverage
-from emu.checking.running.monte_carlo import Tally
+from emu.checking.coverage import Coverage, RoundLimits, Tally
 from emu.checking.running.outcome import CutShort, Passed
-from emu.checking.running.round_limits import RoundHistory
 from emu.checking.spec import CheckSpec, ResolvedSpec
 from emu.checking.suite import TIED_SEED, Suite
 from emu.jobs.naming import sparse_bound
@@ -66,11 +69,11 @@ def test_the_lightest_path_can_be_the_longest():
 @pytest.mark.parametrize(
     ("graph", "name"),
     [
-        (nx.cycle_graph(7), ports.SYMMETRIC),
-        (nx.cycle_graph(6), ports.PAIRED),
-        (nx.complete_graph(5), ports.SYMMETRIC),
-        (nx.petersen_graph(), ports.SYMMETRIC),
-        (nx.disjoint_union(nx.cycle_graph(3), nx.cycle_graph(4)), ports.SYMMETRIC),
+        (nx.cycle_graph(7), SYMMETRIC),
+        (nx.cycle_graph(6), PAIRED),
+        (nx.complete_graph(5), SYMMETRIC),
+        (nx.petersen_graph(), SYMMETRIC),
+        (nx.disjoint_union(nx.cycle_graph(3), nx.cycle_graph(4)), SYMMETRIC),
     ],
 )
 def test_under_a_symmetric_numbering_all_nodes_see_the_same(graph, name):
@@ -79,7 +82,7 @@ def test_under_a_symmetric_numbering_all_nodes_see_the_same(graph, name):
             node.send(port, port)
         return tuple(sorted((await node.sync()).items()))
 
-    result = emu.run(view, graph, ids="none", ports=ports.numbering(graph, name))
+    result = emu.run(view, graph, ids="none", ports=port_numbering(graph, name))
     assert len(set(result.outputs.values())) == 1
 
 
@@ -114,9 +117,10 @@ class FakeRunner:
     """A case runner that runs nothing. With rising ids, a run takes n rounds."""
 
     def __init__(self):
-        self.coverage, self.round_history, self.passed = Coverage(), RoundHistory(), []
+        self.coverage, self.passed, self.child = Coverage(), [], self
+        self.round_limits = RoundLimits(self.coverage)
 
-    def ask(self, work):
+    def ask(self, work, _limits):
         return work()
 
     def run_case(self, case):

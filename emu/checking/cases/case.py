@@ -19,6 +19,13 @@ F = TypeVar("F", bound=Fault)
 Edges: TypeAlias = Mapping[tuple[int, int], float | None]
 """(u, v) with u < v -> its weight, or None where weights play no part."""
 
+TIED_SEED = 328_686
+"""The first seed under which nodes 0 and 1 start with the same 20 random bits, the top one 0.
+
+So they draw the same from any range of up to 2^20 values. Left to chance, a tie among a thousand
+tickets would slip through a whole check as often as not.
+"""
+
 
 @attrs.frozen
 class GivenGraph:

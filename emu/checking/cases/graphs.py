@@ -14,7 +14,6 @@ import attrs
 import networkx as nx
 
 from emu.checking.cases.case import Case, GivenGraph
-from emu.checking.spec import GraphSources
 from emu.graphs import GraphSource, is_spec, load_graph
 from emu.problems.base import Label
 from emu.support.text.ordering import natural_order
@@ -108,9 +107,9 @@ FAMILIES = (
 )
 
 
-def given_graphs(graphs: GraphSources) -> list[Case]:
-    """Load the teacher's graphs, and return them as cases, the smallest first."""
-    sources = (each for source in graphs.sources for each in _expanded(source, graphs.folder))
+def given_graphs(graphs: Sequence[GraphSource], folder: Path) -> list[Case]:
+    """Load the teacher's graphs, whose files are named from `folder`. The smallest comes first."""
+    sources = (each for source in graphs for each in _expanded(source, folder))
     return sorted(map(_given, sources), key=lambda shape: (shape.n, len(shape.edges)))
 
 

@@ -8,11 +8,17 @@ from typing import Any
 import attrs
 import networkx as nx
 
-from emu.checking.cases import ports
 from emu.checking.cases.case import Case
 from emu.checking.cases.graphs import EVERY_NUMBERING
-from emu.checking.cases.id_orders import ORDERS, sparse_ids
-from emu.checking.cases.weights import HEAVY, WEIGHTS
+from emu.checking.cases.patterns import (
+    HEAVY,
+    ORDERS,
+    PAIRED,
+    SYMMETRIC,
+    WEIGHTS,
+    port_numbering,
+    sparse_ids,
+)
 from emu.checking.spec import ResolvedSpec
 
 _SCHEDULES = ("seeded", "one slow link", "even", "one slow node")
@@ -120,8 +126,8 @@ class Variants:
 
 
 def _with_ports(case: Case, run: int) -> Case:
-    name = (ports.SYMMETRIC, None, ports.PAIRED, None)[run % 4]
-    if name and ports.numbering(case.skeleton(), name):
+    name = (SYMMETRIC, None, PAIRED, None)[run % 4]
+    if name and port_numbering(case.skeleton(), name):
         return attrs.evolve(case, ports=name).tagged(ports="symmetric")
     return case.tagged(ports="seeded")
 

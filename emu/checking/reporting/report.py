@@ -1,21 +1,27 @@
-"""The report of a check. Its attributes are the keys of `emu check --json`."""
+"""The report of a check, and the scenario file in which its counterexample is saved."""
 
 import html
-from collections.abc import Mapping, Sequence
+import itertools
+import re
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import attrs
 
 from emu.checking.reporting import summary
-from emu.checking.reporting.counterexample import Saved
 from emu.checking.runner import Findings
 from emu.checking.running.outcome import Failed, Kind
 from emu.checking.running.to_scenario import scenario_of
 from emu.jobs.fault_plan import written_faults
 from emu.jobs.scenario import SETTINGS
 from emu.jobs.settings import Shape
+from emu.saving.files import files_of, not_yet_written
+from emu.support.files.atomic import create_files
+from emu.support.loading.usercode import split_reference
 from emu.support.text.formatting import counted
 from emu.support.text.jsonable import jsonable
+from emu.support.text.shell import command_line
 from emu.support.text.terminal import printable, printable_lines
 
 _CONDITIONS = [x.name for x in SETTINGS.values() if x.is_condition and x.shape is not Shape.CODE]
@@ -50,7 +56,10 @@ class Counterexample:
 
 @attrs.frozen(kw_only=True, repr=False)
 class Report:
-    """The result of `emu.check`. It is true if the protocol passed, and prints as a summary."""
+    """The result of `emu.check`, which is true if the protocol passed.
+
+    It prints as a summary, and its attributes are the keys of `emu check --json`.
+    """
 
     passed: bool = False
     protocol: str | None
@@ -107,7 +116,7 @@ def _invitation(failure: ReportedFailure) -> str:
     return "Step through it"
 
 
-def build_report(name: str, findings: Findings, saved: Saved | None) -> Report:
+def build_report(name: str, findings: Findings, saved: tuple[str, str] | None) -> Report:
     resolved, coverage, failure, case = (
         findings.resolved, findings.coverage, findings.failure, findings.case,
     )  # fmt: skip
@@ -143,7 +152,7 @@ def _failure(failure: Failed | None) -> ReportedFailure | None:
     return ReportedFailure(kind, failure.message, file, line, failure.round, witness)
 
 
-def _counterexample(findings: Findings, saved: Saved | None) -> Counterexample | None:
+def _counterexample(findings: Findings, saved: tuple[str, str] | None) -> Counterexample | None:
     if not (findings.resolved and (case := findings.case)):
         return None
     scenario = scenario_of(findings.resolved, case, findings.drawn)
@@ -155,6 +164,48 @@ def _counterexample(findings: Findings, saved: Saved | None) -> Counterexample |
         inputs={**scenario.inputs, **findings.drawn.tables()},
         settings={key: value for key, value in scenario.given().items() if key in _CONDITIONS},
         faults=written_faults(scenario.faults),
-        scenario=str(saved.scenario) if saved else None,
-        command=saved.command if saved else None,
+        scenario=saved[0] if saved else None,
+        command=saved[1] if saved else None,
     )
+
+
+def save(
+    findings: Findings, folder: Path, objects: Mapping[str, object], warn: Callable[[str], None]
+) -> tuple[str, str]:
+    """Save the failing case as NAME-1.toml, or under the first number that replaces no file.
+
+    Return the path, and the command that shows the failure.
+    `objects` are the functions and the problem that the caller gave in place of names, by role.
+    """
+    resolved, case, failure = findings.resolved, findings.case, findings.failure
+    assert resolved
+    assert case
+    assert failure
+    in_file = split_reference(resolved.spec.protocol)
+    name = re.sub(r"[^\w-]", "_", in_file[0].stem if in_file else resolved.spec.protocol)
+    unset = [name for name, value in case.params.items() if value is None]  # TOML has no None
+    scenario = attrs.evolve(
+        scenario_of(resolved, case, findings.drawn).with_code(objects),
+        params={name: value for name, value in case.params.items() if name not in unset},
+        description="A counterexample from emu check.",
+    )
+    if case.given and case.given.source and scenario.graph is case.given.graph:
+        scenario = attrs.evolve(scenario, graph=case.given.source)
+    for number in itertools.count(1):
+        path = folder / f"{name}-{number}.toml"
+        warnings: list[str] = []
+        if create_files(not_yet_written(files_of(scenario, path, warnings.append))):
+            break
+    for warning in warnings:
+        warn(warning)
+    flags = [f"--set={name}=none" for name in unset]
+    node = next(iter(failure.witness), case.label(0))
+    return str(path), command_line([*_command(failure, path, node), *flags])
+
+
+def _command(failure: Failed, scenario: Path, node: object) -> list[object]:
+    if failure.kind is Kind.AUDIT:
+        return ["emu", "audit", scenario]
+    if failure.round is None:  # the run does not get far enough to leave a trace
+        return ["emu", "run", scenario]
+    return ["emu", "debug", scenario, "--node", node, "--round", failure.round]

@@ -1,18 +1,22 @@
-"""The child process in which the protocol runs, and the verdict when that process dies."""
+"""Asks the child process to run users' code, and gives the verdict when that process dies."""
 
 import linecache
 from collections.abc import Callable
 from typing import TypeVar
 
 from emu.checking.running.outcome import Failed, Kind
-from emu.engine.errors import ProtocolError
+from emu.checking.spec import CheckSpec
+from emu.engine.errors import InputError, ProtocolError
 from emu.support.isolation.child import Child
 from emu.support.isolation.limits import Died, Limits
+from emu.support.loading.usercode import split_reference
 
 Reply = TypeVar("Reply")
 
 MEMORY_BYTES = 2**30
 
+_PROBLEMS_SECONDS = 60.0
+_UNFINISHED = "the problem's own code did not finish."
 _ADVICE = {
     Kind.TIME: "Look for a loop that never awaits. If it is only slow, raise --time-limit.",
     Kind.MEMORY: f"It may take {MEMORY_BYTES >> 20:,} MB. Look for what grows without end.",
@@ -20,29 +24,30 @@ _ADVICE = {
 }
 
 
-class CaseProcess:
-    """A child process with the check's limits on time and memory. It starts when first asked."""
+def ask(child: Child, work: Callable[[], Reply], seconds: float, spare: int = 0) -> Reply | Failed:
+    """Return what `work` returns in the child, or why it did not. An EmuError is raised here.
 
-    def __init__(self, time_limit: float) -> None:
-        self._time_limit = time_limit
-        # The parent never loads the protocol, so a copy of it is as clean as a new interpreter.
-        self._process = Child(fork=True)
+    The work may take `seconds` of CPU, and on the clock three times that and `spare` seconds more.
+    """
+    reply = child.ask(work, Limits(seconds, 1 + 3 * seconds + spare, MEMORY_BYTES))
+    return _failure(reply, seconds) if isinstance(reply, Died) else reply
 
-    def ask(
-        self, work: Callable[[], Reply], spare_seconds: float = 0, cpu_seconds: float | None = None
-    ) -> Reply | Failed:
-        """Return what `work` returns in the child, or why it did not. An EmuError is raised."""
-        seconds = cpu_seconds or self._time_limit
-        limits = Limits(seconds, 1 + 3 * seconds + spare_seconds, MEMORY_BYTES)
-        reply = self._process.ask(work, limits)
-        return _failure(reply, seconds) if isinstance(reply, Died) else reply
 
-    def renew(self) -> None:
-        """Discard whatever earlier runs have left behind in the process."""
-        self._process.renew()
+def ask_problem(child: Child, work: Callable[[], Reply]) -> Reply:
+    """Return what `work` returns in the child. It runs the problem's code, but not the protocol."""
+    if isinstance(reply := ask(child, work, _PROBLEMS_SECONDS), Failed):
+        raise InputError(f"{_UNFINISHED} {reply.message}")
+    return reply
 
-    def stop(self) -> None:
-        self._process.stop()
+
+def blame_solution(failure: Failed, spec: CheckSpec) -> Failed:
+    """Return `failure`, unless the process was stopped in the teacher's file. Then raise."""
+    problem, solution = split_reference(spec.problem or ""), split_reference(spec.protocol)
+    if not problem or (solution and solution[0].resolve() == problem[0].resolve()):
+        return failure
+    if failure.kind.is_fatal and failure.place and failure.place.file == str(problem[0].resolve()):
+        raise InputError(f"{_UNFINISHED} {failure.message}")
+    return failure
 
 
 def _failure(died: Died, time_limit: float) -> Failed:

@@ -6,14 +6,16 @@ solution, while a bad call is an InputError.
 
 import functools
 import itertools
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import attrs
 
 from emu.checking.running.outcome import Failed, Kind
-from emu.checking.spec import CheckSpec, GraphSources, ResolvedSpec
+from emu.checking.spec import CheckSpec, ResolvedSpec
 from emu.engine.errors import InputError, ProtocolError
+from emu.graphs import GraphSource
 from emu.jobs.catalog import find_protocol, find_synchronizer
 from emu.jobs.declaration import Protocol
 from emu.jobs.parameters import bind
@@ -23,6 +25,9 @@ from emu.problems import Problem, find_problem
 from emu.problems.needs import as_needs
 from emu.support.loading.usercode import split_reference
 from emu.support.text.suggestions import unknown
+
+GraphSources: TypeAlias = tuple[Sequence[GraphSource], Path]
+"""The graphs to try, and the folder that their files are named from."""
 
 # For speed. Only a user's protocol file is loaded anew for each case, which resets its globals.
 problem_named = functools.cache(find_problem)
@@ -38,7 +43,7 @@ def graphs_to_try(spec: CheckSpec, problem: Problem | None = None) -> GraphSourc
     completed = spec.completed_by(problem or problem_named(str(spec.problem)))
     _validate(completed)
     in_file = None if spec.graphs else split_reference(spec.problem or "")
-    return GraphSources(completed.graphs, in_file[0].parent if in_file else Path())
+    return completed.graphs, in_file[0].parent if in_file else Path()
 
 
 def load_code(spec: CheckSpec) -> tuple[ResolvedSpec, GraphSources, list[str]] | Failed:

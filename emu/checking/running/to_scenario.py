@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from emu.checking.cases import ports
 from emu.checking.cases.case import Case
 from emu.checking.cases.inputs import DrawnInputs
+from emu.checking.cases.patterns import port_numbering
 from emu.checking.spec import ResolvedSpec
 from emu.engine.fault_kinds import write_labels
 from emu.engine.models import id_bits
@@ -71,6 +71,6 @@ def _ids(resolved: ResolvedSpec, case: Case) -> Any:
 def _ports(case: Case) -> dict[Any, list[Any]] | None:
     if not case.ports:
         return None
-    if not (numbering := ports.numbering(case.skeleton(), case.ports)):
+    if not (numbering := port_numbering(case.skeleton(), case.ports)):
         raise UnmetNeed("this graph has no symmetric numbering of its ports.")
     return {case.label(v): list(map(case.label, others)) for v, others in numbering.items()}
