@@ -60,6 +60,7 @@ class Session:
 
     @property
     def step(self) -> Step:
+        """The record of what the node received, sent and showed at the current stop."""
         return self.timeline[self.index]
 
     @property

@@ -59,7 +59,7 @@ class FlightTracker:
         self._sent_this_tick: Counter[Link] = Counter()
 
     def deliver(self, tick: int, woken: Iterable[int]) -> dict[int, Flight]:
-        """Return the message that each woken node gets: the first sent of those due now."""
+        """Remove and return, for each woken node, its earliest-sent message due at `tick`."""
         if tick > self._tick:
             self._due.pop(self._tick, None)  # mail for nodes that had finished
             self._tick = tick

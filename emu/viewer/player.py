@@ -56,6 +56,7 @@ def make_player(
     asked: ViewOptions,
     update: Callable[[str], None] = lambda _status: None,
 ) -> Player:
+    """Build the viewer's self-contained HTML page for a trace."""
     excerpt = choose_excerpt(trace, asked)
     page = _page(page_data(trace, code, excerpt, update))
     return Player(f"{trace.protocol} on {trace.graph_name}", page, tuple(excerpt.notes))

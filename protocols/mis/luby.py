@@ -70,7 +70,7 @@ async def luby_phase(
     own = Rank(len(v.rivals), v.id)
     with node.stage("rank", _ABOUT_RANKING):
         ranks = sorted(Rank(d, u) for u, d in (await tell_rivals(node, v, own.degree)).items())
-        W = _counted_on(ranks)
+        W = _lowest_ranked(ranks)
         last_of = await tell_rivals(node, v, W[-1] if W else None)
 
     # Summed over all nodes, this is at most the sum of the degrees of those that are removed.
@@ -104,8 +104,8 @@ def _mark(u: Rank) -> Coin:
     return coin(u.id, _probability(u))
 
 
-def _counted_on(ranks: list[Rank]) -> list[Rank]:
-    """Return W: the lowest neighbours whose p add up to at most 1/4, but at least one."""
+def _lowest_ranked(ranks: list[Rank]) -> list[Rank]:
+    """Return the longest prefix whose marking probabilities sum to at most 1/4, or the first."""
     totals = itertools.accumulate(map(_probability, ranks))
     return ranks[: max(1, sum(total <= 1 / 4 for total in totals))]
 

@@ -34,7 +34,7 @@ class DrawnInputs:
         return {name: {v: x[name] for v, x in self.values.items() if name in x} for name in names}
 
 
-class _RecordedRandom(random.Random):
+class _RecordReplayRandom(random.Random):
     """A generator that gives the `draws` first, then those of the seed, and records them all."""
 
     def __init__(self, seed: int, draws: Sequence[int]) -> None:
@@ -59,9 +59,9 @@ def draw(problem: Problem, case: Case) -> DrawnInputs:
     marked = any("root" in attributes for _, attributes in graph.nodes(data=True))
     if not problem.inputs:
         return DrawnInputs(has_root=marked)
-    values = seeded = problem.inputs(graph, tape := _RecordedRandom(case.seed, ()))
+    values = seeded = problem.inputs(graph, tape := _RecordReplayRandom(case.seed, ()))
     if case.draws is not None:
-        values = problem.inputs(graph, tape := _RecordedRandom(case.seed, case.draws))
+        values = problem.inputs(graph, tape := _RecordReplayRandom(case.seed, case.draws))
     has_root = marked or any("root" in given for given in values.values())
     # A run fills each gap in its scenario's inputs from the seed, which would mix two draws.
     gaps = any(given.keys() - values.get(v, {}).keys() for v, given in seeded.items())
@@ -89,7 +89,7 @@ class SeededInputs:
 def seeded_inputs(problem: Problem, case: Case) -> SeededInputs:
     if not problem.inputs:
         return SeededInputs(case.seed, "", None)
-    values = problem.inputs(case.graph(), _RecordedRandom(case.seed, ()))
+    values = problem.inputs(case.graph(), _RecordReplayRandom(case.seed, ()))
     each = [repr(values.get(case.label(v))) for v in range(case.n)]
     counts = Counter(each)
     rarest, fewest = counts.most_common()[-1]

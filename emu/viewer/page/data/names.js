@@ -1,4 +1,4 @@
-// Words the name of a node. People know it by its label, and messages by its id or by a port.
+// Formats a node's name for display. People use its label, and messages use its id or a port.
 // A run has `ids` only if they differ from its labels.
 
 import { cut } from "../dom.js";
