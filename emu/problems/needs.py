@@ -24,12 +24,12 @@ class UnmetNeed(InputError):
     """The graph is not of the kind that the protocol or the problem is for."""
 
 
-def _connected(graph: nx.Graph[Any], _inputs: Inputs) -> None:
+def _require_connected(graph: nx.Graph[Any], _inputs: Inputs) -> None:
     if (parts := nx.number_connected_components(graph)) > 1:
         raise UnmetNeed(f"a connected graph, and this one has {parts:,} components.")
 
 
-def _ring(graph: nx.Graph[Any], _inputs: Inputs) -> None:
+def _require_ring(graph: nx.Graph[Any], _inputs: Inputs) -> None:
     for v in natural_order(graph):
         if (degree := len(graph[v])) != 2:
             raise UnmetNeed(f"a ring, and node {v} has degree {degree}. Try --graph ring:n=16")
@@ -37,19 +37,19 @@ def _ring(graph: nx.Graph[Any], _inputs: Inputs) -> None:
         raise UnmetNeed("a ring, and this graph is several.")
 
 
-def _tree(graph: nx.Graph[Any], _inputs: Inputs) -> None:
+def _require_tree(graph: nx.Graph[Any], _inputs: Inputs) -> None:
     if not nx.is_tree(graph):
         why = "has a cycle" if nx.is_connected(graph) else "is not connected"
         raise UnmetNeed(f"a tree, and this graph {why}. Try --graph tree:n=50")
 
 
-def _complete(graph: nx.Graph[Any], _inputs: Inputs) -> None:
+def _require_complete(graph: nx.Graph[Any], _inputs: Inputs) -> None:
     if missing := next(iter(nx.non_edges(graph)), None):
         u, v = missing
         raise UnmetNeed(f"a complete graph, and {u} - {v} is no edge. Try --graph complete:n=8")
 
 
-def _bipartite(graph: nx.Graph[Any], inputs: Inputs) -> None:
+def _require_bipartite(graph: nx.Graph[Any], inputs: Inputs) -> None:
     """Give each node its `side`, 0 or 1. By default, a component's first label has side 0."""
     if all(given.get("side") in (0, 1) for given in inputs.values()):
         sides = {v: int(given["side"]) for v, given in inputs.items()}
@@ -69,11 +69,11 @@ def _bipartite(graph: nx.Graph[Any], inputs: Inputs) -> None:
         given["side"] = sides[v]
 
 
-def _max_degree(graph: nx.Graph[Any], inputs: Inputs) -> None:
+def _require_max_degree(graph: nx.Graph[Any], inputs: Inputs) -> None:
     _tell_all(inputs, max_degree=max(len(graph[v]) for v in graph))
 
 
-def _diameter(graph: nx.Graph[Any], inputs: Inputs) -> None:
+def _require_diameter(graph: nx.Graph[Any], inputs: Inputs) -> None:
     _tell_all(inputs, diameter=diameter(graph))
 
 
@@ -82,7 +82,7 @@ def _tell_all(inputs: Inputs, **facts: int) -> None:
         given |= facts
 
 
-def _nonnegative(graph: nx.Graph[Any], _inputs: Inputs) -> None:
+def _require_nonnegative(graph: nx.Graph[Any], _inputs: Inputs) -> None:
     for u, v, edge in graph.edges(data=True):
         if (weight := edge.get("weight", 1)) < 0:
             raise UnmetNeed(f"weights of 0 or more, and the edge {u} - {v} weighs {weight}.")
@@ -94,7 +94,7 @@ def _marked_roots(inputs: Inputs) -> list[Label]:
     ]
 
 
-def _root(_graph: nx.Graph[Any], inputs: Inputs) -> None:
+def _require_root(_graph: nx.Graph[Any], inputs: Inputs) -> None:
     roots = _marked_roots(inputs) or [next(iter(inputs))]
     if len(roots) > 1:
         raise UnmetNeed(f"one root, and both {roots[0]} and {roots[1]} are marked as one.")
@@ -102,7 +102,7 @@ def _root(_graph: nx.Graph[Any], inputs: Inputs) -> None:
         given["root"] = v == roots[0]
 
 
-def _parent(graph: nx.Graph[Any], inputs: Inputs) -> None:
+def _require_parent(graph: nx.Graph[Any], inputs: Inputs) -> None:
     """Give each node its `parent`, so that every edge of a tree or a ring has one direction."""
     if any("parent" in given for given in inputs.values()):
         parents = {v: _given_parent(graph, v, given.get("parent")) for v, given in inputs.items()}
@@ -145,16 +145,16 @@ def _orient(graph: nx.Graph[Any], inputs: Inputs) -> dict[Label, Label | None]:
 
 
 NEEDS: dict[str, Callable[[nx.Graph[Any], Inputs], None]] = {
-    "connected": _connected,
-    "ring": _ring,
-    "tree": _tree,
-    "complete": _complete,
-    "bipartite": _bipartite,
-    "max_degree": _max_degree,
-    "diameter": _diameter,
-    "nonnegative": _nonnegative,
-    "root": _root,
-    "parent": _parent,
+    "connected": _require_connected,
+    "ring": _require_ring,
+    "tree": _require_tree,
+    "complete": _require_complete,
+    "bipartite": _require_bipartite,
+    "max_degree": _require_max_degree,
+    "diameter": _require_diameter,
+    "nonnegative": _require_nonnegative,
+    "root": _require_root,
+    "parent": _require_parent,
 }
 
 

@@ -82,10 +82,10 @@ class SourceModule:
             self._definitions[f"{name} = {own_name}"] = None
 
     def _copy(self, source: str, scope: Scope, enclosed: Scope | None = None) -> None:
-        self._define_what_is_read(source, scope, enclosed or {})
+        self._define_globals_used_by(source, scope, enclosed or {})
         self._definitions[source.strip()] = None
 
-    def _define_what_is_read(self, source: str, scope: Scope, enclosed: Scope) -> None:
+    def _define_globals_used_by(self, source: str, scope: Scope, enclosed: Scope) -> None:
         try:
             code = compile(source, "<saved>", "exec", dont_inherit=True)
         except SyntaxError as error:
@@ -110,7 +110,7 @@ class SourceModule:
             return f"{type(value).__name__}([{', '.join(map(write, value))}])"
         if isinstance(value, FunctionType) and value.__code__.co_name == "<lambda>":
             source = f"({_lambda_source(value)})"
-            self._define_what_is_read(source, value.__globals__, _enclosed_values(value))
+            self._define_globals_used_by(source, value.__globals__, _enclosed_values(value))
             return source
         name = str(getattr(value, "__name__", ""))
         if name.isidentifier():

@@ -140,7 +140,7 @@ def _choices_in_table(table: str, name: str, value: object) -> list[Any]:
 
 
 def _alternatives(key: str, value: object, *, takes_lists: bool) -> list[Any]:
-    """Return the values that a list stands for.
+    """Return the values that the sweep tries for one setting.
 
     If a single value is itself a list, such as a list of faults, only a list of lists varies.
     """

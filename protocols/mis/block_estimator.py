@@ -83,7 +83,7 @@ class _PairEvents:
         self.weights += [weight] * len(others)
 
     def masks(self, coins: ToeplitzCoins) -> NDArray[Any]:
-        """Return the masks of `coins.both_heads` for all pairs, one pair a column."""
+        """Return a column per pair: masks of the seed bits whose parities decide `both_heads`."""
         exact = np.int64 if coins.seed_bits < 64 else object
         x, e, y, f = (np.array(column, exact) for column in self._columns)
         rarer = np.where(e < f, y, x) | 1 << coins.id_bits + coins.rows - 1

@@ -72,6 +72,7 @@ class Meter(Observer):
         return time.process_time() - self._started
 
     def round_ended(self, round: Round) -> None:
+        """Add the round's work to the total, or stop a run that is over its work or time limit."""
         network = self._network
         is_spent = self.work > self._most_work or self.seconds > self._most_seconds
         if is_spent and not any(actor.error for actor in round.ran):
