@@ -1,4 +1,4 @@
-"""Per-node code. It imports only what `emu` exports."""
+"""The built-in protocols and their primitives, which import only what `emu` exports."""
 
 import pkgutil
 from pathlib import Path

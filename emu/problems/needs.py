@@ -69,11 +69,11 @@ def _require_bipartite(graph: nx.Graph[Any], inputs: Inputs) -> None:
         given["side"] = sides[v]
 
 
-def _require_max_degree(graph: nx.Graph[Any], inputs: Inputs) -> None:
+def _provide_max_degree(graph: nx.Graph[Any], inputs: Inputs) -> None:
     _tell_all(inputs, max_degree=max(len(graph[v]) for v in graph))
 
 
-def _require_diameter(graph: nx.Graph[Any], inputs: Inputs) -> None:
+def _provide_diameter(graph: nx.Graph[Any], inputs: Inputs) -> None:
     _tell_all(inputs, diameter=diameter(graph))
 
 
@@ -150,8 +150,8 @@ NEEDS: dict[str, Callable[[nx.Graph[Any], Inputs], None]] = {
     "tree": _require_tree,
     "complete": _require_complete,
     "bipartite": _require_bipartite,
-    "max_degree": _require_max_degree,
-    "diameter": _require_diameter,
+    "max_degree": _provide_max_degree,
+    "diameter": _provide_diameter,
     "nonnegative": _require_nonnegative,
     "root": _require_root,
     "parent": _require_parent,

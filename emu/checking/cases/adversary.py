@@ -63,7 +63,7 @@ class Adversary:
     def lying(self, rng: random.Random) -> Plan | None:
         """Draw a plan in which traitors pick each message anew, or None if they cannot forge."""
         traitors = tuple(sorted(self._drawn_traitors(self.traitors, rng)))
-        if not (traitors and self._can_forge(traitors)):
+        if not (traitors and self._can_forge_within_limit(traitors)):
             return None
         return (*map(Traitor, traitors), *self._any_lies(traitors, rng))
 
@@ -98,7 +98,7 @@ class Adversary:
             two_faced = tuple(map(Traitor, traitors))
             yield two_faced
             yield two_faced + self._silence(traitors)
-            if self._can_forge(traitors):
+            if self._can_forge_within_limit(traitors):
                 honest = [v for v in range(len(self.links)) if v not in traitors]
                 yield from (two_faced + self._split(traitors, camp) for camp in _subsets(honest))
 
@@ -126,7 +126,7 @@ class Adversary:
         n, luck = len(self.links), rng.random()
         if luck < 0.1:
             return "silent traitors", self._silence(traitors)
-        if luck < 0.3 or not self._can_forge(traitors):
+        if luck < 0.3 or not self._can_forge_within_limit(traitors):
             return "two-faced traitors", ()
         if luck < 0.55:
             return "lying traitors", self._split(traitors, rng.sample(range(n), rng.randint(1, n)))
@@ -146,7 +146,7 @@ class Adversary:
             for v, u in self._outgoing_links(traitors)
         )
 
-    def _can_forge(self, traitors: Sequence[int]) -> bool:
+    def _can_forge_within_limit(self, traitors: Sequence[int]) -> bool:
         return self.forges and len(self.said) * len(self._outgoing_links(traitors)) <= _MOST_LIES
 
     def _outgoing_links(self, traitors: Sequence[int]) -> list[tuple[int, int]]:

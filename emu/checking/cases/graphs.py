@@ -79,6 +79,7 @@ class Family:
     largest: int = SIZES[-1]
 
     def shape(self, n: int) -> Case:
+        """Return a case that holds only this family's graph of size `n`."""
         return _shape(self.build(n), self.name)
 
 
