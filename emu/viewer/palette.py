@@ -42,6 +42,7 @@ class Look:
 
 
 def _filled(name: str, fill: str, shape: str = "circle") -> Look:
+    """Return a node style with this fill colour and a text colour that contrasts with it."""
     return Look(name, fill, shape, ink=PAPER if fill in _DARK else INK)
 
 

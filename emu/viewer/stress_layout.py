@@ -52,7 +52,7 @@ def spread(points: Points, room: float, iterations: int = 30) -> Points:
         return points
     everyone = np.arange(len(points))
     for _ in range(iterations):
-        overlaps = np.maximum(room - _gaps(points, everyone), 0)
+        overlaps = np.maximum(room - _distances_to_pivots(points, everyone), 0)
         np.fill_diagonal(overlaps, 0)
         if not overlaps.any():
             break
@@ -81,10 +81,10 @@ def _first_guess(hops: _Table, pivots: NDArray[np.int64]) -> Points:
     axes, lengths, _ = np.linalg.svd(squares, full_matrices=False)
     x, y = (axes[:, :2] * np.sqrt(lengths[:2])).T
     points: Points = np.copysign(1, x[0]) * x + 1j * np.copysign(1, y[0]) * y
-    return points * float(hops.mean() / _gaps(points, pivots).mean())
+    return points * float(hops.mean() / _distances_to_pivots(points, pivots).mean())
 
 
-def _gaps(points: Points, pivots: NDArray[np.int64]) -> _Table:
+def _distances_to_pivots(points: Points, pivots: NDArray[np.int64]) -> _Table:
     x, y = points.real.astype(np.float32), points.imag.astype(np.float32)
     gaps: _Table = np.sqrt((x[:, None] - x[pivots]) ** 2 + (y[:, None] - y[pivots]) ** 2 + 1e-12)
     return gaps
@@ -98,7 +98,7 @@ def _times(table: _Table, points: Points) -> Points:
 
 def _away(points: Points, pivots: NDArray[np.int64], lengths: _Table) -> Points:
     """Sum, for each point, the vectors of these lengths that lead away from each pivot."""
-    shares = lengths / _gaps(points, pivots)
+    shares = lengths / _distances_to_pivots(points, pivots)
     away: Points = points * shares.sum(axis=1) - _times(shares, points[pivots])
     return away
 

@@ -159,7 +159,7 @@ def pairs(coins: Iterable[Event]) -> Estimate:
         if not isinstance(each, Event):
             raise ProtocolError(f"pairs() takes coins, not {each!r}.")
         if len(each._spans) > 1:
-            _refuse_three(f"pairs() of {each!r}")
+            _refuse_three_coins(f"pairs() of {each!r}")
     return _PairCount(coins)
 
 
@@ -195,7 +195,7 @@ def as_estimate(value: object) -> Estimate:
     return value if isinstance(value, Estimate) else _Constant(_checked(value))
 
 
-def _refuse_three(what: str) -> NoReturn:
+def _refuse_three_coins(what: str) -> NoReturn:
     raise ProtocolError(
         f"{what} looks at three coins or more at once, and only any two are independent.",
         "Bound it by pairs: a & ~b & ~c is at least a - (a & b) - (a & c).",
@@ -225,7 +225,7 @@ class _Both(Event):
         if len(spans) > 2 or spans[0][0] == spans[1][0]:
             spans = _one_for_each_id(spans)
             if len(spans) > 2:
-                _refuse_three(repr(self))
+                _refuse_three_coins(repr(self))
         self._spans = spans
 
     def __invert__(self) -> Estimate:

@@ -156,6 +156,7 @@ class LimitEnforcer:
             self._check()
 
     def _check(self) -> None:
+        """End the process if it is over its CPU time or memory limit."""
         ceilings = self._ceilings
         if ceilings and process_time() > ceilings.cpu_seconds:
             self._give_up(Cause.TIME)
