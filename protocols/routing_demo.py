@@ -13,7 +13,7 @@ from protocols.primitives.time_model import Measures, seconds_for_sums
 Load: TypeAlias = Literal["all-to-one", "all-to-all", "one-partner", "random"]
 
 
-def _items(measures: Measures) -> int:
+def _item_count(measures: Measures) -> int:
     from_a_node = 1 if measures["load"] == "all-to-one" else measures["n"]
     return int(measures["times"] * measures["n"] * from_a_node)
 
@@ -21,8 +21,8 @@ def _items(measures: Measures) -> int:
 @emu.protocol(
     models="clique",
     problem="routing",
-    memory=lambda measures: 1600 * _items(measures),
-    seconds=lambda measures: _items(measures) / 14_000 + seconds_for_sums(measures, 20),
+    memory=lambda measures: 1600 * _item_count(measures),
+    seconds=lambda measures: _item_count(measures) / 14_000 + seconds_for_sums(measures, 20),
     instead="load=all-to-one",
 )
 async def lenzen_routing(node: Node, load: Load = "one-partner", times: int = 1) -> dict[str, Any]:
@@ -40,7 +40,7 @@ async def lenzen_routing(node: Node, load: Load = "one-partner", times: int = 1)
     """
     if times < 1:
         raise emu.InputError(f"the parameter times has to be 1 or more, not {times}.")
-    destinations = times * await _destinations(node, load)
+    destinations = times * await _destinations_of_load(node, load)
     sent = [(destination, serial) for serial, destination in enumerate(destinations)]
     node.show(sent=len(sent))
     received = await route(node, sent)
@@ -48,7 +48,7 @@ async def lenzen_routing(node: Node, load: Load = "one-partner", times: int = 1)
     return {"sent": sent, "received": received}
 
 
-async def _destinations(node: Node, load: Load) -> list[int]:
+async def _destinations_of_load(node: Node, load: Load) -> list[int]:
     n = node.n
     match load:
         case "all-to-one":

@@ -5,8 +5,8 @@ import math
 import emu
 from emu import Node
 from protocols.classic.bellman_ford import extended
-from protocols.classic.costs import relaxation
 from protocols.classic.links import POINT_TO_POINT
+from protocols.primitives.time_model import relaxation_time
 
 
 @emu.protocol(
@@ -14,7 +14,7 @@ from protocols.classic.links import POINT_TO_POINT
     problem="shortest-paths",
     needs=("root", "nonnegative"),
     asynchronous=True,
-    seconds=relaxation(2e4),
+    seconds=relaxation_time(2e4),
     instead="bellman-ford",
 )
 async def async_bellman_ford(node: Node) -> None:

@@ -5,15 +5,15 @@ import sys
 
 import emu
 from emu import Node
-from protocols.classic.costs import relaxation
 from protocols.classic.links import listen
+from protocols.primitives.time_model import relaxation_time
 
 
 @emu.protocol(
     problem="shortest-paths",
     needs=("root", "nonnegative"),
     uses="n",
-    seconds=relaxation(8e5, rounds_a_node=1),
+    seconds=relaxation_time(8e5, rounds_a_node=1),
 )
 async def bellman_ford(node: Node) -> tuple[float | None, int | None]:
     """Find the lightest paths from the root: a node tells its neighbours of each better distance.

@@ -24,6 +24,7 @@ async def bipartite_matching(node: Node) -> int | None:
 
 
 async def propose(node: Node) -> int | None:
+    """Propose on one port after another, and return the port that accepts, if any."""
     with node.stage("propose", "Each free node of side 0 proposes on its next port."):
         for tried, port in enumerate(node.neighbors, 1):
             node.send(port, "propose")
@@ -34,6 +35,7 @@ async def propose(node: Node) -> int | None:
 
 
 async def accept(node: Node) -> int | None:
+    """Accept the first proposal and return its port, or None once all neighbours are taken."""
     with node.stage("accept", "A free node of side 1 accepts the proposal on its lowest port."):
         suitors = set(node.neighbors)
         while suitors:

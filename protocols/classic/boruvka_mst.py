@@ -4,8 +4,8 @@ import itertools
 
 import emu
 from emu import Node
-from protocols.classic.costs import election
 from protocols.classic.links import POINT_TO_POINT, Edge
+from protocols.primitives.time_model import election_time
 from protocols.primitives.tree import elect
 
 
@@ -13,7 +13,7 @@ from protocols.primitives.tree import elect
     models=POINT_TO_POINT,
     problem="mst",
     uses=("id", "n"),
-    seconds=election(1e5, rounds_a_node=30),
+    seconds=election_time(1e5, rounds_a_node=30),
     instead="ghs-mst",
 )
 async def boruvka_mst(node: Node) -> list[int]:

@@ -2,14 +2,14 @@
 
 import emu
 from emu import Node
-from protocols.classic.costs import election
 from protocols.classic.links import listen
+from protocols.primitives.time_model import election_time
 
 
 @emu.protocol(
     problem="leader",
     uses=("id", "n"),
-    seconds=election(3e5, rounds_a_node=1),
+    seconds=election_time(3e5, rounds_a_node=1),
     instead="--ids shuffled",
 )
 async def flood_max(node: Node, rounds: int | None = None) -> int:

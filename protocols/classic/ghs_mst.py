@@ -96,7 +96,7 @@ class GhsNode:
             case "join", level, _ if level < self.level:
                 self.basic.pop(u)
                 self.branches.add(u)
-                self.initiate([u])
+                self.send_initiate([u])
             case "join", level, _:
                 if u in self.basic:
                     return False
@@ -104,9 +104,9 @@ class GhsNode:
             case "find" | "found" as state, level, name:
                 self.state, self.level, self.name = state, level, name
                 self.parent, self.best = u, NO_EXIT
-                self.initiate(list(self.branches - {u}))
+                self.send_initiate(list(self.branches - {u}))
                 if state == "find":
-                    self.test()
+                    self.test_lightest_edge()
             case "test", level, _ if level > self.level:
                 return False
             case "test", _, name if name != self.name:
@@ -116,13 +116,13 @@ class GhsNode:
                 self.node.send(u, "reject")
             case ("test", _, _) | "reject":  # two tests that cross reject each other
                 self.basic.pop(u, None)
-                self.test()
+                self.test_lightest_edge()
             case "accept":
                 self.testing = None
-                self.consider(self.exit_to(u), u)
+                self.consider_exit(self.exit_to(u), u)
             case "report", theirs if u != self.parent:
                 self.reports_due -= 1
-                self.consider(theirs, u)
+                self.consider_exit(theirs, u)
             case "report", _ if self.state == "find":
                 return False
             case "report", theirs if theirs > self.best:
@@ -136,31 +136,32 @@ class GhsNode:
                 self.node.multicast(self.branches - {u}, "halt")
         return True
 
-    def initiate(self, children: list[int]) -> None:
+    def send_initiate(self, children: list[int]) -> None:
         finding = self.state == "find"
         self.reports_due += len(children) if finding else 0
         news = Fragment("find" if finding else "found", self.level, self.name)
         self.node.multicast(children, news)
 
-    def test(self) -> None:
+    def test_lightest_edge(self) -> None:
         self.testing = next(iter(self.basic), None)
         if self.testing is None:
-            self.report()
+            self.report_if_ready()
         else:
             self.node.send(self.testing, Fragment("test", self.level, self.name))
 
-    def consider(self, exit: Exit, u: int) -> None:
+    def consider_exit(self, exit: Exit, u: int) -> None:
         if exit < self.best:
             self.best, self.toward_best = exit, u
-        self.report()
+        self.report_if_ready()
 
-    def report(self) -> None:
+    def report_if_ready(self) -> None:
         if not self.reports_due and self.testing is None:
             self.state = "found"
             for part in self.best:
                 self.node.send(self.parent, part)
 
     def change_root(self) -> None:
+        """Pass the turn along the way to the best exit, or ask to join across that exit."""
         if (u := self.toward_best) in self.branches:
             self.node.send(u, "reroot")
         else:

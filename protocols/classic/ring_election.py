@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import emu
 from emu import Node
-from protocols.classic.costs import election
 from protocols.classic.links import POINT_TO_POINT
+from protocols.primitives.time_model import election_time
 
 
 class Token(NamedTuple):
@@ -18,7 +18,7 @@ class Token(NamedTuple):
     problem="leader",
     needs=("ring", "parent"),
     uses="id",
-    seconds=election(1e5, rounds_a_node=2),
+    seconds=election_time(1e5, rounds_a_node=2),
     instead="hirschberg-sinclair",
 )
 async def ring_election(node: Node) -> int:

@@ -80,7 +80,7 @@ class CliqueLeader(Leader):
         node = self._node
         if node.id == CLIQUE_LEADER:
             reports = await node.sync()
-            return await self._answer(decide(combined([report, *reports.values()], combine, form)))
+            return await self._reply(decide(combined([report, *reports.values()], combine, form)))
         if report is not None and self._broadcasts:
             node.broadcast(report)
         elif report is not None:
@@ -95,18 +95,18 @@ class CliqueLeader(Leader):
         reports = await node.sync()
         self._members = list(reports)
         total = combined([report, *reports.values()], combine, form)
-        return None if total is None else await self._answer(total)
+        return None if total is None else await self._reply(total)
 
     async def recall(self) -> None:
         """Bring all n nodes back in step. Released nodes sleep here until the leader calls."""
         if self._node.id == CLIQUE_LEADER:
             self._members = None
-            await self._answer(_RECALL)
+            await self._reply(_RECALL)
         else:
             while (await self._node.wait()).get(CLIQUE_LEADER) != _RECALL:
                 pass
 
-    async def _answer(self, answer: Any) -> Any:
+    async def _reply(self, answer: Any) -> Any:
         if self._broadcasts or self._members is None:
             self._node.broadcast(answer)
         else:

@@ -17,6 +17,7 @@ bit is fixed, whatever came before, and an event with k open checks has probabil
 
 
 def happens(event: Event, seed: int) -> bool:
+    """Return whether a complete seed passes all the parity checks of an event."""
     return not any((seed & mask).bit_count() & 1 for mask in event)
 
 
@@ -34,7 +35,7 @@ class Expectation:
         self._value = self._fixed = 0
         self._due: defaultdict[int, list[Event]] = defaultdict(list)
         for event in events:
-            self._add(event)
+            self._track_event(event)
 
     def __repr__(self) -> str:
         return f"<expects {self._value / self._scale:g} after {self._fixed} bits>"
@@ -45,7 +46,7 @@ class Expectation:
             for event in self._due.pop(self._fixed, ()):
                 self._value -= self._scale >> len(event)
                 if not (seed.bits & event[0]).bit_count() & 1:
-                    self._add(event[1:])
+                    self._track_event(event[1:])
             self._fixed += 1
         return self._value
 
@@ -60,7 +61,7 @@ class Expectation:
             swing += -chance if (seed.bits & event[0]).bit_count() & 1 else chance
         return value + swing, value - swing
 
-    def _add(self, event: Event) -> None:
+    def _track_event(self, event: Event) -> None:
         self._value += self._scale >> len(event)
         if event:
             self._due[event[0].bit_length() - 1].append(event)
@@ -76,46 +77,46 @@ class BlockExpectation:
 
     def __init__(self, terms: Iterable[tuple[Event, int]], scale: int) -> None:
         self._scale = scale
-        self._weights = _summed(terms)
+        self._weights = _weight_by_event(terms)
 
     def __repr__(self) -> str:
         return f"<expectation of {len(self._weights)} events>"
 
     def given_next_block(self, seed: PartialSeed, width: int) -> list[int]:
         """Return E[total | seed, then block] for each block. Each seed extends the last one."""
-        self._weights = _summed(
+        self._weights = _weight_by_event(
             (unsettled, weight)
             for event, weight in self._weights.items()
-            for settled, unsettled in [_split(event, seed.fixed)]
+            for settled, unsettled in [_split_at_bit(event, seed.fixed)]
             if happens(settled, seed.bits)
         )
-        values = _summed(
-            (_on_block(due, seed), weight * (self._scale >> len(later)))
+        values = _weight_by_event(
+            (_checks_on_block(due, seed), weight * (self._scale >> len(later)))
             for event, weight in self._weights.items()
-            for due, later in [_split(event, seed.fixed + width)]
+            for due, later in [_split_at_bit(event, seed.fixed + width)]
         )
-        return _totals(values, width)
+        return _total_by_block(values, width)
 
 
-def _summed(terms: Iterable[tuple[Event, int]]) -> Counter[Event]:
+def _weight_by_event(terms: Iterable[tuple[Event, int]]) -> Counter[Event]:
     weights: Counter[Event] = Counter()
     for event, weight in terms:
         weights[event] += weight
     return weights
 
 
-def _split(event: Event, bits: int) -> tuple[Event, Event]:
+def _split_at_bit(event: Event, bits: int) -> tuple[Event, Event]:
     """Split an event into the checks that this many seed bits settle, and the others."""
     settled = bisect.bisect_left(event, 1 << bits)
     return event[:settled], event[settled:]
 
 
-def _on_block(checks: Event, seed: PartialSeed) -> Event:
+def _checks_on_block(checks: Event, seed: PartialSeed) -> Event:
     """Rewrite checks to apply to 2 * block + 1, whose last bit stands for all the fixed bits."""
     return tuple([mask >> seed.fixed << 1 | (mask & seed.bits).bit_count() & 1 for mask in checks])
 
 
-def _totals(values: Counter[Event], width: int) -> list[int]:
+def _total_by_block(values: Counter[Event], width: int) -> list[int]:
     """For each block, add up the values of the events whose checks the block passes."""
     import numpy as np
 

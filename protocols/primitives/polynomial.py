@@ -53,13 +53,16 @@ class PolynomialCoins:
 
     def count_heads(self, ids: Collection[int], Y: PartialSeed) -> Ints:
         """Return the table of how many of these ids have heads."""
-        return self._fold(np.add, 0, dict.fromkeys(ids, 1), Y)
+        return self._merged(np.add, 0, dict.fromkeys(ids, 1), Y)
 
     def least_of_heads(self, values: Mapping[int, int], most: int, Y: PartialSeed) -> Ints:
         """Return the table of the least value of an id that has heads, capped at `most`."""
-        return self._fold(np.minimum, most, values, Y)
+        return self._merged(np.minimum, most, values, Y)
 
-    def _fold(self, merge: np.ufunc, start: int, values: Mapping[int, int], Y: PartialSeed) -> Ints:
+    def _merged(
+        self, merge: np.ufunc, start: int, values: Mapping[int, int], Y: PartialSeed
+    ) -> Ints:
+        """Return the table that merges `start` with the values of the ids that have heads."""
         # Under one key an id has heads for one c, so it touches one entry of the table per key.
         keys = np.arange(1 << max(0, self.key_bits - Y.fixed))
         table = np.full(len(keys) << self.b, start, np.int64)
@@ -99,7 +102,7 @@ def _terms(g: int, d: int) -> Ints:
 def modulus(g: int) -> int:
     """Return the smallest irreducible polynomial of degree g over GF(2)."""
     divisors = range(2, 2 << g // 2)  # of degree 1 to g/2
-    return next(p for p in range(1 << g, 2 << g) if all(_remainder(p, q) for q in divisors))
+    return next(p for p in range(1 << g, 2 << g) if all(_gf2_mod(p, q) for q in divisors))
 
 
 def multiply(x: Ints, y: Ints, g: int) -> Ints:
@@ -111,7 +114,7 @@ def multiply(x: Ints, y: Ints, g: int) -> Ints:
     return product
 
 
-def _remainder(p: int, q: int) -> int:
+def _gf2_mod(p: int, q: int) -> int:
     while (shift := p.bit_length() - q.bit_length()) >= 0:
         p ^= q << shift
     return p

@@ -22,6 +22,7 @@ class PartialSeed:
         return self.size - self.fixed
 
     def extended(self, block: int, width: int = 1) -> Self:
+        """Return this seed with its next `width` bits fixed to those of `block`."""
         return type(self)(self.size, self.fixed + width, self.bits | block << self.fixed)
 
     def __repr__(self) -> str:

@@ -58,47 +58,48 @@ class Streams:
         return f"<{len(self._due)} rounds of numbers to send>"
 
     def put(self, to: int, number: Number) -> None:
+        """Queue a number for a receiver. It goes out while this node listens, takes or flushes."""
         is_word = not isinstance(number, Fraction) and -self._word < number < self._word
         for message in (number,) if is_word else _messages(number, self._node.bandwidth):
-            self._queue(to, message)
+            self._queue_message(to, message)
 
     def close(self, to: int) -> None:
         """Tell a receiver that no number will come."""
-        self._queue(to, None)
+        self._queue_message(to, None)
 
     async def listen(self) -> Collection[int]:
         """End one round, and return the nodes that sent something in it."""
-        self._send()
-        return self._read(await self._node.sync())
+        self._send_due()
+        return self._store(await self._node.sync())
 
     async def not_closed(self, senders: Collection[int]) -> list[int]:
         """Wait to hear from each sender, and return those that will send numbers."""
-        await self._hear_from(senders)
+        await self._wait_for_numbers(senders)
         return [sender for sender in senders if self._heard[sender][0] is not None]
 
     async def take(self, senders: Collection[int]) -> list[Number]:
         """Return the next number of each sender, as soon as all have arrived."""
-        await self._hear_from(senders)
+        await self._wait_for_numbers(senders)
         return [self._heard[sender].pop(0) for sender in senders]
 
     async def flush(self) -> None:
         """Send all queued numbers, and ignore the mail that comes meanwhile."""
-        while self._send():
+        while self._send_due():
             await self._node.sync()
 
-    def _queue(self, to: int, message: Any) -> None:
+    def _queue_message(self, to: int, message: Any) -> None:
         for due in self._due:
             if to not in due:
                 due[to] = message
                 return
         self._due.append({to: message})
 
-    async def _hear_from(self, senders: Collection[int]) -> None:
+    async def _wait_for_numbers(self, senders: Collection[int]) -> None:
         for sender in senders:
             while not self._heard[sender]:
-                self._read(await (self._node.sync() if self._send() else self._node.wait()))
+                self._store(await (self._node.sync() if self._send_due() else self._node.wait()))
 
-    def _send(self) -> bool:
+    def _send_due(self) -> bool:
         if not self._due:
             return False
         node, due = self._node, self._due.popleft()
@@ -109,7 +110,8 @@ class Streams:
                 node.send(to, message)
         return True
 
-    def _read(self, inbox: Inbox) -> Inbox:
+    def _store(self, inbox: Inbox) -> Inbox:
+        """Decode the numbers in an inbox, keep them for `take`, and return the inbox."""
         for sender, message in inbox.items():
             if type(message) is bytes:
                 self._pieces[sender] = self._pieces.get(sender, b"") + message

@@ -28,6 +28,7 @@ class ToeplitzCoins:
         return 1 << 2 * self.rows
 
     def heads(self, x: int, e: int) -> Event:
+        """Return the event that x's coin of probability 2^-e is heads."""
         row = x | 1 << self.id_bits + self.rows - 1
         return tuple([row << r for r in range(e)])
 
@@ -45,7 +46,8 @@ class ToeplitzCoins:
 
         This is an event on 2 * seed + 1, whose constant bit lets a check ask for an odd parity.
         """
-        (y, shorter), (x, longer) = sorted([(0, ""), (0, ""), *prefixes], key=_length)[-2:]
+        by_length = sorted([(0, ""), (0, ""), *prefixes], key=lambda prefix: len(prefix[1]))
+        (y, shorter), (x, longer) = by_length[-2:]
         parities = [*map(operator.ne, shorter, longer), *map(int, longer)]
         masks = self.both_heads(x, len(longer), y, len(shorter))
         return tuple([mask << 1 | odd for mask, odd in zip(masks, parities, strict=True)])
@@ -55,7 +57,3 @@ class ToeplitzCoins:
         backwards = int(f"{seed:0{self.seed_bits}b}"[::-1], 2)
         starts = [*range(self.id_bits), self.seed_bits - self.rows]
         return [(backwards >> self.seed_bits - self.rows - i) % (1 << self.rows) for i in starts]
-
-
-def _length(prefix: tuple[int, str]) -> int:
-    return len(prefix[1])

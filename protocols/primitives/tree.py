@@ -79,6 +79,7 @@ class Tree(Leader):
         return total
 
     async def _pass_up(self, total: Any, decide: Callable[[Any], Any]) -> Any:
+        """Send a subtree's total to the parent, and wait for the root's answer."""
         if self.is_root:
             return decide(total)
         self.node.send(self.parent, total)

@@ -35,21 +35,21 @@ async def alpha(node: Node, guest: Guest) -> None:
 
         inbox = {}
         for u in list(heard):
-            marker = Marker(*await next_from(u, node, heard))
+            marker = Marker(*await next_message_from(u, node, heard))
             if marker.payload:
-                inbox[u] = await next_from(u, node, heard)
+                inbox[u] = await next_message_from(u, node, heard)
             if marker.last:
                 del heard[u]
         if guest.idle and not inbox and not any(heard.values()):
-            await listen(node, heard)  # until a neighbour starts the next round
+            await queue_one_message(node, heard)  # until a neighbour starts the next round
 
 
-async def next_from(u: int, node: Node, heard: dict[int, deque[Any]]) -> Any:
+async def next_message_from(u: int, node: Node, heard: dict[int, deque[Any]]) -> Any:
     while not heard[u]:
-        await listen(node, heard)
+        await queue_one_message(node, heard)
     return heard[u].popleft()
 
 
-async def listen(node: Node, heard: dict[int, deque[Any]]) -> None:
+async def queue_one_message(node: Node, heard: dict[int, deque[Any]]) -> None:
     sender, message = await node.receive()
     heard[sender].append(message)

@@ -21,7 +21,7 @@ from protocols.primitives.routing.koenig import Counts, Table, color_edges
 from protocols.primitives.routing.links import Mail, Queues, carry, grouped
 
 Packet: TypeAlias = tuple[int, int, int, Any]
-"""The fields of a `_Named` packet, as they arrive."""
+"""The fields of a `_PacketFields` packet, as they arrive."""
 
 Piles: TypeAlias = Mapping[int, Sequence[Packet]]
 """One player's packets, sorted into piles 0 to s - 1. Empty piles are left out."""
@@ -44,7 +44,7 @@ Script: TypeAlias = Generator[Outgoing, Mail, None]
 """A player's code. It yields each hop, and is sent that hop's mail."""
 
 
-class _Named(NamedTuple):
+class _PacketFields(NamedTuple):
     slot: int
     """pile * s + the member of the group that it is being moved to."""
     destination: int
@@ -77,7 +77,7 @@ class RoutingPlayer:
         mail = yield Outgoing({first + j: [len(pile)] for j, pile in piles.items()})
         total = sum(count for _, count in mail)
         mail = yield Outgoing(notices=[(range(self.s**2), total)] if total else [])
-        self._colors = color_edges(_counts(mail), self.s)[self.group]
+        self._colors = color_edges(_count_matrix(mail), self.s)[self.group]
 
     def to_way_stations(self) -> Script:
         """Move each item in 5 hops to its way station, the group of its colour mod s.
@@ -88,7 +88,7 @@ class RoutingPlayer:
         piles = self._by_destination_group()
         counts = yield from self._announce(piles)
         stations, counts = _way_stations(counts, self._colors, self.s)
-        labelled = zip(stations.get(self.rank, ()), _in_order(piles), strict=True)
+        labelled = zip(stations.get(self.rank, ()), _flattened(piles), strict=True)
         yield from self._spread(_piles(labelled), counts)
 
     def to_groups(self) -> Script:
@@ -109,7 +109,7 @@ class RoutingPlayer:
         """
         mail = yield Outgoing({self.rank * self.s + j: [len(pile)] for j, pile in piles.items()})
         mail = yield Outgoing(notices=[(self._group_of(sender), size) for sender, size in mail])
-        return _counts(mail)
+        return _count_matrix(mail)
 
     def _spread(self, piles: Piles, counts: Counts) -> Script:
         """Send pile j to group j in 3 hops. This group has at most s^2 items for that group.
@@ -138,17 +138,20 @@ class RoutingPlayer:
         """
         s = self.s
         relays = [color % s**2 for color in color_edges(counts, s)[self.rank]] if piles else []
-        mail = yield self._hop(zip(relays, _in_order(piles), strict=True))
+        mail = yield self._outgoing(zip(relays, _flattened(piles), strict=True))
         yield from self._ship((sender - sender % s + p[0] % s, p) for sender, p in mail)
 
     def _ship(self, addressed: Iterable[tuple[int, Packet]]) -> Script:
-        mail = yield self._hop(addressed)
+        """Send each packet to its player in one hop, and hold the packets that arrive instead."""
+        mail = yield self._outgoing(addressed)
         self.packets = [packet for _, packet in mail]
 
-    def _hop(self, addressed: Iterable[tuple[int, Packet]]) -> Outgoing:
+    def _outgoing(self, addressed: Iterable[tuple[int, Packet]]) -> Outgoing:
         letters = defaultdict(list)
         for player, packet in addressed:
-            letters[player].append(tuple.__new__(_Named, packet))  # for speed: _make is Python
+            letters[player].append(
+                tuple.__new__(_PacketFields, packet)
+            )  # for speed: _make is Python
         return Outgoing(letters, batches=self.batches)
 
     def _by_destination_group(self) -> Piles:
@@ -160,14 +163,15 @@ class RoutingPlayer:
 
 
 def _piles(labelled: Iterable[tuple[int, Packet]]) -> Piles:
+    """Sort (pile, packet) pairs into piles, in ascending order of pile."""
     return dict(sorted(grouped(labelled).items()))
 
 
-def _in_order(piles: Piles) -> Iterator[Packet]:
+def _flattened(piles: Piles) -> Iterator[Packet]:
     return itertools.chain(*piles.values())
 
 
-def _counts(mail: Mail) -> Counts:
+def _count_matrix(mail: Mail) -> Counts:
     """Build the matrix whose cell (i, j) is what player i * s + j said."""
     return tuple(sorted(mail))
 
@@ -201,10 +205,12 @@ def _share_out(counts: Counts, labels: Sequence[int], s: int) -> tuple[Table, Co
 
 
 def square_side(n: int) -> int:
+    """Return the least s with s^2 >= n."""
     return math.isqrt(n - 1) + 1
 
 
 def players_at(node: Node) -> range:
+    """Return the one or two players that this node simulates."""
     return range(node.id, square_side(node.n) ** 2, node.n)
 
 
@@ -212,18 +218,18 @@ async def play(node: Node, scripts: Sequence[Script]) -> None:
     """Run the scripts of this node's players. All scripts at all nodes have equally many hops."""
     hops = [next(script) for script in scripts]
     while hops:
-        mail = await _hop(node, hops)
-        hops = [hop for pair in zip(scripts, mail, strict=False) if (hop := _resume(*pair))]
+        mail = await _run_hop(node, hops)
+        hops = [hop for pair in zip(scripts, mail, strict=False) if (hop := _next_hop(*pair))]
 
 
-def _resume(script: Script, mail: Mail) -> Outgoing | None:
+def _next_hop(script: Script, mail: Mail) -> Outgoing | None:
     try:
         return script.send(mail)
     except StopIteration:
         return None
 
 
-async def _hop(node: Node, hops: Sequence[Outgoing]) -> list[Mail]:
+async def _run_hop(node: Node, hops: Sequence[Outgoing]) -> list[Mail]:
     """Run one hop of all players, and return the mail of this node's player in each layer."""
     n, batches = node.n, hops[0].batches
     firsts = range(0, square_side(n) ** 2, n)  # each layer's first player
@@ -231,12 +237,12 @@ async def _hop(node: Node, hops: Sequence[Outgoing]) -> list[Mail]:
     for source, hop in zip(firsts, [*hops, _SILENCE], strict=False):
         for target, heard in zip(firsts, mail, strict=True):
             queues = {x - target: q for x, q in hop.letters.items() if 0 <= x - target < n}
-            arrived = _post(node, hop.notices, target) + await carry(node, queues, batches)
+            arrived = _send_notices(node, hop.notices, target) + await carry(node, queues, batches)
             heard += [(source + host, message) for host, message in arrived] if source else arrived
     return mail
 
 
-def _post(node: Node, notices: Sequence[tuple[range, Any]], first: int) -> Mail:
+def _send_notices(node: Node, notices: Sequence[tuple[range, Any]], first: int) -> Mail:
     """Send the notices to the layer that starts at player `first`; return this node's own."""
     own = []
     for players, message in notices:

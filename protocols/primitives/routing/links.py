@@ -16,6 +16,7 @@ Queues: TypeAlias = Mapping[int, Sequence[Any]]
 
 
 def grouped(labelled: Iterable[tuple[int, T]]) -> dict[int, list[T]]:
+    """Collect (label, member) pairs into a list of members for each label."""
     groups = defaultdict(list)
     for label, member in labelled:
         groups[label].append(member)

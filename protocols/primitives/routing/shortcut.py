@@ -17,17 +17,17 @@ _RELAY_ROUNDS = 3  # the most for each of the two hops of a relayed item
 _OTHER_ROUNDS = 2 + 1 + 2 * _RELAY_ROUNDS  # asking the leader, handing out numbers, relaying
 
 
-class _Needs(NamedTuple):
+class _LinkLoad(NamedTuple):
     longest_queue: int
     any_crowded: bool
 
 
-class _Outward(NamedTuple):
+class _ToRelay(NamedTuple):
     destination: int
     item: Any
 
 
-class _Onward(NamedTuple):
+class _FromRelay(NamedTuple):
     source: int
     item: Any
 
@@ -48,9 +48,9 @@ async def take_shortcut(node: Node, queues: Queues, due: Mapping[int, int], roun
     direct = {u: queue for u, queue in queues.items() if len(queue) <= capacity}
     crowded = {u: queue for u, queue in queues.items() if len(queue) > capacity}
     with node.stage("own links", "Items go straight to their destinations, one a round."):
-        needs = _Needs(max(map(len, direct.values()), default=0), bool(crowded))
+        needs = _LinkLoad(max(map(len, direct.values()), default=0), bool(crowded))
         longest, any_crowded = await CliqueLeader(node).ask(
-            needs if queues else None, max_each, lambda total: total or needs, _Needs._make
+            needs if queues else None, max_each, lambda total: total or needs, _LinkLoad._make
         )
         mail = await carry(node, direct, longest)
     if any_crowded:
@@ -71,8 +71,8 @@ async def _relay(node: Node, queues: Queues, due: Mapping[int, int]) -> Mail:
     first_j = await node.sync()
     numbered = ((j, u, item) for u in queues for j, item in enumerate(queues[u], first_j[u]))
     outward = (
-        (i % side * side + j % side, _Outward(u, item)) for i, (j, u, item) in enumerate(numbered)
+        (i % side * side + j % side, _ToRelay(u, item)) for i, (j, u, item) in enumerate(numbered)
     )
     held = await carry(node, grouped(outward), _RELAY_ROUNDS)
-    onward = ((u, _Onward(source, item)) for source, (u, item) in held)
+    onward = ((u, _FromRelay(source, item)) for source, (u, item) in held)
     return [letter for _, letter in await carry(node, grouped(onward), _RELAY_ROUNDS)]
