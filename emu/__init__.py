@@ -17,11 +17,13 @@ if TYPE_CHECKING:
     from emu.engine.errors import InputError as InputError
     from emu.engine.errors import ProtocolError as ProtocolError
     from emu.engine.errors import RoundLimitError as RoundLimitError
+    from emu.engine.history import Event as Event
     from emu.engine.mail import Inbox as Inbox
     from emu.engine.models import Model as Model
     from emu.engine.models import id_bits as id_bits
     from emu.engine.nodes.node import Node as Node
     from emu.engine.nodes.synchronizer import Guest as Guest
+    from emu.engine.nodes.user import User as User
     from emu.engine.wire import message_bits as message_bits
     from emu.jobs.declaration import protocol as protocol
     from emu.problems import Answer as Answer
@@ -44,11 +46,13 @@ else:
         "InputError": "emu.engine.errors",
         "ProtocolError": "emu.engine.errors",
         "RoundLimitError": "emu.engine.errors",
+        "Event": "emu.engine.history",
         "Inbox": "emu.engine.mail",
         "Model": "emu.engine.models",
         "id_bits": "emu.engine.models",
         "Node": "emu.engine.nodes.node",
         "Guest": "emu.engine.nodes.synchronizer",
+        "User": "emu.engine.nodes.user",
         "message_bits": "emu.engine.wire",
         "protocol": "emu.jobs.declaration",
         "Answer": "emu.problems",

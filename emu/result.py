@@ -10,6 +10,7 @@ import attrs
 import networkx as nx
 
 from emu.engine.costs import Cost
+from emu.engine.history import Event
 from emu.engine.models import Model
 from emu.problems import Verdict
 from emu.support.text.jsonable import jsonable
@@ -45,6 +46,8 @@ class Result:
     """Under delays: when the run ended. `rounds` is then that in units of the longest delay."""
     settings: Mapping[str, Any] = attrs.field(factory=dict, repr=False)
     """The conditions that were not the usual ones, such as `ids`, `hide` and `delay`."""
+    history: tuple[Event, ...] = attrs.field(default=(), repr=False)
+    """The requests as nodes received them, and the nodes' reports."""
 
     @property
     def valid(self) -> bool | None:
@@ -82,4 +85,9 @@ class Result:
             "settings": jsonable(self.settings),
             "stages": {name: attrs.asdict(cost) for name, cost in self.stages.items()},
             "outputs": jsonable(self.outputs),
+            "history": [
+                {"node": str(e.node), "kind": e.kind, "value": jsonable(e.value), "time": e.time}
+                for e in self.history
+            ],
+            "events": [event.index for event in verdict.events] if verdict else [],
         }

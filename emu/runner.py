@@ -12,6 +12,7 @@ import trio
 from emu.engine.costs import Cost
 from emu.engine.emulation import Emulation, rare_collections
 from emu.engine.errors import EmuError, InputError
+from emu.engine.history import History
 from emu.engine.models import Model
 from emu.engine.observer import Observer
 from emu.engine.timing.rounds import InRounds
@@ -23,7 +24,7 @@ from emu.jobs.keywords import Options
 from emu.jobs.programs import programs
 from emu.jobs.scenario import Scenario
 from emu.jobs.scenario_file import find_scenario
-from emu.problems import Answer
+from emu.problems import Answer, Verdict
 from emu.problems.evaluate import judge
 from emu.result import Result
 from emu.support.loading.libraries import is_numpy
@@ -111,26 +112,31 @@ async def execute_async(
             result = await execute_async(job, [recorder, *observers])
             recorder.run_ended(result)
         return result
-    network = job.network
-    kind = InTicks if network.delays else InRounds
     with rare_collections():
-        emulation = kind(network, programs(job.protocol, job.params, network), observers)
+        emulation = _emulation(job, observers)
         await emulation.run()
         return _result(job, emulation)
+
+
+def _emulation(job: Job, observers: Sequence[Observer]) -> Emulation[Any]:
+    network, synchronizer = job.network, job.protocol.synchronizer
+    program_at = programs(job.protocol, job.params, network)
+    if not network.delays:
+        return InRounds(network, program_at, observers)
+    user = job.problem.user if job.problem else None
+    is_on_trial = bool(synchronizer and not synchronizer.registered and network.faults.are_harmless)
+    return InTicks(network, program_at, observers, user, log_guests=is_on_trial)
 
 
 def _result(job: Job, emulation: Emulation[Any]) -> Result:
     network, ledger, traitors = job.network, emulation.ledger, job.network.faults.traitors
     numbered = dict(zip(network.labels, emulation.actors, strict=True))
     actors = {label: numbered[label] for label in job.inputs}
-    judged = {
-        v: actor for v, actor in actors.items() if not (actor.crashed or actor.id in traitors)
-    }
-    outputs: Mapping[Any, Any] = {v: _plain(actor.output) for v, actor in judged.items()}
-    byzantine = tuple(v for v, actor in actors.items() if actor.id in traitors)
-    verdict = None
-    if job.problem:
-        outputs, verdict = judge(job.problem, _answer(job, outputs, byzantine, ledger.total))
+    judged = {a.id: a.output for a in emulation.actors if not (a.crashed or a.id in traitors)}
+    history = emulation.history
+    outputs, verdict = judge_run(job, judged, ledger.total, history)
+    if objection := emulation.objection():
+        verdict = Verdict(False, objection[1], witness=[network.labels[objection[0]]])
     return Result(
         protocol=job.protocol.name,
         model=network.model,
@@ -148,25 +154,38 @@ def _result(job: Job, emulation: Emulation[Any]) -> Result:
         notes=tuple(dict.fromkeys(emulation.notes())),
         lost_messages=ledger.lost_messages,
         crashed=tuple(label for label, actor in actors.items() if actor.crashed),
-        byzantine=byzantine,
+        byzantine=tuple(label for label, actor in actors.items() if actor.id in traitors),
         ticks=emulation.now if network.delays else None,
         settings=job.settings,
+        history=history,
     )
 
 
-def _answer(job: Job, outputs: Mapping[Any, Any], byzantine: Sequence[Any], cost: Cost) -> Answer:
+def judge_run(
+    job: Job, outputs: Mapping[int, Any], cost: Cost, history: History = ()
+) -> tuple[Mapping[Any, Any], Verdict | None]:
+    """Return the outputs by label, and the verdict of the job's problem if it has one.
+
+    `outputs` holds the output of each honest node that did not crash, by the node's number.
+    """
     labels, naming = job.network.labels, job.network.naming
+    numbers = {label: number for number, label in enumerate(labels)}
+    by_label = {v: _plain(outputs[numbers[v]]) for v in job.inputs if numbers[v] in outputs}
+    if not job.problem:
+        return by_label, None
     ids = naming.ids or range(len(labels))
-    return Answer(
+    answer = Answer(
         graph=job.graph.graph,
-        outputs=outputs,
+        outputs=by_label,
         params=job.params,
         ids={} if naming.ports else dict(zip(labels, ids, strict=True)),
         inputs=job.inputs,
         ports={labels[v]: [labels[u] for u in us] for v, us in enumerate(naming.ports or ())},
-        byzantine=byzantine,
+        byzantine=tuple(v for v in job.inputs if numbers[v] in job.network.faults.traitors),
+        history=history,
         **attrs.asdict(cost),
     )
+    return judge(job.problem, answer)
 
 
 def _plain(output: Any) -> object:

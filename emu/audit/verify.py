@@ -90,8 +90,10 @@ class _StepRecorder(Observer):
     def _step(self, actor: Actor, round: Round) -> Step:
         # A board stays shared, or a round of broadcasts would take n^2 memory.
         inbox = actor.inbox if isinstance(actor.inbox, BoardInbox) else dict(actor.inbox)
-        if round.delivered:
-            inbox = dict([round.delivered[actor.id]])
+        requests: list[object] = []
+        if letter := (round.delivered or {}).get(actor.id):
+            sender, message = letter
+            inbox, requests = ({}, [message]) if sender is None else ({sender: message}, [])
         output = actor.final_output(actor.output)
         return Step(
             round.number,
@@ -103,6 +105,8 @@ class _StepRecorder(Observer):
             returned=actor.finished,
             output=None if output is None else unpack(self._packer.pack_any(output)),
             decided=actor.decision is not None,
+            requests=requests,
+            reports=round.reports.get(actor.id, ()),
         )
 
 

@@ -8,7 +8,9 @@ from rich.table import Table
 from rich.text import Text
 
 from emu.engine.costs import Cost
+from emu.engine.history import REQUEST
 from emu.result import Result
+from emu.support.text.formatting import counted
 from emu.support.text.terminal import facts, printable
 from emu.trace.snapshot import describe
 
@@ -35,7 +37,8 @@ def _facts(result: Result, graph_name: str) -> Iterator[tuple[str, str]]:
         yield "settings", ", ".join(f"{name} {value}" for name, value in shown.items())
     nodes, edges = result.graph.number_of_nodes(), result.graph.number_of_edges()
     yield "graph", f"{graph_name}: {nodes:,} nodes, {edges:,} edges"
-    yield _preview(result)
+    if not result.history or any(output is not None for output in result.outputs.values()):
+        yield _preview(result)
     limit = "no limit" if result.bandwidth_bits is None else f"the limit is {result.bandwidth_bits}"
     yield "largest message", f"{result.max_message_bits} bits; {limit}"
     if result.ticks is not None:
@@ -46,6 +49,12 @@ def _facts(result: Result, graph_name: str) -> Iterator[tuple[str, str]]:
         yield "crashed", ", ".join(map(str, result.crashed))
     if result.byzantine:
         yield "traitors", ", ".join(map(str, result.byzantine))
+    if result.history:
+        requests = sum(event.kind == REQUEST for event in result.history)
+        reports = len(result.history) - requests
+        yield "history", f"{counted(requests, 'request')}, {counted(reports, 'report')}"
+    for event in result.verdict.events if result.verdict else ():
+        yield f"{'round' if result.ticks is None else 'tick'} {event.time:,}", str(event)
     for remark in result.notes:
         yield "note", remark
 

@@ -29,6 +29,8 @@ def setting_option(setting: Setting, **changes: Any) -> Decorator:
         details["type"] = int
     elif setting.shape is Shape.SWITCH:
         details |= {"is_flag": True, "default": None, "callback": lambda _c, _p, on: on or None}
+    elif setting.shape is Shape.LIST:
+        details |= {"multiple": True, "callback": lambda _c, _p, given: ",".join(given) or None}
     return click.option(setting.flag, **details | changes)
 
 

@@ -34,7 +34,7 @@ class Actor(NodeBackend):
     ) -> None:
         super().__init__(network, node_id, wire, recording=recording)
         # One slot a link is enough: a node with mail always wakes and empties its channel.
-        slots = network.link_count(node_id)
+        slots = max(1, network.link_count(node_id))  # a request needs no link
         self._send_channel, self._receive_channel = trio.open_memory_channel(slots)
         self._unread = 0
         self._barrier = barrier
@@ -112,12 +112,16 @@ class AsynchronousActor(Actor):
         self._send_channel.send_nowait(letter)
 
     @enable_ki_protection
-    async def next_letter(self) -> Letter:
+    async def next_letter(self, timeout: int | None) -> Letter | None:
         if current_task() is not self.task:
             self.refuse("a node is one task; only that task can receive the node's mail.")
+        self.alarm = timeout and self.round + timeout
         barrier = self._barrier
         if not barrier.closed:
             await barrier.park(self.task)
         if barrier.closed:
             raise Halt
-        return self._receive_channel.receive_nowait()
+        try:
+            return self._receive_channel.receive_nowait()
+        except trio.WouldBlock:  # the timeout woke it
+            return None

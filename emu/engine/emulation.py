@@ -15,11 +15,12 @@ from emu.engine.costs import Ledger
 from emu.engine.diagnostics import non_termination
 from emu.engine.errors import BitBudgetError, MessageBudgetError, ProtocolError
 from emu.engine.faults import FaultyLinks
+from emu.engine.history import History, HistoryLog
 from emu.engine.mail import Parcel
 from emu.engine.network import Network
 from emu.engine.nodes.program import Program, catching_missing_awaits
 from emu.engine.observer import Observer, Round
-from emu.engine.wire import Wire
+from emu.engine.wire import Message, Wire
 
 A = TypeVar("A", bound=Actor)
 
@@ -53,6 +54,9 @@ class Emulation(abc.ABC, Generic[A]):
         self.ledger = Ledger(network.n)
         self.now = 0
         """The current round or tick."""
+        self._index = 0
+        """How many rounds or waves have ended."""
+        self._history = HistoryLog(network.labels)
 
     async def run(self) -> None:
         """Run until the end. If several nodes fail at once, raise the error of the lowest id."""
@@ -84,6 +88,14 @@ class Emulation(abc.ABC, Generic[A]):
                     f"node {name[cut.receiver]} ({clock} {cut.first})"
                 )
 
+    @property
+    def history(self) -> History:
+        return tuple(self._history.events)
+
+    def objection(self) -> tuple[int, str] | None:
+        """Return a node and a reason if the finished run is wrong whatever its outputs are."""
+        return None
+
     @abc.abstractmethod
     async def _coordinate(self) -> None:
         """Deliver mail and release nodes, from after the nodes' first step until the run ends."""
@@ -109,6 +121,11 @@ class Emulation(abc.ABC, Generic[A]):
         self.ledger.charge_mail(parcels, self._active_stages(ran))
         return parcels
 
+    def _take_reports(self, ran: Sequence[A]) -> dict[int, Sequence[Message]]:
+        """Return the new reports of each honest node that has any. A traitor's are dropped."""
+        reports = {actor.id: actor.take_reports() for actor in ran if actor.reports}
+        return reports and {v: values for v, values in reports.items() if v not in self._traitors}
+
     def _conclude(self, round: Round) -> None:
         """Report a round to the observers, and raise the first error in it."""
         self.ledger.lost_messages += len(round.damage.lost)
@@ -119,6 +136,7 @@ class Emulation(abc.ABC, Generic[A]):
         for observer in self._observers:
             observer.round_ended(round)
         self._wire.sent_as.clear()
+        self._index += 1
         for actor in round.ran:
             if actor.error and not self._is_only_silenced(actor):
                 raise actor.error

@@ -28,6 +28,12 @@ _TIMED_LINK = re.compile(rf"(?P<link>{_NAMES}+){_WHEN}")
 _CRASH = re.compile(rf"(?P<node>{_NAMES}+)@\s*(?P<round>\d{{1,18}})\s*(:(?P<heard_by>.*))?")
 _REPLACEMENT = re.compile(rf"(?P<cut>{_NAMES}+?)=(?P<value>.+)", re.DOTALL)
 _TRAITOR = re.compile(rf"(?P<node>{_NAMES}*?)=(?P<liar>.*\.py(:[^:]*)?)\s*", re.IGNORECASE)
+_SILENT_TRAITOR = re.compile(rf"(?P<node>{_NAMES}*?)=\s*silent\s*")
+_MOVE_AT_A_NODE = re.compile(r"\s*(?P<action>request|crash)\s+(?P<node>.+)")
+_MOVE_OF_A_MESSAGE = re.compile(
+    r"\s*(?P<action>deliver|lose)\s+(?P<link>.+)#(?P<nth>[1-9]\d{0,17})\s*"
+)
+_FORGING_MOVE = re.compile(rf"\s*forge\s+(?P<link>{_NAMES}+?)=(?P<value>.+)", re.DOTALL)
 
 
 def write_labels(*labels: Hashable) -> str:
@@ -117,6 +123,15 @@ class Loss(RandomFault):
     kind = "loss"
     help = "Lose each message with probability P."
     effect = "is lost"
+
+
+@attrs.frozen
+class Duplicate(RandomFault):
+    """Each message arrives twice with some probability. The copy costs its sender nothing."""
+
+    kind = "duplicate"
+    help = "Deliver each message twice with probability P."
+    effect = "arrives twice"
 
 
 @attrs.frozen
@@ -245,6 +260,22 @@ class Cut(OneWayCut):
         return [(self.sender, self.receiver), (self.receiver, self.sender)]
 
 
+def _parse_message(literal: str, written: str) -> Message:
+    """Read a forged message, which is the part `literal` of the fault `written`."""
+    try:
+        return Wire().carry(ast.literal_eval(literal.strip()))[0]
+    except (ValueError, SyntaxError, TypeError, RecursionError):
+        raise InputError(
+            f"in {written!r}, the value has to be a Python literal, such as 7, 'yes' or (1, None)."
+        ) from None
+    except ProtocolError as error:
+        raise InputError(f"in {written!r}, {error.problem}") from None
+
+
+def _literal(message: Message) -> str:
+    return ast.unparse(ast.Constant(message))  # unlike repr, this can write infinity
+
+
 def _as_cut(cut: OneWayCut | Mapping[str, Any]) -> OneWayCut:
     return OneWayCut(**cut) if isinstance(cut, Mapping) else cut  # a trace holds its fields
 
@@ -264,35 +295,22 @@ class Replacement(Fault):
     def parse(cls, written: str, names: NameReader) -> Self:
         if not (parts := _REPLACEMENT.fullmatch(written)):
             raise InputError(f"a replacement is written FROM,TO@ROUND=VALUE, not {written!r}.")
-        try:
-            message, _bits = Wire().carry(ast.literal_eval(parts["value"].strip()))
-        except (ValueError, SyntaxError, TypeError, RecursionError):
-            raise InputError(
-                f"in {written!r}, the value has to be a Python literal, "
-                "such as 7, 'yes' or (1, None)."
-            ) from None
-        except ProtocolError as error:
-            raise InputError(f"in {written!r}, {error.problem}") from None
+        message = _parse_message(parts["value"], written)
         return cls(OneWayCut.parse(parts["cut"], names), message)
 
     @property
     def written(self) -> str:
-        return f"{self.cut.written}={self._literal}"
+        return f"{self.cut.written}={_literal(self.message)}"
 
     def relabel(self, rename: Rename) -> Self:
         return attrs.evolve(self, cut=self.cut.relabel(rename))
 
     def describe(self, clock: str = "round") -> str:
-        return f"{self.cut.describe_mail(clock)} reads {self._literal}"
+        return f"{self.cut.describe_mail(clock)} reads {_literal(self.message)}"
 
     @property
     def links(self) -> Sequence[tuple[NodeName, NodeName]]:
         return self.cut.links
-
-    @property
-    def _literal(self) -> str:
-        message: Any = self.message
-        return ast.unparse(ast.Constant(message))  # unlike repr, this can write infinity
 
 
 @attrs.frozen
@@ -300,7 +318,7 @@ class Traitor(Fault):
     """A Byzantine node, whose output is not judged."""
 
     kind = "byzantine"
-    metavar = "NODE[=FILE.py]"
+    metavar = "NODE[=FILE.py|silent]"
     help = "A traitor, and what it runs."
 
     node: NodeName
@@ -308,6 +326,8 @@ class Traitor(Fault):
     """The FILE.py[:FUNCTION] that it runs. Without one, it runs two copies of the honest code."""
     twin_input: Mapping[str, object] = attrs.field(factory=dict, hash=False)
     """The inputs in which the second copy differs. They are drawn when the network is built."""
+    silent: bool = False
+    """Whether it runs no code, and sends only the messages that are forged for it."""
 
     @staticmethod
     def split(written: str) -> tuple[str, str | None]:
@@ -317,20 +337,98 @@ class Traitor(Fault):
 
     @classmethod
     def parse(cls, written: str, names: NameReader) -> Self:
+        if silent := _SILENT_TRAITOR.fullmatch(written):
+            return cls(names.node(silent["node"]), silent=True)
         node, liar = cls.split(written)
         return cls(names.node(node), liar)
 
     @property
     def written(self) -> str:
-        return write_labels(self.node) + (f"={self.liar}" if self.liar else "")
+        code = "silent" if self.silent else self.liar
+        return write_labels(self.node) + (f"={code}" if code else "")
 
     def relabel(self, rename: Rename) -> Self:
         return attrs.evolve(self, node=rename(self.node))
 
     def describe(self, clock: str = "round") -> str:
+        if self.silent:
+            return f"node {self.node} is a traitor that runs no code"
         return f"node {self.node} is a traitor" + (f" that runs {self.liar}" if self.liar else "")
 
 
-_KINDS: tuple[type[Fault], ...] = (Loss, Crash, Cut, OneWayCut, Replacement, Traitor)
+@attrs.frozen
+class Move(Fault):
+    """One move of a schedule, in which an adversary decides what happens next.
+
+    The moves of a run are ordered, and move i happens at tick i.
+    """
+
+    kind = "schedule"
+    metavar = "MOVE"
+    help = (
+        "What happens at the next tick: deliver or lose A,B#K; request B; crash B; forge A,B=VALUE."
+    )
+
+    action: str
+    """One of "deliver", "lose", "request", "crash" and "forge"."""
+    node: NodeName
+    """The receiver, or the node that crashes."""
+    sender: NodeName = None
+    nth: int | None = None
+    """Which message to deliver or lose, counted from 1 among all that the link was ever given."""
+    message: Message = None
+    """The forged message."""
+
+    @classmethod
+    def parse(cls, written: str, names: NameReader) -> Self:
+        if parts := _MOVE_AT_A_NODE.fullmatch(written):
+            return cls(parts["action"], names.node(parts["node"]))
+        if parts := _MOVE_OF_A_MESSAGE.fullmatch(written):
+            sender, node = names.link(parts["link"])
+            return cls(parts["action"], node, sender, int(parts["nth"]))
+        if parts := _FORGING_MOVE.fullmatch(written):
+            sender, node = names.link(parts["link"])
+            return cls("forge", node, sender, message=_parse_message(parts["value"], written))
+        raise InputError(
+            f"{written!r} is not a move of a schedule. Write 'deliver A,B#K' or 'lose A,B#K' for "
+            "the K-th message from A to B, 'request B', 'crash B', or 'forge A,B=VALUE'."
+        )
+
+    @property
+    def written(self) -> str:
+        if self.sender is None:
+            return f"{self.action} {write_labels(self.node)}"
+        detail = f"={_literal(self.message)}" if self.action == "forge" else f"#{self.nth}"
+        return f"{self.action} {write_labels(self.sender, self.node)}{detail}"
+
+    def relabel(self, rename: Rename) -> Self:
+        sender = None if self.sender is None else rename(self.sender)
+        return attrs.evolve(self, node=rename(self.node), sender=sender)
+
+    def describe(self, clock: str = "round") -> str:
+        node, sender = f"node {self.node}", f"node {self.sender}"
+        return {
+            "deliver": f"{node} gets message {self.nth} from {sender}",
+            "lose": f"message {self.nth} from {sender} to {node} is lost",
+            "request": f"{node} gets its user's next request",
+            "crash": f"{node} crashes",
+            "forge": f"{node} gets {_literal(self.message)}, forged by {sender}",
+        }[self.action]
+
+    @property
+    def links(self) -> Sequence[tuple[NodeName, NodeName]]:
+        return [] if self.sender is None else [(self.sender, self.node)]
+
+
+_KINDS: tuple[type[Fault], ...] = (
+    Loss,
+    Duplicate,
+    Crash,
+    Cut,
+    OneWayCut,
+    Replacement,
+    Traitor,
+    Move,
+)
 FAULT_KINDS = {fault.kind: fault for fault in _KINDS}
 """Each kind gets its flag, its key in scenarios and sweeps, and its place in traces from here."""

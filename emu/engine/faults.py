@@ -3,12 +3,21 @@
 import functools
 import random
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TypeAlias, TypeVar
 
 import attrs
 
-from emu.engine.fault_kinds import Crash, Fault, Loss, OneWayCut, Replacement, Traitor
+from emu.engine.fault_kinds import (
+    Crash,
+    Duplicate,
+    Fault,
+    Loss,
+    Move,
+    OneWayCut,
+    Replacement,
+    Traitor,
+)
 from emu.engine.mail import Parcel
 from emu.engine.wire import Message
 
@@ -43,6 +52,23 @@ class Faults:
         return max((loss.probability for loss in self.of_kind(Loss)), default=0)
 
     @functools.cached_property
+    def duplicate(self) -> float:
+        """The probability that any one message arrives twice."""
+        return max((fault.probability for fault in self.of_kind(Duplicate)), default=0)
+
+    @functools.cached_property
+    def schedule(self) -> Sequence[Move]:
+        """The moves of the adversary. The first happens at tick 1."""
+        return tuple(self.of_kind(Move))
+
+    @functools.cached_property
+    def are_harmless(self) -> bool:
+        """Whether there is at most a schedule, which only orders the messages and requests."""
+        deliveries = [move for move in self.schedule if move.action == "deliver"]
+        requests = [move for move in self.schedule if move.action == "request"]
+        return len(set(deliveries)) + len(requests) == len(self.planned)
+
+    @functools.cached_property
     def crashes(self) -> Mapping[int, int]:
         """For each node that crashes, the first round that it does not run."""
         return {v: crash.first_missed_round for v, crash in self._earliest_crashes.items()}
@@ -70,7 +96,11 @@ class Faults:
 
     @functools.cached_property
     def _earliest_crashes(self) -> Mapping[int, Crash]:
-        latest_first = sorted(self.of_kind(Crash), key=lambda crash: -crash.first_missed_round)
+        moves = enumerate(self.schedule, 1)
+        scheduled = [Crash(move.node, tick) for tick, move in moves if move.action == "crash"]
+        latest_first = sorted(
+            [*self.of_kind(Crash), *scheduled], key=lambda crash: -crash.first_missed_round
+        )
         return {crash.node: crash for crash in latest_first}
 
 
@@ -89,11 +119,16 @@ class FaultyLinks:
     def __init__(self, faults: Faults, n: int, seed: int) -> None:
         self._faults = faults
         self._n = n
+        self._always_sifts = bool(faults.loss or faults.duplicate or faults.schedule)
         self._rng = random.Random(f"loss/{seed}")
+        self._duplicates_rng = random.Random(f"duplicate/{seed}")
         self._round = -1
         self._dying: Mapping[int, Sequence[int]] = {}
         self._rules: dict[Link, list[tuple[OneWayCut, Replacement | None]]] = {}
         self._sent: Counter[Link] = Counter()
+        self._to_lose = {(m.sender, m.node, m.nth) for m in faults.schedule if m.action == "lose"}
+        self.sent_in_all: Counter[Link] = Counter()
+        """Under a schedule: how many messages each link has been given, lost ones included."""
         self.used: set[OneWayCut] = set()
         """The cuts of the replacements that have met a message."""
 
@@ -107,10 +142,10 @@ class FaultyLinks:
             for cut, forgery in [*losses, *((r.cut, r) for r in reversed(faults.replacements))]:
                 if cut.holds_in(round):
                     self._rules[cut.sender, cut.receiver].append((cut, forgery))
-        return not (self._faults.loss or self._dying or self._rules)
+        return not (self._always_sifts or self._dying or self._rules)
 
     def sift(self, parcel: Parcel, damage: Damage) -> list[Parcel]:
-        """Return the parcel with the receivers that it reaches, and a parcel for each forgery."""
+        """Return the parcel with the receivers that it reaches, then its forgeries and copies."""
         sender, _, message, bits, stage = parcel
         links, reached, forged = links_of(parcel, self._n), [], []
         for link in links:
@@ -123,15 +158,27 @@ class FaultyLinks:
                     self.used.add(cut)
                     damage.replaced.append((*link, forgery))
                     forged.append((sender, (link[1],), forgery, bits, stage))
-        if len(reached) == len(links):
-            return [parcel]
-        return [(sender, tuple(reached), message, bits, stage), *forged]
+        arriving = [parcel]
+        if len(reached) < len(links):
+            arriving = [(sender, tuple(reached), message, bits, stage), *forged]
+        return [*arriving, *self._copies(arriving)] if self._faults.duplicate else arriving
+
+    def _copies(self, parcels: Sequence[Parcel]) -> Iterator[Parcel]:
+        """Yield a second parcel for each message that arrives twice."""
+        for parcel in parcels:
+            for sender, receiver in links_of(parcel, self._n):
+                if self._duplicates_rng.random() < self._faults.duplicate:
+                    yield sender, (receiver,), *parcel[2:]
 
     def _fate(self, link: Link) -> bool | Replacement:
         """Whether the next message on this link arrives, or what does in its place."""
         sender, receiver = link
         if link in self._rules:
             self._sent[link] += 1
+        if self._faults.schedule:
+            self.sent_in_all[link] += 1
+            if (*link, self.sent_in_all[link]) in self._to_lose:
+                return False
         if self._faults.loss and self._rng.random() < self._faults.loss:
             return False
         if sender in self._dying and receiver not in self._dying[sender]:

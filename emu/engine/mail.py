@@ -2,7 +2,7 @@
 
 from collections.abc import ItemsView, Iterable, Iterator, KeysView, Mapping, ValuesView
 from types import MappingProxyType
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from emu.engine.wire import Message
 
@@ -15,8 +15,8 @@ Parcel: TypeAlias = tuple[int, tuple[int, ...] | None, Message, int, str]
 The receivers of a clique broadcast are None: everyone else. A bare tuple, for speed.
 """
 
-Letter: TypeAlias = tuple[int, Message]
-"""What a channel carries: (sender, message)."""
+Letter: TypeAlias = tuple[Any, Message]
+"""What a channel carries: (sender, message). The sender of a user's request is None."""
 
 NO_MAIL: Inbox = MappingProxyType({})
 

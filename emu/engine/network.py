@@ -25,6 +25,8 @@ class Naming:
     hides_n: bool = False
     withheld: Sequence[str] = ()
     """The inputs that code does not get, since they would tell anonymous nodes apart."""
+    hides_rng: bool = False
+    """Whether `node.rng` is an error, so that the protocol has to be deterministic."""
 
     def __bool__(self) -> bool:
         return self.ids is not None or self.ports is not None or self.hides_n

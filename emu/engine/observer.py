@@ -29,9 +29,11 @@ class Round:
     damage: Damage
     sent_as: Mapping[int, tuple[Message, Any]]
     """See `Wire.sent_as`."""
+    reports: Mapping[int, Sequence[Message]]
+    """What each honest node reported, for the nodes that did."""
     flights: Sequence[Flight] = ()
-    delivered: Mapping[int, Letter] | None = None
-    """Under delays: receiver -> the message that woke it."""
+    delivered: Mapping[int, Letter | None] | None = None
+    """Under delays: node -> the message or request that woke it, or None for a timeout."""
 
 
 class Observer(abc.ABC):

@@ -108,3 +108,15 @@ class Wire:
 def message_bits(message: object) -> int:
     """Return the size of `message` in bits, to compare with `node.bandwidth`."""
     return Wire().carry(message)[1]
+
+
+def plain_value(value: object, what: str) -> Message:
+    """Return an immutable copy of a request or report, which holds what a message can hold."""
+    try:
+        return _SHARED.carry(value)[0]
+    except ProtocolError as error:
+        rule = f"A {what} holds the same kinds of values as a message, of any size."
+        raise ProtocolError(error.problem, rule, *error.advice) from None
+
+
+_SHARED = Wire()

@@ -14,7 +14,15 @@ from typing import Any
 import attrs
 
 from emu.engine.errors import InputError
-from emu.engine.fault_kinds import FAULT_KINDS, QUOTED_LABEL, Fault, Replacement, Traitor
+from emu.engine.fault_kinds import (
+    FAULT_KINDS,
+    QUOTED_LABEL,
+    Fault,
+    Move,
+    Replacement,
+    Traitor,
+    write_labels,
+)
 from emu.engine.faults import Faults
 from emu.engine.network import Network
 from emu.engine.wire import message_bits
@@ -121,6 +129,14 @@ def read_faults(table: Mapping[str, Any], network: Network) -> Faults:
     if len(faults.crashes.keys() | faults.traitors.keys()) == network.n:
         fate = "be faulty" if faults.traitors else "crash"
         raise InputError(f"every node would {fate}, and leave nothing to judge.")
+    for move in faults.schedule:
+        traitor = faults.traitors.get(move.sender)
+        if move.action == "forge" and not (traitor and traitor.silent):
+            forger = write_labels(network.labels[move.sender])
+            raise InputError(
+                f"the schedule forges a message from node {forger}, which is not a silent traitor. "
+                f"Add --byzantine {forger}=silent"
+            )
     return faults
 
 
@@ -132,11 +148,11 @@ def _read_fault(kind: str, entry: object, names: NodeNames, network: Network) ->
         fault = parser.parse(entry if parser.is_probability else str(entry), names)
     for link in fault.links:
         names.check_link(*link, entry)
-    if isinstance(fault, Replacement) and (bits := message_bits(fault.message)) > network.bandwidth:
-        raise InputError(
-            f"in {entry!r}, the value is {bits} bits; the limit is {network.bandwidth}."
-        )
-    if isinstance(fault, Traitor) and not fault.liar:
+    if isinstance(fault, Replacement) or (isinstance(fault, Move) and fault.action == "forge"):
+        bits, limit = message_bits(fault.message), network.bandwidth
+        if bits > limit:
+            raise InputError(f"in {entry!r}, the value is {bits} bits; the limit is {limit}.")
+    if isinstance(fault, Traitor) and not (fault.liar or fault.silent):
         return attrs.evolve(fault, twin_input=_twin_input(fault.node, network))
     return fault
 

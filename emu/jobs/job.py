@@ -10,6 +10,7 @@ from typing import Any, Self
 import attrs
 import networkx as nx
 
+from emu.engine.delays import Delays
 from emu.engine.errors import InputError
 from emu.engine.fault_kinds import Fault
 from emu.engine.models import UNLIMITED, Model, default_bandwidth, default_max_rounds
@@ -23,7 +24,7 @@ from emu.jobs.naming import name_nodes
 from emu.jobs.parameters import bind
 from emu.jobs.programs import liar_params
 from emu.jobs.resource_estimate import Measures
-from emu.jobs.scenario import SETTINGS, Scenario
+from emu.jobs.scenario import OTHER_LINKS, SETTINGS, Scenario, parse_delay
 from emu.jobs.setup import Setup
 from emu.problems import Problem
 from emu.problems.base import Label
@@ -73,7 +74,7 @@ class Job:
         network = attrs.evolve(
             network,
             inputs=_inputs_by_id(inputs, network, with_parents="parent" in needs),
-            delays=setup.delays and attrs.evolve(setup.delays, slow=_slow(scenario, network)),
+            delays=setup.delays and _delays(setup.delays, scenario, network),
             synchronized=protocol.synchronizer is not None,
         )
         job = cls(scenario, protocol, params, problem, graph, network, inputs, warnings)
@@ -98,10 +99,14 @@ class Job:
     def settings(self) -> dict[str, Any]:
         """The conditions of the run that are not the usual ones, as its result lists them."""
         delays, synchronizer = self.network.delays, self.protocol.synchronizer
+        delay: Any = f"{delays.shortest}..{delays.longest}" if delays else None
+        if isinstance(self.scenario.delay, Mapping):
+            delay = {**self.scenario.delay, OTHER_LINKS: delay}
         in_force = attrs.evolve(
             self.scenario,
             ids=None if self.scenario.ids == "sorted" else self.scenario.ids,
-            delay=f"{delays.shortest}..{delays.longest}" if delays else None,
+            delay=delay,
+            reorder=self.scenario.reorder or None,
             synchronizer=synchronizer.name if synchronizer else None,
         )
         return {name: x for name, x in in_force.given().items() if SETTINGS[name].is_condition}
@@ -151,11 +156,29 @@ def _network(
         model,
         scenario.bandwidth or default_bandwidth(model, naming.id_bound or n),
         scenario.seed,
-        naming=naming,
+        naming=attrs.evolve(naming, hides_rng=scenario.hides("rng")),
         max_rounds=default_max_rounds(n) if limit is None else limit,
         max_messages=scenario.max_messages,
         max_bits=scenario.max_bits,
     )
+
+
+def _delays(usual: Delays, scenario: Scenario, network: Network) -> Delays:
+    """Add to the delays those settings that name nodes: a table's links, and what is slow."""
+    links = []
+    if isinstance(scenario.delay, Mapping):
+        names = NodeNames(network)
+        for key, written in scenario.delay.items():
+            if key == OTHER_LINKS:
+                continue
+            if "," not in str(key):
+                raise InputError(
+                    f'a key in a table of delays is a link such as "a,b", or {OTHER_LINKS}, '
+                    f"not {key!r}."
+                )
+            own = parse_delay(written)
+            links.append((*names.link(str(key)), own.shortest, own.longest))
+    return attrs.evolve(usual, slow=_slow(scenario, network), links=tuple(links))
 
 
 def _slow(scenario: Scenario, network: Network) -> tuple[int, ...]:

@@ -25,8 +25,9 @@ class Options(TypedDict, total=False):
     needs: str | Sequence[str]
     ids: str | Mapping[Any, int]
     ports: str | Mapping[Any, Sequence[Any]] | None
-    hide: str | None
-    delay: str | int | None
+    hide: str | Sequence[str] | None
+    delay: str | int | Mapping[str, str | int] | None
+    reorder: bool | None
     slow: str | int | None
     synchronizer: ProtocolSource | None
     inputs: Mapping[str, object] | None
@@ -34,11 +35,13 @@ class Options(TypedDict, total=False):
     reading: Mapping[str, Any] | None
     force: bool
     loss: float
+    duplicate: float
     crash: Entries
     cut: Entries
     cut_one_way: Entries
     replace: Entries
     byzantine: Entries
+    schedule: Sequence[str]
 
 
 class CheckOptions(TypedDict, total=False):
@@ -47,8 +50,9 @@ class CheckOptions(TypedDict, total=False):
     graphs: GraphSource | Iterable[GraphSource] | None
     model: str | None
     ids: str | None
-    hide: str | None
-    delay: str | int | None
+    hide: str | Sequence[str] | None
+    delay: str | int | Mapping[str, str | int] | None
+    reorder: bool | None
     params: Mapping[str, object]
     allow_need: str | Iterable[str]
     crashes: Budget

@@ -21,7 +21,7 @@ from emu.support.text.ordering import natural_order
 def check_naming(scenario: Scenario, model: Model, who: str) -> None:
     """Refuse ids, ports and hidden knowledge that do not go with the model or each other."""
     dense = _are_dense(scenario.ids)
-    if model.has_all_links and (scenario.hide or not dense):
+    if model.has_all_links and (scenario.hides("n") or not dense):
         culprit = "--hide n" if dense else _as_written(scenario.ids)
         raise InputError(
             f"{who} runs in {model} here, where each node has a link to each of the "
@@ -35,9 +35,9 @@ def check_uses(scenario: Scenario, protocol: Protocol) -> None:
     """Refuse settings that withhold something which the protocol declares that it uses."""
     ids, uses = scenario.ids, protocol.declaration.uses
     dense, setting = _are_dense(ids), _as_written(ids)
-    if scenario.hide and "n" in uses:
+    if scenario.hides("n") and "n" in uses:
         raise InputError(f"{protocol.name} has to know n, so it does not run with --hide n.")
-    if scenario.hide and dense and "id_bound" in uses:
+    if scenario.hides("n") and dense and "id_bound" in uses:
         raise InputError(
             f"{protocol.name} needs a bound on the ids, which would give n away. Add --ids sparse."
         )
@@ -67,7 +67,7 @@ def name_nodes(
 
     `labels` are in natural order.
     """
-    order, hides_n = list(labels), scenario.hide == "n"
+    order, hides_n = list(labels), scenario.hides("n")
     rng = random.Random(f"ids/{scenario.seed}")
     if scenario.ids in ("shuffled", "sparse"):
         rng.shuffle(order)

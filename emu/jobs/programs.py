@@ -5,7 +5,7 @@ from collections.abc import Awaitable, Callable, Mapping
 from typing import Any
 
 from emu.engine.network import Network
-from emu.engine.nodes.byzantine import two_faced
+from emu.engine.nodes.byzantine import forger, two_faced
 from emu.engine.nodes.node import Node
 from emu.engine.nodes.program import Program
 from emu.engine.nodes.synchronizer import synchronized
@@ -28,6 +28,8 @@ def programs(
     def program_at(node_id: int) -> Program:
         if not (traitor := network.faults.traitors.get(node_id)):
             return honest
+        if traitor.silent:
+            return forger
         if not traitor.liar:
             return hosted(two_faced(bare, traitor.twin_input), protocol)
         liar = protocol.liars[node_id]

@@ -25,12 +25,18 @@ from emu.support.loading.usercode import split_reference
 from emu.support.text.patterns import parse_range
 
 ID_ORDERS = ("sorted", "shuffled", "sparse", "labels", "none")
+USUAL_DELAY = "1..10"
+OTHER_LINKS = "default"
+"""In a table of delays, the key for the links that have no entry."""
 
+_HIDEABLE = ("n", "rng")
 _LONGEST_DELAY = 10**9 - 1
 
 
-def parse_delay(written: str | int) -> Delays:
-    """Read a number of ticks, or a range such as `1..10`."""
+def parse_delay(written: str | int | Mapping[Any, Any]) -> Delays:
+    """Read a number of ticks, a range such as `1..10`, or the default of a table of those."""
+    if isinstance(written, Mapping):
+        written = written.get(OTHER_LINKS, USUAL_DELAY)
     shortest, longest = parse_range(str(written)) or (None, None)
     if not (shortest and longest and 1 <= shortest <= longest <= _LONGEST_DELAY):
         raise InputError(
@@ -41,8 +47,18 @@ def parse_delay(written: str | int) -> Delays:
 
 
 def _delay(name: str, value: Any) -> Any:
-    parse_delay(of_type(str | int, 'text such as "1..10"')(name, value))
-    return value
+    of_type(str | int | Mapping, 'text such as "1..10", or a table of links')(name, value)
+    for delay in value.values() if isinstance(value, Mapping) else [value]:
+        parse_delay(str(delay))
+    return dict(value) if isinstance(value, Mapping) else value
+
+
+def _hide(name: str, value: Any) -> str | None:
+    """Read a word, a list, or words with commas between them, and join them by commas."""
+    entries = value if isinstance(value, list | tuple) else [value]
+    words = [word.strip() for entry in entries for word in str(entry).split(",")]
+    hidden = {one_of("thing to hide", _HIDEABLE)(name, word) for word in words}
+    return ",".join(word for word in _HIDEABLE if word in hidden) or None
 
 
 def _needs(_name: str, needs: object) -> tuple[str, ...]:
@@ -53,6 +69,7 @@ _problem = of_type(str | Problem, "a name or a Problem")
 _ids = one_of("order of ids", ID_ORDERS, or_a_table=True)
 _ports = one_of("numbering of ports", ("seeded", "symmetric"), or_a_table=True)
 _slow = of_type(str | int, 'a node or a link, such as "0,1"')
+_switch = of_type(bool, "true or false")
 
 # Rows that have most of their columns in common.
 _budget = functools.partial(setting, Shape.NUMBER, parse=whole(0), in_check=InCheck.AS_FORMULA)
@@ -101,13 +118,16 @@ class Scenario:
         Shape.MIXED, "How anonymous nodes number their ports.", "seeded|symmetric", parse=_ports
     )
     hide: str | None = _task_condition(
-        Shape.TEXT, "Do not tell the nodes n.", "n", parse=one_of("thing to hide", ("n",))
+        Shape.LIST, "Do not tell the nodes n, or forbid node.rng.", "n|rng", parse=_hide
     )
-    delay: str | int | None = _task_condition(
+    delay: str | int | Mapping[str, str | int] | None = _task_condition(
         Shape.MIXED, "Run without rounds: each message takes so many ticks.", "1..10", parse=_delay
     )
     slow: str | int | None = _condition(
         Shape.MIXED, "Only this node or link takes the longest delay.", "NODE|A,B", parse=_slow
+    )
+    reorder: bool | None = _task_condition(
+        Shape.SWITCH, "Let messages on a link overtake each other.", parse=_switch
     )
     synchronizer: ProtocolSource | None = _task_condition(
         Shape.CODE, "Gives rounds; by default alpha.", "NAME|FILE.py", from_problem=False
@@ -117,9 +137,7 @@ class Scenario:
     reading: Mapping[str, Any] = _table(
         "How to read the graph's file.", parse=mapping(attrs.fields_dict(ReadOptions)), traced=False
     )
-    force: bool | None = _remark(
-        Shape.SWITCH, "Start even if memory looks short.", parse=of_type(bool, "true or false")
-    )
+    force: bool | None = _remark(Shape.SWITCH, "Start even if memory looks short.", parse=_switch)
     description: str = _remark(Shape.TEXT, "What `emu list` shows.", default="", has_flag=False)
 
     def overridden(self, **changes: Any) -> Self:
@@ -129,6 +147,10 @@ class Scenario:
             if isinstance(old := getattr(self, name), dict) and isinstance(value, Mapping):
                 given[name] = {**old, **value}
         return attrs.evolve(self, **given)
+
+    def hides(self, what: str) -> bool:
+        """Return whether `hide` names "n", or "rng"."""
+        return what in (self.hide or "").split(",")
 
     def given(self) -> dict[str, Any]:
         """Return the settings whose values are not their defaults, in the order of the table."""

@@ -6,14 +6,13 @@ import attrs
 
 from emu.engine.delays import Delays
 from emu.engine.errors import InputError
+from emu.engine.fault_kinds import Duplicate, Move
 from emu.engine.models import Model
 from emu.jobs.catalog import find_protocol, find_synchronizer
 from emu.jobs.declaration import Protocol, find_model
 from emu.jobs.naming import check_naming, check_uses
-from emu.jobs.scenario import SETTINGS, Scenario, parse_delay
+from emu.jobs.scenario import SETTINGS, USUAL_DELAY, Scenario, parse_delay
 from emu.problems import Problem, find_problem
-
-USUAL_DELAY = "1..10"
 
 
 @attrs.frozen
@@ -49,7 +48,19 @@ class Setup:
         check_uses(scenario, protocol)
         if is_asynchronous and scenario.synchronizer:
             raise InputError(f"{protocol.name} is asynchronous, so it takes no synchroniser.")
+        if problem and problem.user and not is_asynchronous:
+            raise InputError(
+                f"{problem.name} sends requests to node.receive(), and {protocol.name} runs in "
+                "rounds. Declare @emu.protocol(asynchronous=True)."
+            )
         if delays and not is_asynchronous:
+            is_alpha = scenario.synchronizer in (None, "alpha")
+            if is_alpha and (delays.reorder or scenario.faults.get(Duplicate.kind)):
+                raise InputError(
+                    f"{protocol.name} runs in rounds, and the synchroniser alpha needs links that "
+                    "neither reorder nor repeat. Run an asynchronous protocol, or give a "
+                    "--synchronizer that numbers its messages."
+                )
             synchronizer = find_synchronizer(scenario.synchronizer or "alpha")
             protocol = attrs.evolve(protocol, synchronizer=synchronizer)
         return cls(scenario, protocol, problem, model, delays)
@@ -69,8 +80,10 @@ def _check_combination(
         raise InputError("the local model has no limit on messages, so it takes no bandwidth.")
     check_naming(scenario, model, who)
     implies_delays = asynchronous or scenario.synchronizer or scenario.slow is not None
-    if scenario.delay is None and not implies_delays:
+    needs_delays = scenario.reorder or any(scenario.faults.get(f.kind) for f in (Duplicate, Move))
+    if scenario.delay is None and not (implies_delays or needs_delays):
         return None
     if model.broadcast_only:
         raise InputError("delays go with congest, local and clique, not with broadcast-clique.")
-    return parse_delay(USUAL_DELAY if scenario.delay is None else scenario.delay)
+    delays = parse_delay(USUAL_DELAY if scenario.delay is None else scenario.delay)
+    return attrs.evolve(delays, reorder=bool(scenario.reorder))

@@ -9,6 +9,8 @@ from typing import Any, TypeAlias
 import attrs
 import networkx as nx
 
+from emu.engine.history import Event
+from emu.engine.nodes.user import UserProgram
 from emu.graphs import GraphSource
 
 Label: TypeAlias = Hashable
@@ -38,6 +40,8 @@ class Answer:
     rounds: int = 0
     messages: int = 0
     bits: int = 0
+    history: Sequence[Event] = ()
+    """The requests as nodes received them, and the reports. Order them by `Event.before`."""
 
 
 @attrs.frozen
@@ -55,6 +59,13 @@ class Verdict:
     """For pictures: each node's entry in the legend, such as "in the MIS"."""
     edges: Sequence[Edge] = attrs.field(default=(), kw_only=True, repr=False)
     """For pictures: the edges that the answer consists of."""
+    events: Sequence[Event] = attrs.field(default=(), kw_only=True, repr=False)
+    """The events of the history that show what is wrong. Their nodes are the default witness."""
+
+    def __attrs_post_init__(self) -> None:
+        if self.events and not self.witness:
+            nodes = tuple(dict.fromkeys(event.node for event in self.events))
+            object.__setattr__(self, "witness", nodes)  # the class is frozen
 
 
 def _unchanged(output: Any, _labels: Sequence[Label]) -> Any:
@@ -82,11 +93,14 @@ class Problem:
     """
     inputs: DrawInputs | None = attrs.field(default=None, kw_only=True)
     """Given the graph and a generator: label -> that node's inputs, unless the user gives them."""
+    user: UserProgram | None = attrs.field(default=None, kw_only=True)
+    """An async function of an `emu.User`. It runs beside each honest node, and makes requests."""
     model: str | None = attrs.field(default=None, kw_only=True)
-    """This and the three below are settings of its runs, as the flags of those names are."""
+    """This and the four below are settings of its runs, as the flags of those names are."""
     ids: str | None = attrs.field(default=None, kw_only=True)
-    hide: str | None = attrs.field(default=None, kw_only=True)
+    hide: str | Sequence[str] | None = attrs.field(default=None, kw_only=True)
     delay: str | None = attrs.field(default=None, kw_only=True)
+    reorder: bool | None = attrs.field(default=None, kw_only=True)
     graphs: GraphSource | Sequence[GraphSource] = attrs.field(default=(), kw_only=True, hash=False)
     """What `emu check` tries in place of its own graphs. The rest is for `emu check` alone, too."""
     allows: Callable[[nx.Graph[Any], Mapping[str, Any]], bool] | None = attrs.field(
@@ -94,7 +108,9 @@ class Problem:
     )
     """Given a graph and the parameters: whether a solution has to work there."""
     faults: Mapping[str, str | float] = attrs.field(factory=dict, kw_only=True, hash=False)
-    """A formula for the most `crashes` or `byzantine` nodes, or the probability of a `loss`."""
+    """A formula for the most `crashes` or `byzantine` nodes, or the probability of a `loss` or
+    a `duplicate`.
+    """
     max_rounds: str | int | None = attrs.field(default=None, kw_only=True)
     """This and the three below are formulas of the graph."""
     max_messages: str | int | None = attrs.field(default=None, kw_only=True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import inspect
 import random
 import traceback
 from collections.abc import Iterator, Mapping
@@ -29,6 +30,8 @@ def guarded(problem: object, source: str) -> Problem:
                 f"{source}: params has to give {name} a list of numbers or texts to try, "
                 f"not {brief(values)}."
             )
+    if problem.user is not None and not inspect.iscoroutinefunction(problem.user):
+        raise InputError(f"{source}: user has to be an async function, as in async def f(user).")
     return attrs.evolve(
         problem,
         needs=as_needs(problem.needs),

@@ -73,12 +73,14 @@ class FlightTracker:
             for link in links_of(parcel, self._n):
                 self._sent_this_tick[link] += 1
                 nth[position, link[1]] = self._sent_this_tick[link]
-        flights = []
+        flights, seen = [], set()
         for position, receiver, due, *replacement in stored:
             sender, _, message, bits, stage = parcels[position]
             message = replacement[0] if replacement else message
             when = self._tick, due, index, nth[position, receiver]
-            flights.append(Flight(sender, receiver, message, bits, stage, *when, bool(replacement)))
+            fate = bool(replacement), (position, receiver) in seen
+            seen.add((position, receiver))
+            flights.append(Flight(sender, receiver, message, bits, stage, *when, *fate))
             self._due[due][receiver].append(flights[-1])
         return flights
 

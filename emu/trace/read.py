@@ -15,6 +15,7 @@ from emu.engine.delays import Delays
 from emu.engine.errors import InputError, ProtocolError
 from emu.engine.fault_kinds import FAULT_KINDS, Crash, Fault, Loss, OneWayCut, Replacement, Traitor
 from emu.engine.faults import Faults
+from emu.engine.history import History, HistoryStep, build_history, step_events
 from emu.engine.models import UNLIMITED, Model
 from emu.engine.network import Naming, Network
 from emu.graphs import find_label
@@ -104,6 +105,11 @@ class Trace:
         with self._reading():
             yield from steps_of(self._rounds(wanted), wanted, asynchronous=asynchronous)
 
+    def history(self) -> History:
+        """Return the requests and reports of the run, as its checker got them."""
+        steps = self.steps_of(range(self.network.n))
+        return build_history(self.labels, (_history_step(v, step) for v, step in steps))
+
     def _rounds(self, wanted: Container[int] | None) -> Iterator[RecordedRound]:
         """Yield the rounds. For speed, only the state of the `wanted` nodes is decoded."""
         tracker = FlightTracker(self.network.n) if self.network.delays else None
@@ -153,6 +159,11 @@ class Trace:
             raise InputError(f"cannot read {self.path}: {error.strerror}.") from None
         except _SIGNS_OF_DAMAGE as error:
             raise InputError(f"{self.path} is damaged: {error}.") from error
+
+
+def _history_step(node: int, step: Step) -> HistoryStep:
+    events = step_events(step.requests, step.reports)
+    return HistoryStep(node, step.index, step.round, step.inbox, step.origin or 0, events)
 
 
 def _network(start: Mapping[str, Any]) -> Network:

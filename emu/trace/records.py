@@ -27,6 +27,8 @@ class Flight:
     nth: int
     """Its place among the messages of that tick on that link, from 1."""
     replaced: bool
+    duplicate: bool = False
+    """Whether it is a further copy of a message that arrives more than once."""
 
 
 @attrs.frozen
@@ -61,6 +63,12 @@ class RecordedRound:
     """Under delays: receiver -> the message that woke it."""
     silenced: Mapping[int, str] = attrs.field(factory=dict)
     """Traitor -> the error in its own code that stopped it in this round."""
+    requests: Mapping[int, Message] = attrs.field(factory=dict)
+    """Node -> the request of its user that woke it."""
+    timeouts: Sequence[int] = ()
+    """The nodes that woke because their timeout had passed."""
+    reports: Mapping[int, Sequence[Message]] = attrs.field(factory=dict)
+    """Node -> what it reported in this round."""
 
 
 @attrs.frozen
@@ -92,6 +100,11 @@ class Step:
     """Under delays: its outbox, link by link, less what was lost."""
     silenced: str | None = None
     """For a traitor, the error in its own code that stopped it in this step."""
+    requests: Sequence[Message] = ()
+    """The request of its user that woke the node, if one did. The inbox is then empty."""
+    timed_out: bool = False
+    """Whether `node.receive` returned None, because its timeout had passed."""
+    reports: Sequence[Message] = ()
 
 
 @attrs.frozen
@@ -116,3 +129,5 @@ class Ending:
     witness: Sequence[int] = ()
     groups: Mapping[int, str] = attrs.field(factory=dict)
     edges: Sequence[Link] = ()
+    events: Sequence[int] = ()
+    """The events at which the verdict points, as indices into `Trace.history()`."""

@@ -15,7 +15,7 @@ from emu.engine.network import Network
 from emu.engine.nodes.node import Node
 from emu.engine.nodes.program import Program, catching_missing_awaits
 from emu.engine.nodes.stepping import Stepper
-from emu.engine.wire import Wire
+from emu.engine.wire import Message, Wire
 from emu.jobs.declaration import Protocol
 from emu.jobs.programs import programs
 from emu.support.text.formatting import brief
@@ -79,9 +79,11 @@ class Replay:
             return
         if stepper.alarm is not None and stepper.alarm < step.round:
             raise self._diverged(stepper.alarm, "it wakes in this round; in the run it slept on")
-        if not step.inbox and stepper.alarm != step.round:
+        inbox: dict[Any, Message] = {u: as_it_arrived(x) for u, x in step.inbox.items()}
+        if step.requests:
+            inbox[None] = step.requests[0]
+        if not inbox and stepper.alarm != step.round:
             raise self._diverged(step.round, "it sleeps through this round; in the run it woke")
-        inbox = {sender: as_it_arrived(message) for sender, message in step.inbox.items()}
         output = _without_output() if quiet else contextlib.nullcontext()
         with output, catching_missing_awaits(lambda: stepper):
             stepper.resume(step.round, MappingProxyType(inbox))
@@ -120,6 +122,10 @@ class Replay:
             return f"it fails, which it did not in the run: {problem}"
         if pack(_mail(sent)) != pack(_mail(step.outbox)):  # as bytes, 1 is not 1.0, and nan is nan
             return f"it sends {_describe(sent)}; in the run it sent {_describe(step.outbox)}"
+        reports = self._stepper.take_reports()
+        if self._stepper.id not in faults.traitors and pack(reports) != pack(step.reports):
+            now, then = (", ".join(map(brief, x)) or "nothing" for x in (reports, step.reports))
+            return f"it reports {now}; in the run it reported {then}"
         if step.crashed:  # at the end of this step, so nothing else of it was recorded
             return None
         if self.returned != step.returned:

@@ -59,6 +59,9 @@ def _step_without_mail(v: int, last: Step, now: RecordedRound) -> Step:
         replaced=tuple(each for each in now.replaced if each[0] == v),
         flights=tuple(now.flights[first_flight : bisect_right(now.flights, v, key=sender)]),
         silenced=now.silenced.get(v),
+        requests=(now.requests[v],) if v in now.requests else (),
+        timed_out=v in now.timeouts,
+        reports=now.reports.get(v, ()),
     )
 
 

@@ -94,13 +94,17 @@ class Recorder(Observer):
             "returned": returned,
             "crashed": crashed,
         }
+        letters = round.delivered or {}
         optional = {
             "silenced": silenced,
             "decided": decided,
             "replaced": round.damage.replaced,
             "captions": {k: text for k, text in captions.items() if self._captions.get(k) != text},
             "names": _field_names(round),
-            "woken": list(round.delivered or ()),
+            "woken": [v for v, x in letters.items() if x and x[0] is not None],
+            "requests": {v: x[1] for v, x in letters.items() if x and x[0] is None},
+            "timeouts": [v for v, x in letters.items() if not x],
+            "reports": round.reports,
             "flights": _flights(round),
         }
         self._captions |= captions
@@ -114,6 +118,7 @@ class Recorder(Observer):
             end["witness"] = [ids[v] for v in verdict.witness if v in ids]
             end["groups"] = {ids[v]: group for v, group in verdict.groups.items() if v in ids}
             end["edges"] = [(ids[u], ids[v]) for u, v in verdict.edges if u in ids and v in ids]
+            end["events"] = [event.index for event in verdict.events]
         self._write(self._packer.record(END, end))
 
     def _failure(self, error: BaseException) -> dict[str, Any]:

@@ -173,3 +173,29 @@ def test_a_guest_is_held_to_the_rules_of_rounds_at_its_own_line(guest, error, wo
     with pytest.raises(error, match=words) as caught:
         emu.run(guest, "ring:n=4", delay="1..10", max_rounds=20)
     assert caught.value.place.file == __file__
+
+
+async def two_rounds(node):
+    await node.exchange(node.id)
+    await node.exchange(node.id)
+    return True
+
+
+@pytest.mark.parametrize(
+    ("change", "complaint"),
+    [
+        (lambda round, inbox: inbox, None),
+        (lambda round, inbox: inbox if round != 2 else {}, "round 2, the guest at node 0 misses"),
+        (lambda round, inbox: dict.fromkeys(inbox, 9), "round 1, the guest at node 0 gets another"),
+    ],
+)
+def test_a_synchroniser_is_wrong_if_its_guest_gets_other_mail_than_in_rounds(change, complaint):
+    async def in_pairs(node, guest):
+        guest.step()
+        while not guest.done:
+            guest.send(node.neighbors[0])
+            guest.step(change(guest.round + 1, dict([await node.receive()])))
+
+    result = emu.run(two_rounds, "path:n=2", synchronizer=in_pairs)
+    assert result.outputs == {0: True, 1: True}
+    assert complaint in result.verdict.summary if complaint else result.verdict is None

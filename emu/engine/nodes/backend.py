@@ -4,20 +4,23 @@ import abc
 import operator
 import random
 import reprlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NoReturn
+
+import attrs
 
 from emu.engine.diagnostics.source_lines import FrameLine, current_place
 from emu.engine.errors import BandwidthError, EmuError, ProtocolError
 from emu.engine.mail import NO_MAIL, Inbox, Letter, Parcel
 from emu.engine.network import Network
-from emu.engine.wire import Wire, message_bits
+from emu.engine.wire import Message, Wire, message_bits, plain_value
 
 MAIN_STAGE = "main"
 """The stage of code that is in no `with node.stage(...)`."""
 
 _ENDING_A_ROUND = "round to end with node.sync(), node.exchange() or node.wait()"
 _FAULTY = "This run has faults: mail may have been lost, or never sent."
+_REPEATING = "This run has faults: mail may have been repeated, lost, or never sent."
 
 _brief = reprlib.Repr()
 _brief.maxtuple, _brief.maxstring = 8, 60
@@ -27,13 +30,23 @@ class Halt(BaseException):
     """Ends a node's code once its run has failed or is over. `except Exception` lets it pass."""
 
 
+@attrs.define
+class GuestLog:
+    """The mail that the guest of a synchroniser got and sent, by round, to be checked later."""
+
+    received: dict[int, Inbox] = attrs.field(factory=dict)
+    sent: dict[int, Inbox] = attrs.field(factory=dict)
+    """Round -> receiver -> message."""
+    returned_in: int | None = None
+
+
 class NodeBackend(abc.ABC):
     """Carries out the calls of one `Node`. A subclass decides how the node waits for mail."""
 
     __slots__ = (
-        "_addressable", "_busy_links", "_unwound", "asynchronous", "captions", "decision", "error",
-        "guest_stack", "id", "inbox", "network", "notes", "outbox", "refused", "rng", "round",
-        "shown", "stage", "wire",
+        "_addressable", "_busy_links", "_unwound", "alarm", "asynchronous", "captions", "decision",
+        "error", "guest_log", "guest_stack", "id", "inbox", "network", "notes", "outbox", "refused",
+        "reports", "rng", "round", "shown", "stage", "wire",
     )  # fmt: skip
 
     def __init__(self, network: Network, node_id: int, wire: Wire, *, recording: bool) -> None:
@@ -41,8 +54,12 @@ class NodeBackend(abc.ABC):
         self.id = node_id
         self.asynchronous = network.delays is not None
         self.round = 0
+        self.alarm: int | None = None
+        """The tick or round in which the node wakes even without mail, if there is one."""
         self.inbox = NO_MAIL
         self.outbox: list[Parcel] = []
+        self.reports: list[Message] | None = None
+        """The reports of the current step. For speed, it is None until there is one."""
         self.stage = MAIN_STAGE
         self.shown: dict[str, object] | None = {} if recording else None
         self.captions: dict[str, str] | None = {} if recording else None
@@ -50,6 +67,7 @@ class NodeBackend(abc.ABC):
         """The latest `node.decide`, wrapped in a tuple because None is a valid output."""
         self.guest_stack: Callable[[], Iterable[FrameLine]] = tuple
         """Returns the frames of the protocol that runs inside a synchroniser or traitor here."""
+        self.guest_log: GuestLog | None = None
         self.rng: random.Random | None = None
         self.notes: tuple[str, ...] = ()
         self.error: EmuError | None = None
@@ -64,8 +82,8 @@ class NodeBackend(abc.ABC):
     async def end_round(self, timeout_rounds: int | None) -> Inbox:
         """Sleep until mail comes or `timeout_rounds` rounds pass; then set `round` and `inbox`."""
 
-    async def next_letter(self) -> Letter:
-        """Sleep until a message is delivered. Only asynchronous backends allow this."""
+    async def next_letter(self, timeout: int | None) -> Letter | None:
+        """Sleep until a letter comes or `timeout` ticks pass. It needs an asynchronous backend."""
         self.refuse(
             "node.receive() is for asynchronous nodes, and this protocol runs in rounds.",
             "Declare @emu.protocol(asynchronous=True), or use node.wait().",
@@ -79,12 +97,26 @@ class NodeBackend(abc.ABC):
         parcels, self.outbox, self._busy_links = self.outbox, [], None
         return parcels
 
+    def report(self, value: object) -> None:
+        try:
+            value = plain_value(value, "report")
+        except ProtocolError as error:
+            self._raise(error)
+        self.reports = self.reports or []
+        self.reports.append(value)
+
+    def take_reports(self) -> Sequence[Message]:
+        reports, self.reports = self.reports, None
+        return reports or ()
+
     def blame(self, error: ProtocolError) -> ProtocolError:
         """Record `error` as this node's. The first error counts even if the protocol catches it."""
         error.locate(self.network.labels[self.id], self.round, self.network.clock)
         error.place = error.place or current_place()
-        if self.network.faults and _FAULTY not in error.advice:
-            error.advice += (_FAULTY,)
+        faults = self.network.faults
+        reminder = _REPEATING if faults.duplicate else _FAULTY
+        if not faults.are_harmless and reminder not in error.advice:
+            error.advice += (reminder,)
         self.error = self.error or error
         return error
 

@@ -1,6 +1,7 @@
-"""Builds a Byzantine node from two copies of the honest code. Each neighbour hears one copy.
+"""The programs of Byzantine nodes: two copies of the honest code, or only forged messages.
 
-The method is from Bano and others, "Twins: BFT Systems Made Robust".
+Of two copies, each neighbour hears one. That method is from
+Bano and others, "Twins: BFT Systems Made Robust".
 """
 
 import contextlib
@@ -32,12 +33,38 @@ def two_faced(program: Program, twin_input: Mapping[str, object]) -> Program:
             _step(backend, twins, NO_MAIL)
             while running := _running(twins):
                 alarms = [twin.alarm - backend.round for twin in running if twin.alarm is not None]
+                timeout = min(alarms, default=None)
                 if backend.asynchronous:
-                    _step(backend, twins, dict([await backend.next_letter()]))
+                    letter = await backend.next_letter(timeout)
+                    _step(backend, twins, dict([letter] if letter else []))
                 else:
-                    _step(backend, twins, await backend.end_round(min(alarms, default=None)))
+                    _step(backend, twins, await backend.end_round(timeout))
 
     return traitor
+
+
+async def forger(node: Node) -> None:
+    """Run a silent traitor, which sends only what is forged for it.
+
+    Under delays those are the `forge` moves of the schedule, and in rounds the replacements.
+    """
+    backend = node._backend
+    faults = backend.network.faults
+    if backend.asynchronous:
+        for move in faults.schedule:
+            if move.action == "forge" and move.sender == backend.id:
+                backend.post((move.node,), move.message)
+        return
+    forgeries = [each for each in faults.replacements if each.cut.sender == backend.id]
+    while True:
+        now = backend.round
+        mail = {each.cut.receiver: each.message for each in forgeries if each.cut.holds_in(now)}
+        for receiver, message in mail.items():
+            backend.post((receiver,), message)
+        cuts = [each.cut for each in forgeries if each.cut.last is None or each.cut.last > now]
+        if not cuts:
+            return
+        await backend.end_round(max(1, min(cut.first for cut in cuts) - now))
 
 
 def _create_twins(
@@ -49,7 +76,8 @@ def _create_twins(
     second = Stepper(attrs.evolve(network, inputs=inputs), v, backend.wire, program)
     first.asynchronous = second.asynchronous = backend.asynchronous
     first.shown, backend.guest_stack = backend.shown, first.stack
-    second.rng = random.Random(f"{network.seed}/{v}/twin")
+    if not network.naming.hides_rng:
+        second.rng = random.Random(f"{network.seed}/{v}/twin")
     return first, second
 
 

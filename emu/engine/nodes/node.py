@@ -5,7 +5,7 @@ import operator
 import random
 from collections.abc import Awaitable, Iterable, Iterator, Mapping
 from types import MappingProxyType
-from typing import Any, Self
+from typing import Any, Self, overload
 
 import attrs
 
@@ -80,6 +80,11 @@ class Node:
         """This node's own generator, seeded by the run's seed and the node's id."""
         backend = self._backend
         if backend.rng is None:
+            if backend.network.naming.hides_rng:
+                backend.refuse(
+                    "node.rng is hidden in this run (--hide rng).",
+                    "The protocol has to be deterministic.",
+                )
             backend.rng = random.Random(f"{backend.network.seed}/{backend.id}")
         return backend.rng
 
@@ -136,12 +141,34 @@ class Node:
             return backend.end_round(operator.index(rounds))
         return self._no_mail()
 
-    def receive(self) -> Awaitable[Letter]:
-        """Wait for the next message at an asynchronous node, and return (sender, message)."""
+    @overload
+    def receive(self, timeout: None = None) -> Awaitable[Letter]: ...
+    @overload
+    def receive(self, timeout: int) -> Awaitable[Letter | None]: ...
+    def receive(self, timeout: int | None = None) -> Awaitable[Letter | None]:
+        """Wait for the next message at an asynchronous node, and return (sender, message).
+
+        A request from the node's user arrives as (None, value). With a `timeout`, the result is
+        None if nothing arrives within that many ticks.
+        """
         backend = self._backend
         if backend.error:
             raise Halt
-        return backend.next_letter()
+        if timeout is None:
+            return backend.next_letter(None)
+        if not hasattr(timeout, "__index__") or timeout < 1:
+            backend.refuse(
+                f"a timeout is a whole number of ticks, 1 or more, not {timeout!r}.",
+                "To wait without a limit, use timeout=None.",
+            )
+        return backend.next_letter(operator.index(timeout))
+
+    def report(self, value: object) -> None:
+        """Add an event to the run's history, and hand it to the node's user if there is one.
+
+        The value is anything that a message could carry, of any size. It costs no message or bit.
+        """
+        self._backend.report(value)
 
     def decide(self, output: object) -> None:
         """Set an output, which may be changed later. A node that has decided need never return.

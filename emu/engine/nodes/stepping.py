@@ -18,27 +18,27 @@ from emu.engine.wire import Wire
 
 
 @types.coroutine
-def _pause() -> Generator[None, None, None]:
+def pause() -> Generator[None, None, None]:
+    """Suspend a coroutine that is stepped by hand, until its next step."""
     yield
 
 
 class Stepper(NodeBackend):
     """Runs a node one step for each call of `resume`. Replays, synchronisers and twins use it."""
 
-    __slots__ = ("_coroutine", "_outermost", "_program", "alarm", "output", "returned")
+    __slots__ = ("_coroutine", "_outermost", "_program", "output", "returned")
 
     def __init__(self, network: Network, node_id: int, wire: Wire, program: Program) -> None:
         super().__init__(network, node_id, wire, recording=False)
         self._program = program
         self._coroutine: Any = None
         self._outermost: FrameType | None = None
-        self.alarm: int | None = 0
-        """The round in which the node wakes even without mail, if there is one."""
+        self.alarm = 0
         self.returned = False
         self.output: object = None
 
     def resume(self, round: int, inbox: Inbox) -> None:
-        """Run until the code waits again. An asynchronous node's inbox is one message."""
+        """Run until the code waits again. An asynchronous node's inbox has at most one letter."""
         self.round, self.inbox, self.alarm = round, inbox, None
         self._coroutine = self._coroutine or run_program(self._start, self)
         try:
@@ -63,15 +63,15 @@ class Stepper(NodeBackend):
         if self.asynchronous:
             self.refuse_clock()
         self.alarm = None if timeout_rounds is None else self.round + timeout_rounds
-        await _pause()
+        await pause()
         return self.inbox
 
-    async def next_letter(self) -> Letter:
+    async def next_letter(self, timeout: int | None) -> Letter | None:
         if not self.asynchronous:
-            return await super().next_letter()
-        await _pause()
-        [letter] = self.inbox.items()
-        return letter
+            return await super().next_letter(timeout)
+        self.alarm = timeout and self.round + timeout
+        await pause()
+        return next(iter(self.inbox.items()), None)
 
     def _start(self, node: Node) -> Any:
         coroutine: Any = self._program(node)

@@ -1,7 +1,7 @@
 """Runs a protocol that needs rounds inside a synchroniser, at an asynchronous node."""
 
 import contextlib
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Awaitable, Callable, Mapping, Sequence
 from types import MappingProxyType
 from typing import TypeAlias
 
@@ -10,7 +10,8 @@ from emu.engine.diagnostics.source_lines import innermost_place
 from emu.engine.errors import ProtocolError
 from emu.engine.faults import links_of
 from emu.engine.mail import NO_MAIL, Parcel
-from emu.engine.nodes.backend import Halt, NodeBackend
+from emu.engine.network import Network
+from emu.engine.nodes.backend import GuestLog, Halt, NodeBackend
 from emu.engine.nodes.node import Node
 from emu.engine.nodes.program import Program
 from emu.engine.nodes.stepping import Stepper
@@ -24,7 +25,7 @@ _ABOUT = "The synchroniser tells each node when it has all the mail of a round."
 class Guest:
     """One node's copy of a protocol in rounds, which a synchroniser runs round by round.
 
-    Its output, and all that it shows, notes and decides, count as the node's.
+    Its output, and all that it shows, notes, reports and decides, count as the node's.
     """
 
     def __init__(self, host: NodeBackend, program: Program) -> None:
@@ -72,6 +73,8 @@ class Guest:
             sender = unknown.pop()
             host.refuse(f"guest.step() got mail from {sender!r}, which is not in guest.links.")
         self._round, self._unsent = self._round + 1, {}
+        if (log := host.guest_log) and inbox:
+            log.received[self._round] = self._numbered(inbox)
         if self.idle and (backend.returned or not inbox):
             return
         if self._round > (limit := host.network.max_rounds):
@@ -83,6 +86,8 @@ class Guest:
             return
         backend.resume(self._round, MappingProxyType(self._numbered(inbox)))
         host.notes, backend.notes = host.notes + backend.notes, ()
+        for value in backend.take_reports():
+            host.report(value)
         if backend.error:
             self._fail()
         host.decision = (backend.output,) if backend.returned else backend.decision
@@ -91,6 +96,9 @@ class Guest:
             for parcel in backend.take_outbox()
             for _, u in links_of(parcel, host.network.n)
         }
+        if log:
+            log.sent[self._round] = {self._numbers[to]: x for to, x in self.outbox.items()}
+            log.returned_in = self._round if backend.returned else None
 
     def send(self, to: int) -> None:
         """Send the guest's message for `to`. It is charged to the protocol's own stage."""
@@ -131,3 +139,33 @@ def synchronized(program: Program, synchronizer: Synchronizer) -> Program:
         return backend.final_output(None)
 
     return host
+
+
+def wrong_inbox(network: Network, logs: Sequence[GuestLog | None]) -> tuple[int, str] | None:
+    """Find the first guest that got other mail in a round than was sent to it the round before.
+
+    Return its node and a sentence that says so. If there is none, then by induction every guest
+    has had the inboxes of the run in rounds.
+    """
+    sent: dict[tuple[int, int, int], Message] = {}
+    received: dict[tuple[int, int, int], Message] = {}
+    for v, log in enumerate(logs):
+        if log:
+            sent |= {(r + 1, u, v): x for r, out in log.sent.items() for u, x in out.items()}
+            received |= {(r, v, u): x for r, got in log.received.items() for u, x in got.items()}
+    for key in sorted(sent.keys() | received.keys()):
+        round, v, u = key
+        log, sender = logs[v], f"node {network.labels[u]}"
+        if log and log.returned_in is not None and round > log.returned_in:
+            continue
+        if key not in received:
+            problem = f"misses the message that {sender} sent in the round before"
+        elif key not in sent:
+            problem = f"gets a message that {sender} did not send in the round before"
+        elif sent[key] != received[key] and repr(sent[key]) != repr(received[key]):  # nan != nan
+            problem = f"gets another message than {sender} sent in the round before"
+        else:
+            continue
+        guest = f"the guest at node {network.labels[v]}"
+        return v, f"the synchroniser is wrong: in round {round}, {guest} {problem}"
+    return None

@@ -98,8 +98,8 @@ class TranslatedNode(Node):
     def wait(self, rounds: int | None = None) -> Awaitable[Inbox]:
         return self._translated_inbox(super().wait(rounds))
 
-    def receive(self) -> Awaitable[Letter]:
-        return self._translated_letter(super().receive())
+    def receive(self, timeout: int | None = None) -> Awaitable[Any]:
+        return self._translated_letter(super().receive(timeout))
 
     def _require_ids(self) -> None:
         if self._backend.network.naming.ports is not None:
@@ -126,6 +126,8 @@ class TranslatedNode(Node):
     async def _translated_inbox(self, coming: Awaitable[Inbox]) -> Inbox:
         return self._readdressed(await coming)
 
-    async def _translated_letter(self, coming: Awaitable[Letter]) -> Letter:
-        sender, message = await coming
-        return self._addresses[sender], message
+    async def _translated_letter(self, coming: Awaitable[Letter | None]) -> Letter | None:
+        letter = await coming
+        if letter is None or letter[0] is None:  # a timeout, or a request
+            return letter
+        return self._addresses[letter[0]], letter[1]

@@ -2,15 +2,17 @@
 
 import heapq
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from operator import attrgetter
 
 from emu.engine.actor import Actor
 from emu.engine.diagnostics import non_termination
 from emu.engine.emulation import Emulation
 from emu.engine.faults import Damage
+from emu.engine.history import HistoryStep, step_events
 from emu.engine.mail import Inbox, Letter, Parcel
 from emu.engine.observer import Round
+from emu.engine.wire import Message
 
 
 class MailRouter:
@@ -134,5 +136,21 @@ class InRounds(Emulation[Actor]):
         damage = Damage()
         if not self.links.are_sound_in(self.now):
             arriving = [part for parcel in parcels for part in self.links.sift(parcel, damage)]
-        self._conclude(Round(self.now, self.ledger.stage, ran, parcels, damage, self._wire.sent_as))
+        reports = self._take_reports(ran)
+        if reports or self._history.events:
+            self._add_to_history(ran, reports)
+        stage, sent_as = self.ledger.stage, self._wire.sent_as
+        self._conclude(Round(self.now, stage, ran, parcels, damage, sent_as, reports))
         return arriving
+
+    def _add_to_history(
+        self, ran: Sequence[Actor], reports: Mapping[int, Sequence[Message]]
+    ) -> None:
+        """Add the steps of a round. Mail wakes a node at once, so it was sent one index earlier."""
+        index = self._index
+        for actor in ran:
+            if not actor.crashed:
+                events = step_events((), reports.get(actor.id, ()))
+                self._history.add(
+                    HistoryStep(actor.id, index, self.now, actor.inbox, index - 1, events)
+                )

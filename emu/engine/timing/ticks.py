@@ -3,101 +3,106 @@
 A tick is divided into waves. In each wave, every node that still has mail due gets one message.
 """
 
-import heapq
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+import reprlib
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import TypeAlias
 
 from emu.engine.actor import AsynchronousActor
 from emu.engine.diagnostics import non_termination
 from emu.engine.emulation import Emulation
 from emu.engine.faults import Damage
-from emu.engine.mail import Letter
+from emu.engine.history import HistoryStep, step_events
 from emu.engine.network import Network
-from emu.engine.observer import Flight, Round
+from emu.engine.nodes.backend import GuestLog
+from emu.engine.nodes.program import Program
+from emu.engine.nodes.synchronizer import wrong_inbox
+from emu.engine.nodes.user import UserProgram, UserStepper
+from emu.engine.observer import Flight, Observer, Round
+from emu.engine.timing.mail_queue import Arrivals, Envelope, MailQueue, ScheduledQueue
+from emu.engine.wire import Message
 
-Arrivals: TypeAlias = defaultdict[int, list[Letter | None]]
-"""Node -> its letters of one tick, in the order of sending. None is a turn without mail."""
+Wave: TypeAlias = dict[int, Envelope | None]
+"""Node -> the letter that wakes it. With None, it starts, crashes, or its timeout has passed."""
 
 _FEW_UNDER_WAY = 2**20
 _UNDER_WAY_ON_A_LINK = 2**10
 
 
-class MailQueue:
-    """Holds the mail that is under way, by tick of arrival."""
-
-    def __init__(self, network: Network) -> None:
-        assert network.delays
-        self._delay = network.delays.drawer(network.seed, network.n)
-        self._arrivals: dict[int, Arrivals] = {}
-        self._ticks: list[int] = []  # a heap
-        self._last_due: list[dict[int, int]] = [{} for _ in range(network.n)]
-        self.under_way = 0
-
-    def __bool__(self) -> bool:
-        return bool(self._ticks)
-
-    def add(self, now: int, letter: Letter, receivers: Sequence[int]) -> Mapping[int, int]:
-        """Queue a letter behind those on its links, and return receiver -> tick of arrival."""
-        sender, delay, arrivals = letter[0], self._delay, self._arrivals
-        last_due = self._last_due[sender]
-        for receiver in receivers:
-            due = now + delay(sender, receiver, now)
-            if due < (earlier := last_due.get(receiver, 0)):
-                due = earlier
-            last_due[receiver] = due
-            (arrivals.get(due) or self.at(due))[receiver].append(letter)
-        self.under_way += len(receivers)
-        return last_due
-
-    def at(self, tick: int) -> Arrivals:
-        """Return the arrivals of a tick, to which the caller may add."""
-        if tick not in self._arrivals:
-            self._arrivals[tick] = defaultdict(list)
-            heapq.heappush(self._ticks, tick)
-        return self._arrivals[tick]
-
-    def pop(self) -> tuple[int, Arrivals]:
-        """Remove and return the next tick in which something arrives, with its mail."""
-        tick = heapq.heappop(self._ticks)
-        arrivals = self._arrivals.pop(tick)
-        self.under_way -= sum(map(len, arrivals.values()))
-        return tick, arrivals
-
-
 class InTicks(Emulation[AsynchronousActor]):
-    """An asynchronous run."""
+    """An asynchronous run, perhaps with a user beside each honest node.
+
+    With `log_guests`, the run also checks the mail that each synchroniser gives its guest.
+    """
 
     _actor = AsynchronousActor
 
+    def __init__(
+        self,
+        network: Network,
+        program_at: Callable[[int], Program],
+        observers: Sequence[Observer] = (),
+        user: UserProgram | None = None,
+        *,
+        log_guests: bool = False,
+    ) -> None:
+        super().__init__(network, program_at, observers)
+        schedule = network.faults.schedule
+        self._queue = ScheduledQueue(network, self.links) if schedule else MailQueue(network)
+        self._timers: defaultdict[int, list[AsynchronousActor]] = defaultdict(list)
+        self._users = {a.id: UserStepper(user, network, a.id) for a in self._unfinished if user}
+        self._requests_under_way = {v: deque[Message]() for v in self._users}
+        self._log_guests = log_guests
+        if log_guests:
+            for actor in self.actors:
+                actor.guest_log = GuestLog()
+
+    def notes(self) -> Iterator[str]:
+        yield from super().notes()
+        yield from self._queue.notes()
+
+    def objection(self) -> tuple[int, str] | None:
+        for v, requests in self._requests_under_way.items():
+            if requests and not self.actors[v].crashed:
+                return v, (
+                    f"node {self._network.labels[v]} returned before it had received its "
+                    f"user's request {reprlib.repr(requests[0])}"
+                )
+        if self._log_guests:
+            return wrong_inbox(self._network, [actor.guest_log for actor in self.actors])
+        return None
+
     async def _coordinate(self) -> None:
-        network, actors = self._network, self.actors
-        queue, crashes = MailQueue(network), network.faults.crashes
+        network, actors, queue = self._network, self.actors, self._queue
         links = sum(map(network.link_count, range(network.n)))
         most_under_way = _FEW_UNDER_WAY + min(_UNDER_WAY_ON_A_LINK, network.n) * links
-        for node_id, tick in crashes.items():
+        for node_id, tick in network.faults.crashes.items():
             if tick:
                 queue.at(tick)[node_id] = [None]  # a turn in which to crash
-        self._close_wave(queue, actors, {})
+        self._close_wave(actors, {})
         while queue and self._first_unfinished():
             tick, arrivals = queue.pop()
+            for actor in self._timers.pop(tick, ()):
+                if actor.alarm == tick:  # else mail has woken it since
+                    arrivals.setdefault(actor.id, [None])
             for wave in self._waves(arrivals):
                 ran = [actors[receiver] for receiver in wave]
                 self._advance_to(tick, ran)
-                for actor in ran:
+                for actor, envelope in zip(ran, wave.values(), strict=True):
                     actor.round = tick
-                    if letter := wave[actor.id]:
-                        actor.accept_one(letter)
+                    if envelope:
+                        actor.accept_one(envelope[0])
                 await self._barrier.release([actor.task for actor in self._survivors(ran)])
                 if self._barrier.closed:
                     return
-                self._close_wave(queue, ran, wave)
+                self._close_wave(ran, wave)
                 if queue.under_way > most_under_way:
                     self._stall(non_termination.too_many_messages(queue.under_way), ran)
-        self._check_for_deadlock()
+        if not self._users:  # a node with a user is meant to wait for further requests
+            self._check_for_deadlock()
 
-    def _waves(self, mail: Arrivals) -> Iterator[dict[int, Letter | None]]:
-        """Yield each wave of a tick as receiver -> letter. Mail for finished nodes is dropped."""
+    def _waves(self, mail: Arrivals) -> Iterator[Wave]:
+        """Yield the waves of a tick, each in order of node. Mail for finished nodes is dropped."""
         actors, receivers, turn = self.actors, sorted(mail), 0
         while wave := {
             v: mail[v][turn] for v in receivers if len(mail[v]) > turn and not actors[v].finished
@@ -117,10 +122,8 @@ class InTicks(Emulation[AsynchronousActor]):
             self.ledger.charge_rounds(time(tick) - time(self.now))
             self.now = tick
 
-    def _close_wave(
-        self, queue: MailQueue, ran: Sequence[AsynchronousActor], wave: Mapping[int, Letter | None]
-    ) -> None:
-        """Count, queue and report the mail that the nodes of a wave have sent."""
+    def _close_wave(self, ran: Sequence[AsynchronousActor], wave: Wave) -> None:
+        """Count, queue and report the mail, timers and events of the nodes that have just run."""
         now, parcels, damage = self.now, self._collect(ran), Damage()
         sound = self.links.are_sound_in(now)
         flights: list[Flight] = []
@@ -128,9 +131,37 @@ class InTicks(Emulation[AsynchronousActor]):
             arriving = (parcel,) if sound else self.links.sift(parcel, damage)
             for sender, to, message, _, _ in arriving:
                 receivers = self._network.links(sender) if to is None else to
-                due = queue.add(now, (sender, message), receivers)
+                added = self._queue.add(now, ((sender, message), self._index), receivers)
                 if self._recording:
-                    flights += [(position, u, due[u], message) for u in receivers]
-        woken = {v: x for v, x in wave.items() if x} if self._observers else None
+                    flights += [(position, u, due, message) for u, due in added]
+        for actor in ran:
+            if actor.alarm and not actor.finished:
+                self._timers[actor.alarm].append(actor)
+                self._queue.at(actor.alarm)
+        reports = self._take_reports(ran)
+        if reports or self._users or self._history.events:
+            self._handle_events(ran, wave, reports)
+        woken = None
+        if self._observers:
+            woken = {v: x and x[0] for v, x in wave.items() if not self.actors[v].crashed}
         stage, sent_as = self.ledger.stage, self._wire.sent_as
-        self._conclude(Round(now, stage, ran, parcels, damage, sent_as, flights, woken))
+        self._conclude(Round(now, stage, ran, parcels, damage, sent_as, reports, flights, woken))
+
+    def _handle_events(
+        self, ran: Sequence[AsynchronousActor], wave: Wave, reports: Mapping[int, Sequence[Message]]
+    ) -> None:
+        """Add the steps of a wave to the history, and let each user answer its node's reports."""
+        for actor in ran:
+            v, senders, requests, sent_at = actor.id, [], [], 0
+            if envelope := wave.get(v):
+                (sender, _), sent_at = envelope
+                if sender is None:
+                    requests.append(self._requests_under_way[v].popleft())
+                else:
+                    senders.append(sender)
+            events = step_events(requests, reports.get(v, ()))
+            self._history.add(HistoryStep(v, self._index, self.now, senders, sent_at, events))
+            if v in self._users and not (actor.crashed or actor.error):
+                for value in self._users[v].hear(reports.get(v, ())):
+                    self._requests_under_way[v].append(value)
+                    self._queue.add_request(self.now, v, value)
