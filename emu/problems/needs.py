@@ -29,6 +29,11 @@ def _require_connected(graph: nx.Graph[Any], _inputs: Inputs) -> None:
         raise UnmetNeed(f"a connected graph, and this one has {parts:,} components.")
 
 
+def _require_pair(graph: nx.Graph[Any], _inputs: Inputs) -> None:
+    if (len(graph), graph.number_of_edges()) != (2, 1):
+        raise UnmetNeed("exactly two nodes, with an edge between them. Try --graph path:n=2")
+
+
 def _require_ring(graph: nx.Graph[Any], _inputs: Inputs) -> None:
     for v in natural_order(graph):
         if (degree := len(graph[v])) != 2:
@@ -146,6 +151,7 @@ def _orient(graph: nx.Graph[Any], inputs: Inputs) -> dict[Label, Label | None]:
 
 NEEDS: dict[str, Callable[[nx.Graph[Any], Inputs], None]] = {
     "connected": _require_connected,
+    "pair": _require_pair,
     "ring": _require_ring,
     "tree": _require_tree,
     "complete": _require_complete,
