@@ -106,7 +106,10 @@ class Problem:
     allows: Callable[[nx.Graph[Any], Mapping[str, Any]], bool] | None = attrs.field(
         default=None, kw_only=True
     )
-    """Given a graph and the parameters: whether a solution has to work there."""
+    """Given a graph and the parameters: whether a solution has to work there.
+
+    Among the parameters, "asynchronous" says whether the check runs under delays.
+    """
     faults: Mapping[str, str | float] = attrs.field(factory=dict, kw_only=True, hash=False)
     """A formula for the most `crashes` or `byzantine` nodes, or the probability of a `loss` or
     a `duplicate`.

@@ -1,6 +1,6 @@
 """Bracha's reliable broadcast, which withstands Byzantine nodes."""
 
-from collections import Counter
+from collections import defaultdict, deque
 from typing import Any
 
 import emu
@@ -20,30 +20,31 @@ async def bracha(node: Node) -> Any:
     Bracha, "Asynchronous Byzantine Agreement Protocols".
     """
     n, f = node.n, (node.n - 1) // 3
-    votes: dict[str, dict[int, Any]] = {"echo": {}, "ready": {}}  # each node's first vote counts
+    voters: defaultdict[tuple[str, Any], set[int]] = defaultdict(set)
+    said: set[str] = set()
+    own_mail: deque[tuple[str, Any]] = deque()  # a node has no link to itself
 
-    def vote(kind: str, value: Any) -> None:
-        if node.id not in votes[kind]:
-            votes[kind][node.id] = value
+    def say_once(kind: str, value: Any) -> None:
+        if kind not in said:
+            said.add(kind)
             node.broadcast((kind, value))
+            own_mail.append((kind, value))
             node.show(state=kind, value=value)
-
-    def values_with(kind: str, more_than: float) -> list[Any]:
-        return [x for x, count in Counter(votes[kind].values()).items() if count > more_than]
 
     node.decide(None)
     with node.stage("broadcast", "Nodes echo the sender's value, get ready, and deliver it."):
         if node.id == SENDER:
-            node.broadcast(("send", node.input["value"]))
-            vote("echo", node.input["value"])
+            say_once("send", node.input["value"])
         while True:
-            for value in [*values_with("echo", (n + f) / 2), *values_with("ready", f)]:
-                vote("ready", value)
-            if delivered := values_with("ready", 2 * f):
-                node.show(state="delivered", value=delivered[0])
-                return delivered[0]
-            match await node.receive():
-                case sender, ("send", value) if sender == SENDER:
-                    vote("echo", value)
-                case sender, ("echo" | "ready" as kind, value):
-                    votes[kind].setdefault(sender, value)
+            sender, message = (node.id, own_mail.popleft()) if own_mail else await node.receive()
+            match message:
+                case "send", value if sender == SENDER:
+                    say_once("echo", value)
+                case "echo" | "ready" as kind, value:
+                    voters[kind, value].add(sender)
+                    echoes, ready = len(voters["echo", value]), len(voters["ready", value])
+                    if 2 * echoes > n + f or ready > f:
+                        say_once("ready", value)
+                    if ready > 2 * f:
+                        node.show(state="delivered", value=value)
+                        return value

@@ -32,7 +32,8 @@ def results_digest(name):
     if name in SYNCHRONIZERS:
         protocol, options = "bfs", {"synchronizer": name, "delay": "1..5"}
     results = []
-    for graph in (nx.karate_club_graph(), "ring:n=7", "path:n=6", "complete:n=5"):
+    graphs = (nx.karate_club_graph(), "ring:n=7", "path:n=6", "complete:n=5")
+    for graph in ["path:n=2"] if name == "alternating-bit" else graphs:
         try:
             document = emu.run(protocol, graph, seed=1, **options).to_json()
         except emu.InputError:

@@ -159,7 +159,8 @@ def _objection(resolved: ResolvedSpec, problem: Problem, case: Case) -> str | No
 
 def _check_allowed(resolved: ResolvedSpec, problem: Problem, case: Case) -> None:
     """Raise `UnmetNeed` if the problem rules out the graph, or the case has too many faults."""
-    if problem.allows and not problem.allows(case.graph(), case.params):
+    known = {"asynchronous": resolved.delays is not None, **case.params}
+    if problem.allows and not problem.allows(case.graph(), known):
         values = "".join(f", {name}={value}" for name, value in case.params.items())
         raise UnmetNeed(f"{problem.name} does not allow this graph: n={case.n}{values}.")
     for kind, most in ((Crash, resolved.spec.crashes), (Traitor, resolved.spec.byzantine)):

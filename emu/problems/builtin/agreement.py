@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import networkx as nx
@@ -42,16 +42,22 @@ def check_consensus(answer: Answer) -> Verdict:
     return check_agreement(answer, list(answer.whole_graph), "node")
 
 
+def consensus_is_possible(graph: nx.Graph[Any], params: Mapping[str, Any]) -> bool:
+    """Return whether f is small enough. Under delays, a slow half looks like a crashed half."""
+    return bool(params["f"] * (2 if params.get("asynchronous") else 1) < len(graph))
+
+
 CONSENSUS = Problem(
     "consensus",
     'Return a decision, the same at all nodes, which has to be some node\'s node.input["value"], '
-    "0 or 1. Up to f nodes crash, perhaps half way through a broadcast, and f < n.",
+    "0 or 1. Up to f nodes crash, perhaps half way through a broadcast, and f < n. "
+    "Under delays, 2 f < n.",
     check_consensus,
     params={"f": (1, 2, 3, 0)},
     inputs=draw_values,
     model="clique",
     graphs="complete:n={1..8,12,20,150}",
-    allows=lambda graph, params: params["f"] < len(graph),
+    allows=consensus_is_possible,
     faults={"crashes": "f"},
 )
 
