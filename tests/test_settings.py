@@ -24,7 +24,9 @@ from emu.engine.fault_kinds import (
     FAULT_KINDS,
     Crash,
     Cut,
+    Duplicate,
     Loss,
+    Move,
     OneWayCut,
     Replacement,
     Traitor,
@@ -84,6 +86,8 @@ def fault_values(a, b, c, _d):
         OneWayCut(b, a, 0, 1),
         Replacement(OneWayCut(a, b, 1, 1), ("x=1", float("inf"))),
         Traitor(a),
+        Move("lose", b, a, 2),
+        Duplicate(0.5),
     ]
 
 
@@ -107,6 +111,8 @@ def examples(a, b, c, d):
         "hide": {"hide": "n"},
         "delay": {"delay": "2..7"},
         "slow": {"delay": "2..7", "slow": write_labels(a, b)},
+        "reorder": {"protocol": "async-bellman-ford", "reorder": True},
+        "duplicate": {"protocol": "vector-clocks", "duplicate": 0.5},
         "synchronizer": {"synchronizer": "alpha"},
         "inputs": {"inputs": {"root": str(a)}},
         "faults": {"faults": {"crash": [Crash(b, 2).written, Crash(d, 1, ()).written]}},
@@ -189,7 +195,7 @@ def test_flags_files_and_traces_give_the_same_run(labels):
                 printed = json.loads(command("run", target, *flags, "--json").stdout)
                 assert printed == expected or expected in printed["error"]["message"], name
 
-            code = None if name == "protocol" else "probe.py"
+            code = None if "protocol" in keywords else "probe.py"
             emu.debug(f"{name}.trace", code=code, commands=[f"save {name}"])
             assert outcome(f"{name}.toml") == expected, name
 
@@ -230,10 +236,13 @@ def test_a_sweep_keeps_each_setting_apart_and_gives_the_same_runs():
 
 
 @pytest.mark.usefixtures("emu_cli")
-def test_a_check_passes_its_settings_on_to_the_counterexample():
+@pytest.mark.parametrize("left_out", ["reorder", "synchronizer"])  # alpha needs links in order
+def test_a_check_passes_its_settings_on_to_the_counterexample(left_out):
     write_files(AWKWARD)
+    if left_out == "synchronizer":
+        Path("probe.py").write_text(PROBE.replace("models=", "asynchronous=True, models="))
     checked = [name for name, row in SETTINGS.items() if row.in_check is not InCheck.NOT]
-    given = {name: examples(*AWKWARD)[name][name] for name in checked}
+    given = {name: examples(*AWKWARD)[name][name] for name in checked if name != left_out}
     flags = as_flags(given | {"graph": "graph.json"})
     report = json.loads(command("check", "probe.py", *flags, "--seeds=1", "--json").stdout)
     saved = read_scenario(Path(report["counterexample"]["scenario"]))
@@ -256,9 +265,36 @@ def test_the_faults_that_a_check_finds_strike_again(fault, emu_cli, write):
 @example(AWKWARD)
 def test_a_fault_is_read_back_from_its_text(labels):
     def planned(table):
-        scenario = Scenario("flood-max", nx.complete_graph(labels), "local", faults=table)
+        scenario = Scenario("ghs-mst", nx.complete_graph(labels), "local", faults=table)
         network = Job.prepare(scenario).network
         return [fault.relabel(network.labels.__getitem__) for fault in network.faults.planned]
 
     for fault in fault_values(*labels):
         assert planned({fault.kind: fault.written}) == planned(fault_table([fault])) == [fault]
+
+
+@pytest.mark.usefixtures("emu_cli")
+def test_a_list_to_hide_a_table_of_delays_and_a_forgery_travel_too():
+    write_files(AWKWARD)
+    a, b, c, d = AWKWARD
+    moves = [Move("forge", a, d, message=0), Move("deliver", c, b, 1), Move("crash", b)]
+    keywords = {
+        "protocol": "async-bellman-ford",
+        "graph": "graph.json",
+        "hide": ["n", "rng"],
+        "delay": {"default": 2, write_labels(a, b): "5..9"},
+        "inputs": {"root": b},
+        "byzantine": [Traitor(d, silent=True).written],
+        "schedule": [move.written for move in moves],
+    }
+    expected = outcome(**keywords, trace="run.trace")
+    assert (expected["settings"]["hide"], expected["crashed"]) == ("n,rng", [b])
+    Path("run.toml").write_text(tomli_w.dumps(keywords), encoding="utf-8")
+    emu.debug("run.trace", commands=["save saved"])
+    assert outcome("run.toml") == outcome("saved.toml") == expected
+
+    Path("all.toml").write_text(tomli_w.dumps(keywords | {"seed": [0, 1]}), encoding="utf-8")
+    command("sweep", "all.toml", "--out", "out", "--jobs", 1)
+    with Path("out/results.csv").open(encoding="utf-8-sig", newline="") as file:
+        first, _second = csv.DictReader(file)
+    assert int(first["bits"]) == expected["bits"]

@@ -68,7 +68,9 @@ def command(
         note(f"wrote {written}")
     if result.verdict and not result.valid:
         suspect = next(iter(result.verdict.witness or result.outputs))
-        note(_how_to_debug(arguments, suspect, result.ticks or result.rounds), "red")
+        times = (event.time for event in result.verdict.events if event.node == suspect)
+        when = next(times, result.ticks or result.rounds)
+        note(_how_to_debug(arguments, suspect, when), "red")
         sys.exit(PROTOCOL_AT_FAULT)
 
 
