@@ -21,12 +21,12 @@ class Actor(NodeBackend):
     """The backend of a node in a live run in rounds. The node waits at the barrier."""
 
     __slots__ = (
-        "_barrier", "_receive_channel", "_send_channel", "_unread", "board", "crashed", "finished",
-        "output", "task", "timeout_rounds",
+        "_barrier", "_receive_channel", "_unread", "board", "crashed", "finished", "output",
+        "send_channel", "task", "timeout_rounds",
     )  # fmt: skip
 
     task: Task
-    _send_channel: trio.MemorySendChannel[Letter]
+    send_channel: trio.MemorySendChannel[Letter]
     _receive_channel: trio.MemoryReceiveChannel[Letter]
 
     def __init__(
@@ -35,7 +35,7 @@ class Actor(NodeBackend):
         super().__init__(network, node_id, wire, recording=recording)
         # One slot a link is enough: a node with mail always wakes and empties its channel.
         slots = max(1, network.link_count(node_id))  # a request needs no link
-        self._send_channel, self._receive_channel = trio.open_memory_channel(slots)
+        self.send_channel, self._receive_channel = trio.open_memory_channel(slots)
         self._unread = 0
         self._barrier = barrier
         self.board = NO_MAIL
@@ -63,7 +63,7 @@ class Actor(NodeBackend):
     def accept(self, letters: Sequence[Letter]) -> None:
         """Put a round's letters on this node's channel. If it has finished, they are dropped."""
         if not self.finished:
-            channel = self._send_channel
+            channel = self.send_channel
             for letter in letters:
                 channel.send_nowait(letter)
             self._unread = len(letters)
@@ -106,10 +106,6 @@ class AsynchronousActor(Actor):
 
     async def end_round(self, timeout_rounds: int | None) -> Inbox:
         self.refuse_clock()
-
-    def accept_one(self, letter: Letter) -> None:
-        """Put the letter for which the node is about to be woken on its channel."""
-        self._send_channel.send_nowait(letter)
 
     @enable_ki_protection
     async def next_letter(self, timeout: int | None) -> Letter | None:

@@ -1,6 +1,6 @@
 """Counts rounds, messages and bits, in total and by stage."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 
 import attrs
@@ -36,11 +36,9 @@ class Ledger:
 
     def charge_mail(self, parcels: Iterable[Parcel], active_stages: Iterator[str]) -> None:
         """Count a round's mail. A round without mail is charged to the first active stage."""
-        tally: dict[tuple[str, int], int] = {}
+        tally: defaultdict[tuple[str, int], int] = defaultdict(int)
         for _, receivers, _, bits, stage in parcels:
-            kind = stage, bits
-            links = self._everyone_else if receivers is None else len(receivers)
-            tally[kind] = tally.get(kind, 0) + links
+            tally[stage, bits] += self._everyone_else if receivers is None else len(receivers)
         sent: dict[str, int] = {}
         for (stage, bits), links in tally.items():
             sent[stage] = sent.get(stage, 0) + links

@@ -117,7 +117,10 @@ class Emulation(abc.ABC, Generic[A]):
 
     def _collect(self, ran: Sequence[A]) -> list[Parcel]:
         """Empty the outboxes, and count their mail."""
-        parcels = [parcel for actor in ran if actor.outbox for parcel in actor.take_outbox()]
+        parcels: list[Parcel] = []
+        for actor in ran:
+            if actor.outbox:
+                parcels += actor.take_outbox()
         self.ledger.charge_mail(parcels, self._active_stages(ran))
         return parcels
 

@@ -147,3 +147,55 @@ async def king(node, f: int = 1):
         if votes.count(value) <= node.n / 2 + f:
             value = int(decree == 1)
     return value
+
+
+@emu.protocol(asynchronous=True)
+async def baton(node):
+    """Suzuki and Kasami: the token counts the entries of each node, which shows who waits."""
+    asked = [0] * node.n
+    served = [0] * node.n if node.id == 0 else None
+    inside = False
+    while True:
+        sender, message = await node.receive()
+        if message == "acquire":
+            asked[node.id] += 1
+            if served is None:
+                node.broadcast(asked[node.id])
+        elif message == "release":
+            served[node.id], inside = asked[node.id], False
+        elif isinstance(message, int):
+            asked[sender] = max(asked[sender], message)
+        else:
+            served = list(message)
+        if served is not None and not inside:
+            turns = [(node.id + i) % node.n for i in range(node.n)]
+            waiting = [v for v in turns if asked[v] > served[v]]
+            if node.id in waiting:
+                inside = True
+                node.report("granted")
+            elif waiting:
+                node.send(waiting[0], served)
+                served = None
+
+
+@emu.protocol(asynchronous=True)
+async def window(node):
+    [other] = node.neighbors
+    unacknowledged, early, sent, delivered = {}, {}, 0, 0
+    while True:
+        match await node.receive(timeout=25 if unacknowledged else None):
+            case None:
+                for number, m in unacknowledged.items():
+                    node.send(other, (number, m))
+            case None, (_, m):
+                unacknowledged[sent] = m
+                node.send(other, (sent, m))
+                sent += 1
+            case _, (number, m):
+                node.send(other, number)
+                early[number] = m
+                while delivered in early:
+                    node.report(("deliver", early[delivered]))
+                    delivered += 1
+            case _, number:
+                unacknowledged.pop(number, None)

@@ -24,8 +24,9 @@ class MailQueue:
     A user's requests to the node v travel on the link (v, v), which always keeps their order.
     """
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, *, recording: bool) -> None:
         assert network.delays
+        self._recording = recording
         self._delay = network.delays.drawer(network.seed, network.n)
         self._reorder = network.delays.reorder
         self._is_plain = not (self._reorder or network.faults.duplicate or network.faults.schedule)
@@ -39,21 +40,23 @@ class MailQueue:
         return bool(self._ticks)
 
     def add(self, now: int, envelope: Envelope, receivers: Sequence[int]) -> list[tuple[int, int]]:
-        """Queue a letter on these links, and return (receiver, tick) for each arrival."""
+        """Queue a letter on these links, and return (receiver, tick) for each arrival.
+
+        For speed, the result may be empty unless the run is recorded.
+        """
         sender = envelope[0][0]
         if not self._is_plain:
             return [(u, due) for u in receivers for due in self._add(now, envelope, sender, u)]
         # For speed, the rest is `_add` written out for links that keep order and never repeat.
-        delay, arrivals, last_due, added = self._delay, self._arrivals, self._last_due[sender], []
+        delay, arrivals, last_due = self._delay, self._arrivals, self._last_due[sender]
         for receiver in receivers:
             due = now + delay(sender, receiver, now)
             if due < (earlier := last_due.get(receiver, 0)):
                 due = earlier
             last_due[receiver] = due
             (arrivals.get(due) or self.at(due))[receiver].append(envelope)
-            added.append((receiver, due))
         self.under_way += len(receivers)
-        return added
+        return [(u, last_due[u]) for u in receivers] if self._recording else []
 
     def add_request(self, now: int, node: int, value: Message) -> None:
         self._add(now, ((None, value), 0), node, node)
@@ -103,7 +106,7 @@ class ScheduledQueue(MailQueue):
     """
 
     def __init__(self, network: Network, links: FaultyLinks) -> None:
-        super().__init__(network)
+        super().__init__(network, recording=True)
         self._network = network
         self._sent = links.sent_in_all
         self._last_taken = len(network.faults.schedule)

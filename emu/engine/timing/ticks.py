@@ -47,8 +47,11 @@ class InTicks(Emulation[AsynchronousActor]):
         log_guests: bool = False,
     ) -> None:
         super().__init__(network, program_at, observers)
-        schedule = network.faults.schedule
-        self._queue = ScheduledQueue(network, self.links) if schedule else MailQueue(network)
+        self._queue = (
+            ScheduledQueue(network, self.links)
+            if network.faults.schedule
+            else MailQueue(network, recording=self._recording)
+        )
         self._timers: defaultdict[int, list[AsynchronousActor]] = defaultdict(list)
         self._users = {a.id: UserStepper(user, network, a.id) for a in self._unfinished if user}
         self._requests_under_way = {v: deque[Message]() for v in self._users}
@@ -88,10 +91,10 @@ class InTicks(Emulation[AsynchronousActor]):
             for wave in self._waves(arrivals):
                 ran = [actors[receiver] for receiver in wave]
                 self._advance_to(tick, ran)
-                for actor, envelope in zip(ran, wave.values(), strict=True):
+                for actor in ran:
                     actor.round = tick
-                    if envelope:
-                        actor.accept_one(envelope[0])
+                    if envelope := wave[actor.id]:
+                        actor.send_channel.send_nowait(envelope[0])
                 await self._barrier.release([actor.task for actor in self._survivors(ran)])
                 if self._barrier.closed:
                     return
