@@ -105,3 +105,20 @@ def test_a_traitors_error_is_in_its_last_step(tmp_path):
         assert first is None
         assert last == "node 1, round 1 (liar.py:3): RuntimeError: no more lies"
         assert not any(step.silenced for step in trace.steps(0))
+
+
+def test_format_version_3_still_opens():
+    """`alternating-bit`, which fails on a link that loses, repeats and reorders."""
+    trace = emu.read_trace(Path(__file__).with_name("version-3.trace"))
+    history, waves, network = trace.history(), list(trace.rounds()), trace.network
+    assert (network.delays.reorder, network.delays.links) == (True, ((0, 1, 1, 40),))
+    assert (network.faults.duplicate, network.naming.hides_rng) == (0.5, True)
+    assert [[e.kind, list(e.value), e.time] for e in history] == [
+        [e["kind"], e["value"], e["time"]] for e in trace.ending.result["history"]
+    ]
+    first, second = (history[i] for i in trace.ending.events)
+    assert trace.ending.result["verdict"] == f"node {first.node} delivers {first.value[1]} twice"
+    assert first.value == second.value
+    assert first.before(second)
+    assert any(wave.timeouts for wave in waves)
+    assert any(flight.duplicate for wave in waves for flight in wave.flights)
