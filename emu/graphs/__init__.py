@@ -2,7 +2,7 @@
 
 from emu.graphs.builder import LoadedGraph
 from emu.graphs.generate.generators import GENERATORS
-from emu.graphs.generate.specs import is_spec
+from emu.graphs.generate.specs import is_spec, split_function_spec, split_spec
 from emu.graphs.labels import find_label
 from emu.graphs.loading import GraphSource, load_graph
 from emu.graphs.measure.summary import GraphSummary, summarize
@@ -19,5 +19,7 @@ __all__ = [
     "is_spec",
     "load_graph",
     "read_text",
+    "split_function_spec",
+    "split_spec",
     "summarize",
 ]

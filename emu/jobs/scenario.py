@@ -15,7 +15,7 @@ from emu.engine.delays import Delays
 from emu.engine.errors import InputError
 from emu.engine.fault_kinds import FAULT_KINDS, Traitor
 from emu.engine.models import Model
-from emu.graphs import GraphSource, ReadOptions
+from emu.graphs import GraphSource, ReadOptions, split_function_spec
 from emu.jobs.catalog import ProtocolSource
 from emu.jobs.fault_plan import fault_entries
 from emu.jobs.settings import InCheck, Shape, mapping, of_type, one_of, setting, table_of, whole
@@ -187,6 +187,8 @@ class Scenario:
             if isinstance(source, str | os.PathLike) and (named := split_reference(str(source))):
                 path, name = named
                 moved[role] = f"{move(role, path)}:{name}" if name else str(move(role, path))
+        if function := split_function_spec(self.graph):
+            moved["graph"] = f"{move('graph', function[0])}:{function[1]}"
         return self.with_code(moved)
 
 

@@ -12,7 +12,7 @@ import attrs
 
 from emu.engine.errors import InputError
 from emu.engine.fault_kinds import FAULT_KINDS
-from emu.graphs import ReadOptions, read_text
+from emu.graphs import ReadOptions, read_text, split_function_spec
 from emu.jobs.catalog import protocol_names, scenario_files, sweep_files
 from emu.jobs.fault_plan import written_faults
 from emu.jobs.parameters import CommandLineText
@@ -114,7 +114,7 @@ def scenario_from(document: Mapping[str, Any], folder: Path) -> Scenario:
             raise InputError(f"{key} has to be a table, with its keys below a line [{key}].")
     fields["reading"] = known_keys(fields.get("reading", {}), attrs.fields_dict(ReadOptions))
     fields["faults"] = known_keys(fields.get("faults", {}), FAULT_KINDS)
-    if "graph" in fields:
+    if "graph" in fields and not split_function_spec(fields["graph"]):
         file = _beside(folder, fields["graph"])
         if not _SPEC.fullmatch(fields["graph"].strip()) or Path(file).is_file():
             fields["graph"] = file

@@ -1,3 +1,4 @@
+import json
 import math
 from itertools import combinations
 
@@ -5,7 +6,7 @@ import networkx as nx
 import pytest
 
 from emu.engine.errors import InputError
-from emu.graphs import GENERATORS, is_spec, load_graph
+from emu.graphs import GENERATORS, ReadOptions, is_spec, load_graph
 
 
 def graph(spec):
@@ -34,6 +35,16 @@ def test_every_example_loads_and_takes_a_seed_and_weights(name):
         ("ring:n=5", nx.cycle_graph(5)),
         ("star:n=9", nx.star_graph(8)),
         ("grid:rows=3,cols=4", nx.grid_2d_graph(3, 4)),
+        ("torus:rows=3,cols=4", nx.grid_2d_graph(3, 4, periodic=True)),
+        ("torus:rows=1,cols=5", nx.cycle_graph(5)),
+        ("torus:rows=2,cols=2", nx.cycle_graph(4)),
+        ("balanced:n=13,arity=3", nx.balanced_tree(3, 2)),
+        ("balanced:n=10,arity=2", nx.full_rary_tree(2, 10)),
+        ("lollipop:clique=4,tail=3", nx.lollipop_graph(4, 3)),
+        ("lollipop:clique=1,tail=0", nx.empty_graph(1)),
+        ("bipartite:left=2,right=3,p=1", nx.complete_bipartite_graph(2, 3)),
+        ("bipartite:left=2,right=3,p=1e-30", nx.empty_graph(5)),
+        ("smallworld:n=9,d=4,p=0", nx.circulant_graph(9, [1, 2])),
         ("hypercube:d=3", nx.hypercube_graph(3)),
         ("regular:n=6,d=5", nx.complete_graph(6)),
         ("GNP: n = 4, p = 1", nx.complete_graph(4)),
@@ -49,6 +60,18 @@ def test_every_example_loads_and_takes_a_seed_and_weights(name):
 )
 def test_shapes(spec, expected):
     assert nx.is_isomorphic(graph(spec), expected)
+
+
+@pytest.mark.parametrize("name", ["ring", "torus", "balanced", "lollipop", "smallworld"])
+def test_the_predicted_size_is_exact(name):
+    example = GENERATORS[name].example
+    nodes, edges = len(graph(example)), len(graph(example).edges)
+    assert load_graph(example, ReadOptions(max_nodes=nodes, max_edges=edges)).notes == ()
+    settings = dict(each.split("=") for each in example.partition(":")[2].split(","))
+    assert GENERATORS[name].size(**{k: json.loads(v) for k, v in settings.items()}) == (
+        nodes,
+        edges,
+    )
 
 
 def test_a_dense_regular_graph_is_regular():
@@ -81,6 +104,8 @@ def test_the_seed_decides_the_graph():
         ("ring:n=5,weights=9..1", "rising range"),
         ("regular:n=5,d=3", "must be even"),
         ("regular:n=4,d=4", "less than n"),
+        ("smallworld:n=9,d=3,p=0", "d must be even"),
+        ("torus:rows=9999,cols=9999", "--max-nodes"),
         ("ba:n=3,m=3", "less than n"),
         ("complete:n=1000000", "--max-edges"),
         ("gnp:n=1000000,p=0.5", "--max-edges"),

@@ -14,7 +14,7 @@ import attrs
 import networkx as nx
 
 from emu.checking.cases.case import Case, GivenGraph
-from emu.graphs import GraphSource, is_spec, load_graph
+from emu.graphs import GraphSource, is_spec, load_graph, split_function_spec
 from emu.problems.base import Label
 from emu.support.text.ordering import natural_order
 from emu.support.text.patterns import names_matching
@@ -123,7 +123,10 @@ def _expanded(source: GraphSource, folder: Path) -> Iterator[GraphSource]:
     else:
         for name in names_matching(source, folder):
             file = folder / os.path.expanduser(name.strip().replace("\\", "/"))  # noqa: PTH111
-            yield file if _is_file(file) or (file.suffix and ":" not in name) else name
+            if split_function_spec(name):
+                yield str(file)
+            else:
+                yield file if _is_file(file) or (file.suffix and ":" not in name) else name
 
 
 def _is_file(path: Path) -> bool:
@@ -137,7 +140,7 @@ def _given(source: GraphSource) -> Case:
     if isinstance(source, Path):
         family, origin = source.name, source
     elif isinstance(source, str) and is_spec(source):
-        family, origin = _SIZE_IN_A_SPEC.sub("", source).rstrip(":,"), source
+        family, origin = _SIZE_IN_A_SPEC.sub("", loaded.name).rstrip(":,"), source
     else:
         family, origin = loaded.name, None
     shape = _shape(graph, family, labels)

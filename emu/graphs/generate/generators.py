@@ -62,7 +62,7 @@ def _lesmis(_: Random) -> Graph:
     return graph
 
 
-@_generator("ring:n=16", "a cycle", lambda n: (n, n if n > 2 else n - 1))
+@_generator("ring:n=16", "a cycle", lambda n: (n, _ring_edges(n)))
 def _ring(_: Random, n: int) -> Graph:
     return _with_positions(nx.cycle_graph(n) if n > 2 else nx.path_graph(n), _circle(n))
 
@@ -95,6 +95,20 @@ def _grid(_: Random, rows: int, cols: int) -> Graph:
     return _with_positions(graph, ((v % cols, v // cols) for v in range(n)))
 
 
+@_generator(
+    "torus:rows=4,cols=5",
+    "a grid whose rows and columns wrap around",
+    lambda rows, cols: (rows * cols, rows * _ring_edges(cols) + cols * _ring_edges(rows)),
+)
+def _torus(rng: Random, rows: int, cols: int) -> Graph:
+    graph, last_row = _grid(rng, rows, cols), (rows - 1) * cols
+    if cols > 2:
+        graph.add_edges_from((v, v + cols - 1) for v in range(0, rows * cols, cols))
+    if rows > 2:
+        graph.add_edges_from((v, last_row + v) for v in range(cols))
+    return graph
+
+
 def _hypercube_size(d: int) -> tuple[int, int]:
     nodes = 1 << min(d, 1000)  # The count itself must fit in memory.
     return nodes, min(d, 1000) * nodes // 2
@@ -113,13 +127,54 @@ def _tree(rng: Random, n: int) -> Graph:
 
 
 @_generator(
+    "balanced:n=31,arity=2", "a balanced tree, filled level by level", lambda n, arity: (n, n - 1)
+)
+def _balanced(_: Random, n: int, arity: int) -> Graph:
+    graph: Graph = nx.empty_graph(n)
+    graph.add_edges_from(((v - 1) // arity, v) for v in range(1, n))
+    return graph
+
+
+@_generator(
+    "lollipop:clique=6,tail=10",
+    "a clique with a path of `tail` more nodes attached",
+    lambda clique, tail: (clique + tail, math.comb(clique, 2) + tail),
+)
+def _lollipop(_: Random, clique: int, tail: int) -> Graph:
+    graph: Graph = nx.complete_graph(clique)
+    nx.add_path(graph, range(clique - 1, clique + tail))
+    return graph
+
+
+@_generator(
+    "bipartite:left=20,right=30,p=0.2",
+    "two sides, with each pair across them linked with probability p",
+    lambda left, right, p: (left + right, p * left * right),
+)
+def _bipartite(rng: Random, left: int, right: int, p: float) -> Graph:
+    seed = rng.getrandbits(64)
+    graph: Graph = nx.bipartite.random_graph(left, right, _within_precision(p), seed)
+    return graph
+
+
+@_generator(
+    "smallworld:n=100,d=4,p=0.1",
+    "a ring with d near neighbours, each edge rewired with probability p (Watts-Strogatz)",
+    lambda n, d, p: (n, n * min(d, n) // 2),
+)
+def _small_world(rng: Random, n: int, d: int, p: float) -> Graph:
+    if d % 2 or d >= n:
+        raise InputError("d must be even and less than n: a node has d/2 neighbours on each side")
+    return _with_positions(nx.watts_strogatz_graph(n, d, p, seed=rng), _circle(n))
+
+
+@_generator(
     "gnp:n=200,p=0.05",
     "each pair linked with probability p (Erdős-Rényi)",
     lambda n, p: (n, p * math.comb(n, 2)),
 )
 def _gnp(rng: Random, n: int, p: float) -> Graph:
-    # networkx divides by log(1 - p), which is 0 for a p below the precision of a float.
-    graph: Graph = nx.fast_gnp_random_graph(n, p if 1 - p < 1 else 0, seed=rng)
+    graph: Graph = nx.fast_gnp_random_graph(n, _within_precision(p), seed=rng)
     return graph
 
 
@@ -164,6 +219,15 @@ def _geometric(rng: Random, n: int, r: float) -> Graph:
             graph.add_edges_from((u, v) for u in near)
         cells[x, y].append(v)
     return _with_positions(graph, points)
+
+
+def _within_precision(p: float) -> float:
+    """Round a tiny probability to 0, since networkx divides by log(1 - p)."""
+    return p if 1 - p < 1 else 0
+
+
+def _ring_edges(n: int) -> int:
+    return n if n > 2 else n - 1
 
 
 def _circle(n: int) -> list[tuple[float, float]]:
