@@ -1,13 +1,11 @@
 """Linial's colour reduction, which turns ids into few colours in log* n rounds on any graph."""
 
-import functools
-import itertools
-import math
 from collections.abc import Collection
 
 import emu
 from emu import Node
 from protocols.classic.links import listen
+from protocols.primitives.prime_field import smallest_field, value_at
 
 
 @emu.protocol(problem="coloring", needs="max_degree", uses=("id", "id_bound"))
@@ -38,26 +36,15 @@ async def linial(node: Node) -> int:
     return color
 
 
-@functools.cache
 def field_size(palette: int, max_degree: int) -> int:
     """Return the least prime q that gives each colour a polynomial of degree below q / max_degree.
 
     Two such polynomials agree on at most that many points, so the neighbours block fewer than q.
     """
-    primes = (q for q in itertools.count(2) if all(q % p for p in range(2, math.isqrt(q) + 1)))
-    return next(q for q in primes if q ** ((q - 1) // max(max_degree, 1) + 1) >= palette)
+    return smallest_field(palette, max(max_degree, 1), 1)[0]
 
 
 def own_point(mine: int, others: Collection[int], q: int) -> int:
     """Return a point (x, y) on my polynomial and on none of the others, as the number x q + y."""
     points = ((x, value_at(x, mine, q)) for x in range(q))
     return next(x * q + y for x, y in points if all(value_at(x, c, q) != y for c in others))
-
-
-def value_at(x: int, color: int, q: int) -> int:
-    """Evaluate at x the polynomial whose coefficients are the colour's digits in base q."""
-    value, power = 0, 1
-    while color:
-        color, digit = divmod(color, q)
-        value, power = (value + digit * power) % q, power * x % q
-    return value

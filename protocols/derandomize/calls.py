@@ -1,100 +1,126 @@
-"""The calls that all nodes make together: `maximize`, `minimize` and `aggregate`."""
+"""The calls that nodes make together: `maximize`, `minimize`, `local_setup` and `aggregate`."""
 
 import operator
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Any, Literal, NamedTuple, NoReturn, TypeAlias, get_args
+from typing import Any, Literal, NamedTuple, NoReturn, TypeAlias, cast, get_args
 
 import attrs
 
-from emu import InputError, Model, Node, ProtocolError
-from protocols.derandomize import values
-from protocols.derandomize.estimates import (
-    ID_BITS,
-    POINT_BITS,
-    Estimate,
-    Event,
-    Expansion,
-    Factor,
-    as_estimate,
-)
-from protocols.derandomize.search import Block, SeedSearch, block_width
-from protocols.primitives.leader import CLIQUE_LEADER, Leader, max_each
-from protocols.primitives.seed import PartialSeed
-from protocols.primitives.sums import Number
-from protocols.primitives.toeplitz import ToeplitzCoins
+from emu import InputError, Node, ProtocolError
+from protocols.derandomize.estimates import Estimate, Factor, as_estimate
+from protocols.derandomize.expansion import Expansion
+from protocols.derandomize.heads import Heads
+from protocols.derandomize.local import color_two_hops, fix_locally
+from protocols.derandomize.rounding import round_locally
+from protocols.derandomize.search import Block
+from protocols.derandomize.timetable import LocalSearch, LocalSetup, Timetable, make_plan
+from protocols.derandomize.with_leader import LeaderSearch
+from protocols.primitives.leader import CLIQUE_LEADER, Leader
 from protocols.primitives.tree import Tree, find_leader
 
 __tracebackhide__ = True  # an error points at the caller's line
 
 Search: TypeAlias = Literal["auto", "shortlist", "bits", "blocks", "random"]
-"""How the seed is found. `auto` is `shortlist`."""
+"""The searches in which a leader chooses a seed. `auto` is `shortlist`."""
 
-_SEARCHES = get_args(Search)
+_GOALS = "maximize", "minimize"
+_LOCAL_SEARCHES = get_args(LocalSearch)
 _CALLS = (
     "aggregate()",
-    *(f"{goal}(search={search!r})" for goal in ("maximize", "minimize") for search in _SEARCHES),
+    *(f"{goal}(search={search!r})" for goal in _GOALS for search in get_args(Search)),
+    *(f"{call}(search={s!r})" for call in (*_GOALS, "local_setup") for s in _LOCAL_SEARCHES),
 )
 _SHORTLISTS = 4
-_FOR_ANY_COIN = ToeplitzCoins(ID_BITS, POINT_BITS)
+_ABOUT_CHECK_IN = "All nodes say which call they are in, to see that they agree."
 
 
 class CallId(NamedTuple):
     call: int
 
 
-class Extent(NamedTuple):
-    id_bits: int
-    p_bits: int
-
-
-@attrs.frozen(eq=False)
-class Heads:
-    """The outcome of a search. Call it with a coin to learn whether that coin is heads."""
-
-    _tosses: values.Tosses = attrs.field(repr=False)
-    value: Fraction | None
-    """The sum of all estimates under these coins. Only the leader knows it."""
-    expectation: Fraction | None
-    """The mean of that sum under random coins. Only the leader knows it."""
-
-    def __call__(self, coin: Event) -> bool:
-        """Return whether a coin is heads. This works for any node's coin, and for ~a and a & b."""
-        if not isinstance(coin, Event):
-            raise ProtocolError(
-                f"heads() takes a coin, not {coin!r}.",
-                "Make it as the estimate did: heads(coin(id, p)).",
-            )
-        return all(map(self._tosses.happens, coin._spans))
+class LocalCallId(NamedTuple):
+    call: int
+    rounds: int
 
 
 async def maximize(
     node: Node,
     estimate: Estimate | Factor,
-    search: Search = "auto",
+    search: Search | LocalSearch = "auto",
     leader: Leader | None = None,
     *,
     block: Block = "auto",
+    setup: LocalSetup | None = None,
 ) -> Heads:
     """Choose coins under which the sum of all nodes' estimates is at least its expectation.
 
     All nodes call this in one round, and return in one. A node with nothing to count passes 0.
     Outside the cliques each component is on its own. `leader` is from `find_leader`, and saves an
     election. `block` is the width for search="blocks".
+
+    The searches "local" and "rounding" have no leader, and take a `setup` from `local_setup`.
+    "rounding" may fall short of the expectation by a set amount, and "random" by any.
     """
-    return await _choose(node, "maximize", estimate, search, leader, block)
+    return await _choose(node, "maximize", estimate, search, leader, block, setup)
 
 
 async def minimize(
     node: Node,
     estimate: Estimate | Factor,
-    search: Search = "auto",
+    search: Search | LocalSearch = "auto",
     leader: Leader | None = None,
     *,
     block: Block = "auto",
+    setup: LocalSetup | None = None,
 ) -> Heads:
-    """Choose coins under which the sum of all nodes' estimates is at most its expectation."""
-    return await _choose(node, "minimize", estimate, search, leader, block)
+    """Choose coins under which the sum of all nodes' estimates is at most its expectation.
+
+    The arguments are those of `maximize`.
+    """
+    return await _choose(node, "minimize", estimate, search, leader, block, setup)
+
+
+async def local_setup(
+    node: Node,
+    search: LocalSearch = "local",
+    *,
+    messages: int = 1,
+    epsilon: float | Fraction = 0.25,
+    places: int | None = None,
+) -> LocalSetup:
+    """Prepare the timetable that any number of searches without a leader can share.
+
+    All nodes call this in one round with the same arguments, and return in one. The protocol has
+    to declare needs="max_degree". `messages` is how many messages one step may take on a link.
+
+    `epsilon` and `places` are for "rounding", which ends at most epsilon times the mean weight of
+    the pair terms below the expectation. `places` is the most binary places of any probability.
+    The default allows for 1 / (2 max_degree), rounded down to a power of two.
+    """
+    if search not in _LOCAL_SEARCHES:
+        raise InputError(f"search has to be local or rounding, not {search!r}.")
+    if node.model.broadcast_only:
+        raise InputError(
+            f"search={search} sends each neighbour a message of its own, which {node.model} cannot "
+            "do. Use search=auto, or --model congest."
+        )
+    if "max_degree" not in node.input:
+        raise ProtocolError(
+            f"search={search} has to know the maximum degree.",
+            'Declare @emu.protocol(needs="max_degree").',
+        )
+    if (max_degree := node.input["max_degree"]) < len(node.neighbors):
+        raise InputError(
+            f"the input max_degree is {max_degree}, and a node has degree {len(node.neighbors)}."
+        )
+    plan = make_plan(search, node.id_bound, max_degree, messages, epsilon, places)
+    setup = LocalSetup(search, plan)
+    if search == "rounding":  # it colours the nodes anew for each binary place
+        return setup
+    present = await _check_in_locally(node, f"local_setup(search={search!r})", setup)
+    timetable = Timetable(node, present, attrs.evolve(plan, messages=1))  # a veto is one message
+    return LocalSetup(search, plan, await color_two_hops(timetable))
 
 
 async def aggregate(
@@ -113,50 +139,53 @@ async def aggregate(
 
 
 async def _choose(
-    node: Node, goal: str, estimate: object, how: Search, leader: Leader | None, block: Block
+    node: Node,
+    goal: str,
+    estimate: Estimate | Factor,
+    how: str,
+    leader: Leader | None,
+    block: Block,
+    setup: LocalSetup | None,
 ) -> Heads:
-    if how not in _SEARCHES:
-        raise InputError(f"search has to be one of {', '.join(_SEARCHES)}, not {how!r}.")
-    if how == "blocks" and node.model is not Model.CLIQUE:
+    if (call := f"{goal}(search={how!r})") not in _CALLS:
+        searches = ", ".join((*get_args(Search), *_LOCAL_SEARCHES))
+        raise InputError(f"search has to be one of {searches}, not {how!r}.")
+    if setup is not None and (not isinstance(setup, LocalSetup) or setup.search != how):
+        raise ProtocolError(
+            f"{call} cannot use the setup {setup!r}.",
+            'Give the same search, "local" or "rounding", to local_setup and to this call.',
+        )
+    if how in _LOCAL_SEARCHES:
+        if leader is not None:
+            raise ProtocolError(f"{call} takes no leader.", "Pass a set-up as setup=setup.")
+        terms = Expansion.of(estimate if goal == "maximize" else -as_estimate(estimate))
+        return await _maximize_locally(node, call, terms, cast("LocalSearch", how), setup)
+
+    can_sum_blocks = node.model.has_all_links and not node.model.broadcast_only
+    if how == "blocks" and not can_sum_blocks:
         raise InputError(
             f"search=blocks has a node sum for each value of a block, which {node.model} cannot "
             "do. Use search=bits, or --model clique."
         )
-    terms = Expansion.of(as_estimate(estimate))
-    share = values.mean(terms)
-    leader = await _check_same_call(node, f"{goal}(search={how!r})", leader)
-
-    family = _FOR_ANY_COIN
-    search = SeedSearch(node, leader, family.seed_bits, minimize=goal == "minimize")
-
-    def estimates(seeds: tuple[PartialSeed, ...]) -> list[Number]:
-        return values.tosses(_FOR_ANY_COIN, seeds).values(terms)
-
-    seed = None
+    leader = await _check_same_call(node, call, leader)
+    search = LeaderSearch(node, leader, estimate, minimize=goal == "minimize")
     if how == "random":
-        seed = await search.at_random(estimates, share)
-    elif how in ("auto", "shortlist"):
-        seed = await search.by_shortlist(estimates, share, lists=_SHORTLISTS)
-    else:
-        await search.expect(share)
-
-    if seed is None:
-        family = await _smallest_family(node, leader, terms)
-        search.size, expected = family.seed_bits, values.conditional_expectation(terms, family)
-        if how != "bits" and node.model is Model.CLIQUE:
-            seed = await search.by_blocks(expected, block_width(node, block))
-        else:
-            seed = await search.by_bits(expected)
-    certificate = (x if x is None else Fraction(x) for x in (search.estimator, search.expectation))
-    return Heads(values.tosses(family, (seed,)), *certificate)
+        return await search.at_random()
+    if how in ("bits", "blocks"):
+        await search.expect()
+    elif heads := await search.shortlist(_SHORTLISTS):
+        return heads
+    return await search.fix_seed(by_blocks=how != "bits" and can_sum_blocks, block=block)
 
 
-async def _smallest_family(node: Node, leader: Leader, terms: Expansion) -> ToeplitzCoins:
-    """Agree on the hash family with the shortest seed that covers all nodes' coins."""
-    own = Extent(*(max(bits, 1) for bits in values.extent(terms)))
-    with node.stage("seed length", "The largest id and the finest p set the length of the seed."):
-        extent = await leader.ask(own, max_each, form=Extent._make)
-    return ToeplitzCoins(*extent)
+async def _maximize_locally(
+    node: Node, call: str, terms: Expansion, how: LocalSearch, setup: LocalSetup | None
+) -> Heads:
+    setup = setup or await local_setup(node, how)
+    timetable = Timetable(node, await _check_in_locally(node, call, setup), setup._plan)
+    if how == "local":
+        return await fix_locally(timetable, setup._colors, terms)
+    return await round_locally(timetable, terms.pairwise())
 
 
 async def _check_same_call(node: Node, call: str, leader: Leader | None) -> Leader:
@@ -169,22 +198,44 @@ async def _check_same_call(node: Node, call: str, leader: Leader | None) -> Lead
         partners = range(1, node.n) if leads_a_clique else [CLIQUE_LEADER]
     else:
         partners = leader.links if isinstance(leader, Tree) else node.neighbors
-    call_id = _CALLS.index(call)
-    with node.stage("check-in", "All nodes say which call they are in, to see that they agree."):
+    own = CallId(_CALLS.index(call))
+    with node.stage("check-in", _ABOUT_CHECK_IN):
         if leads_a_clique or node.model.broadcast_only:
-            node.broadcast(CallId(call_id))
+            node.broadcast(own)
         else:
-            node.multicast(partners, CallId(call_id))
+            node.multicast(partners, own)
         inbox = await node.sync()
     for u in partners:
-        if inbox.get(u) != (call_id,):
+        if inbox.get(u) != own:
             _refuse_absence(node, call, u, inbox.get(u))
     return leader or await find_leader(node)
 
 
+async def _check_in_locally(node: Node, call: str, setup: LocalSetup) -> set[int]:
+    """Return the neighbours that make this call, after one round. Silent ones take no part."""
+    own = LocalCallId(_CALLS.index(call), setup.rounds)
+    with node.stage("check-in", _ABOUT_CHECK_IN):
+        inbox = await node.exchange(own)
+    for u, heard in inbox.items():
+        if heard != own and _call_in(heard) == call:
+            raise ProtocolError(
+                f"this node and the node with id {u} called {call} with different set-ups.",
+                "Give local_setup the same arguments at all nodes.",
+            )
+        if heard != own:
+            _refuse_absence(node, call, u, heard)
+    return set(inbox)
+
+
+def _call_in(message: object) -> str | None:
+    """Return the call that a message of a check-in stands for, or None for any other message."""
+    if isinstance(message, tuple) and message and message[0] in range(len(_CALLS)):
+        return _CALLS[int(message[0])]
+    return None
+
+
 def _refuse_absence(node: Node, call: str, absent: int, heard: object) -> NoReturn:
-    instead = [other for number, other in enumerate(_CALLS) if heard == (number,)]
-    did = f"called {instead[0]}" if instead else "did not"
+    did = f"called {other}" if (other := _call_in(heard)) else "did not"
     raise ProtocolError(
         f"this node called {call} in round {node.round - 1}, and the node with id {absent} {did}.",
         "All nodes make the same call in the same round, also those that have decided.",

@@ -1,13 +1,11 @@
-"""Coins, and the expressions over them that a protocol's author writes."""
+"""Coins and choices, and the expressions over them that a protocol's author writes."""
 
 from __future__ import annotations
 
 import functools
-import itertools
 import math
 import numbers
 import operator
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import NoReturn, TypeAlias
@@ -19,9 +17,10 @@ from emu import ProtocolError
 ID_BITS = 128
 POINT_BITS = 64
 POINTS = 1 << POINT_BITS
-"""A seed gives each id one of this many points. A coin is heads if its id's point is low enough."""
+"""A search gives each id one of this many points, from which its coins and choices are read."""
 
 _EXACT_BITS, _ROUNDED_BITS = 32, 10
+_MOST_VALUES = 1 << 32
 
 Span: TypeAlias = tuple[int, int, int]
 """(id, low, high): the event that low <= the id's point < high."""
@@ -32,38 +31,42 @@ _WHEN_KNOWN = "After `heads = await maximize(node, estimate)`, ask heads(coin)."
 
 
 class Estimate:
-    """A number that depends on the coins. Made by +, -, `sum`, and * or / with a number."""
+    """A number that depends on coins and choices. It is built with +, -, *, /, ** and `sum`."""
 
     __slots__ = ()
     __array_ufunc__ = None  # so that a numpy scalar leaves `scalar * estimate` to us
 
     def __add__(self, other: Estimate | Factor) -> Estimate:
-        return _Sum(self, 1, as_estimate(other))
+        return Sum(self, 1, as_estimate(other))
 
     def __radd__(self, other: Factor) -> Estimate:
-        return self if other == 0 else _Sum(as_estimate(other), 1, self)
+        return self if other == 0 else Sum(as_estimate(other), 1, self)
 
     def __sub__(self, other: Estimate | Factor) -> Estimate:
-        return _Sum(self, -1, as_estimate(other))
+        return Sum(self, -1, as_estimate(other))
 
     def __rsub__(self, other: Factor) -> Estimate:
-        return _Sum(as_estimate(other), -1, self)
+        return Sum(as_estimate(other), -1, self)
 
-    def __mul__(self, factor: Factor) -> Estimate:
+    def __mul__(self, factor: Estimate | Factor) -> Estimate:
         if isinstance(factor, Estimate):
-            raise ProtocolError(
-                "an estimate can be multiplied by a number, but not by coins.",
-                "For two coins that are both heads, write (a & b).",
-            )
-        return _Multiple(_checked(factor), self)
+            return Product((*_factors(self), *_factors(factor)))
+        return Multiple(_checked(factor), self)
 
     __rmul__ = __mul__
 
+    def __pow__(self, exponent: int) -> Estimate:
+        if not hasattr(exponent, "__index__") or exponent < 0:
+            raise ProtocolError(
+                f"an estimate's exponent has to be a whole number, 0 or more, not {exponent!r}."
+            )
+        return Product(_factors(self) * operator.index(exponent)) if exponent else Constant(1)
+
     def __truediv__(self, divisor: Factor) -> Estimate:
-        return _Multiple(1 / Fraction(_checked(divisor)), self)
+        return Multiple(1 / Fraction(_checked(divisor)), self)
 
     def __neg__(self) -> Estimate:
-        return _Multiple(-1, self)
+        return Multiple(-1, self)
 
     def __and__(self, other: Event) -> Event:
         raise ProtocolError(
@@ -88,7 +91,7 @@ class Estimate:
     def _refuse_to_compare(self, _other: object) -> NoReturn:
         raise ProtocolError(
             "a coin has no outcome yet, so it cannot be compared.",
-            "Two coins differ if (a & ~b) + (~a & b) is 1.",
+            "Two coins differ if (a & ~b) + (~a & b) is 1. For a choice, write x.equals(y).",
             _WHEN_KNOWN,
         )
 
@@ -106,16 +109,29 @@ class Estimate:
 
 
 class Event(Estimate):
-    """An estimate that is 1 if the points of its ids are in their spans, and 0 otherwise."""
+    """An estimate that is 1 if something happens, and 0 otherwise. It has & for and, ~ for not."""
+
+    __slots__ = ()
+
+    def __and__(self, other: Event) -> Event:
+        if isinstance(self, SpanEvent) and isinstance(other, SpanEvent):
+            return _Both(self, other)
+        if isinstance(other, Event):
+            return CompoundEvent(self * other, f"{self!r} & {other!r}")
+        return super().__and__(other)
+
+    def __invert__(self) -> Event:
+        return CompoundEvent(1 - self, f"~({self!r})")
+
+
+class SpanEvent(Event):
+    """The event that the points of some ids all lie in their spans. Each id has one span."""
 
     __slots__ = ("_spans",)
     _spans: tuple[Span, ...]
 
-    def __and__(self, other: Event) -> Event:
-        return _Both(self, other) if isinstance(other, Event) else super().__and__(other)
 
-
-class Coin(Event):
+class Coin(SpanEvent):
     """A coin that is heads with probability `p`. The function `coin` makes one."""
 
     __slots__ = ()
@@ -138,29 +154,92 @@ class Coin(Event):
         return f"coin({self.id}, {self.p})"
 
 
+@attrs.frozen(eq=False, repr=False)
+class Choice(Estimate):
+    """A uniform choice of one number from 0 to k - 1. The function `choice` makes one."""
+
+    id: int
+    k: int
+
+    def equals(self, other: int | Choice) -> Event:
+        """Return the event that this choice is that number, or is the same as another choice."""
+        if isinstance(other, Choice):
+            return Match(self, other)
+        if not hasattr(other, "__index__"):
+            raise ProtocolError(f"equals() takes a whole number or a choice, not {other!r}.")
+        return _Equals(self, operator.index(other))
+
+    def _span(self, value: int) -> Span:
+        """Return the span of the points that give this value. It is empty if there are none."""
+        if not 0 <= value < self.k:
+            return self.id, 0, 0
+        digits = self._digits()
+        low, high = (-(-(i << digits) // self.k) for i in (value, value + 1))
+        return self.id, low << POINT_BITS - digits, high << POINT_BITS - digits
+
+    def _value_at(self, point: int) -> int:
+        digits = self._digits()
+        return (point >> POINT_BITS - digits) * self.k >> digits
+
+    def _digits(self) -> int:
+        """Return how many digits of a point are read. Each value gets 1,024 cases or more."""
+        return (self.k - 1).bit_length() + _ROUNDED_BITS
+
+    def __repr__(self) -> str:
+        return f"choice({self.id}, {self.k})"
+
+
 def coin(id: int, p: Factor) -> Coin:
-    """Return the coin of this id. Coins of different ids are pairwise independent.
+    """Return the coin of this id, which is heads with probability p.
 
     A dyadic p is exact. Another is rounded, by 0.1% of p or of 1 - p at most: see `.p`.
-    Coins of one id are nested: if one is heads, so is any with a larger p.
+    Coins of different ids are pairwise independent. Coins of one id are nested: if one is heads,
+    so is any with a larger p.
     """
-    if not hasattr(id, "__index__") or (id := operator.index(id)) >> ID_BITS:
-        raise ProtocolError(
-            f"a coin's id is a whole number from 0 to 2^{ID_BITS} - 1, not {id!r}.",
-            "For the coin of an edge, take min(u, v) * node.id_bound + max(u, v).",
-        )
-    return Coin(id, _threshold(_checked(p)))
+    return Coin(_checked_id(id), _threshold(_checked(p)))
+
+
+def choice(id: int, k: int) -> Choice:
+    """Return the choice of this id among 0 to k - 1. Each value is within 0.1% of 1/k likely.
+
+    Choices of different ids are pairwise independent. The coins and choices of one id are all
+    read from the same random point, so they are not independent of each other.
+    """
+    if not hasattr(k, "__index__") or not 1 <= k <= _MOST_VALUES:
+        raise ProtocolError(f"a choice has a whole number of values from 1 to 2^32, not {k!r}.")
+    return Choice(_checked_id(id), operator.index(k))
 
 
 def pairs(coins: Iterable[Event]) -> Estimate:
-    """Count the pairs among these coins that are both heads, as an estimate."""
+    """Count the pairs among these coins or events that both happen, as an estimate."""
     coins = tuple(coins)
     for each in coins:
         if not isinstance(each, Event):
             raise ProtocolError(f"pairs() takes coins, not {each!r}.")
-        if len(each._spans) > 1:
-            _refuse_three_coins(f"pairs() of {each!r}")
-    return _PairCount(coins)
+    return PairCount(coins)
+
+
+def as_estimate(value: object) -> Estimate:
+    return value if isinstance(value, Estimate) else Constant(_checked(value))
+
+
+def intersection(spans: Iterable[Span]) -> tuple[Span, ...]:
+    """Return one span for each id, such that these hold exactly when all the given ones do."""
+    met: dict[int, Span] = {}
+    for id, low, high in spans:
+        _, other_low, other_high = met.get(id, (id, 0, POINTS))
+        low = max(low, other_low)
+        met[id] = id, low, max(low, min(high, other_high))
+    return tuple(met.values())
+
+
+def _checked_id(id: int) -> int:
+    if not hasattr(id, "__index__") or (id := operator.index(id)) >> ID_BITS:
+        raise ProtocolError(
+            f"the id of a coin or choice is a whole number from 0 to 2^{ID_BITS} - 1, not {id!r}.",
+            "For the coin of an edge, take min(u, v) * node.id_bound + max(u, v).",
+        )
+    return id
 
 
 @functools.lru_cache(maxsize=1024)  # for speed: few probabilities differ
@@ -191,18 +270,7 @@ def _checked(number: object) -> Factor:
     raise ProtocolError(problem)
 
 
-def as_estimate(value: object) -> Estimate:
-    return value if isinstance(value, Estimate) else _Constant(_checked(value))
-
-
-def _refuse_three_coins(what: str) -> NoReturn:
-    raise ProtocolError(
-        f"{what} looks at three coins or more at once, and only any two are independent.",
-        "Bound it by pairs: a & ~b & ~c is at least a - (a & b) - (a & c).",
-    )
-
-
-class _Tails(Event):
+class _Tails(SpanEvent):
     __slots__ = ("_coin",)
 
     def __init__(self, coin: Coin) -> None:
@@ -216,36 +284,52 @@ class _Tails(Event):
         return f"~{self._coin!r}"
 
 
-class _Both(Event):
+class _Equals(SpanEvent):
+    __slots__ = ("_choice", "_value")
+
+    def __init__(self, choice: Choice, value: int) -> None:
+        self._choice, self._value, self._spans = choice, value, (choice._span(value),)
+
+    def __repr__(self) -> str:
+        return f"{self._choice!r}.equals({self._value})"
+
+
+class _Both(SpanEvent):
     __slots__ = ("_left", "_right")
 
-    def __init__(self, left: Event, right: Event) -> None:
+    def __init__(self, left: SpanEvent, right: SpanEvent) -> None:
         self._left, self._right = left, right
         spans = left._spans + right._spans
-        if len(spans) > 2 or spans[0][0] == spans[1][0]:
-            spans = _one_for_each_id(spans)
-            if len(spans) > 2:
-                _refuse_three_coins(repr(self))
-        self._spans = spans
-
-    def __invert__(self) -> Estimate:
-        return 1 - self
+        self._spans = intersection(spans) if len(spans) > 2 or spans[0][0] == spans[1][0] else spans
 
     def __repr__(self) -> str:
         return f"{self._left!r} & {self._right!r}"
 
 
-def _one_for_each_id(spans: Iterable[Span]) -> tuple[Span, ...]:
-    met: dict[int, Span] = {}
-    for id, low, high in spans:
-        _, other_low, other_high = met.get(id, (id, 0, POINTS))
-        low = max(low, other_low)
-        met[id] = id, low, max(low, min(high, other_high))
-    return tuple(met.values())
+@attrs.define(eq=False, repr=False)
+class Match(Event):
+    """The event that two choices have the same value."""
+
+    left: Choice
+    right: Choice
+
+    def __repr__(self) -> str:
+        return f"{self.left!r}.equals({self.right!r})"
 
 
 @attrs.define(eq=False, repr=False)
-class _Constant(Estimate):
+class CompoundEvent(Event):
+    """An event that is no conjunction of spans. It stands for an estimate that is 0 or 1."""
+
+    indicator: Estimate
+    text: str
+
+    def __repr__(self) -> str:
+        return self.text
+
+
+@attrs.define(eq=False, repr=False)
+class Constant(Estimate):
     number: Factor
 
     def __repr__(self) -> str:
@@ -253,7 +337,7 @@ class _Constant(Estimate):
 
 
 @attrs.define(eq=False, repr=False)
-class _PairCount(Estimate):
+class PairCount(Estimate):
     coins: tuple[Event, ...]
 
     def __repr__(self) -> str:
@@ -261,17 +345,17 @@ class _PairCount(Estimate):
 
 
 @attrs.define(eq=False, repr=False)
-class _Multiple(Estimate):
+class Multiple(Estimate):
     factor: Factor
     part: Estimate
 
     def __repr__(self) -> str:
         times = "-" if self.factor == -1 else f"{self.factor} * "
-        return times + _bracketed(self.part, _Both, _Sum)
+        return times + _bracketed(self.part)
 
 
 @attrs.define(eq=False, repr=False)
-class _Sum(Estimate):
+class Sum(Estimate):
     left: Estimate
     sign: int
     right: Estimate
@@ -281,61 +365,24 @@ class _Sum(Estimate):
 
     def _words_from_the_right(self) -> Iterator[str]:
         rest: Estimate = self
-        while isinstance(rest, _Sum):  # a loop, since `sum` nests deeper than Python's stack
-            yield _bracketed(rest.right, _Both, _Sum)
+        while isinstance(rest, Sum):  # a loop, since `sum` nests deeper than Python's stack
+            yield _bracketed(rest.right)
             yield "+" if rest.sign > 0 else "-"
             rest = rest.left
-        yield _bracketed(rest, _Both)
+        yield _bracketed(rest)
 
 
-def _bracketed(part: Estimate, *kinds: type) -> str:
-    return f"({part!r})" if isinstance(part, kinds) else repr(part)
+@attrs.define(eq=False, repr=False)
+class Product(Estimate):
+    factors: tuple[Estimate, ...]
+
+    def __repr__(self) -> str:
+        return " * ".join(map(_bracketed, self.factors))
 
 
-@attrs.frozen
-class Expansion:
-    """An estimate multiplied out. Each weight is whole, and counts over `denominator`."""
-
-    events: list[tuple[int, list[tuple[Span, ...]]]]
-    """(weight, the events that have it). An event without spans always happens."""
-    pair_groups: list[tuple[int, list[Span]]]
-    """(weight, spans of distinct ids): the weight counts for each pair of them that happens."""
-    denominator: int
-
-    @classmethod
-    def of(cls, estimate: Estimate) -> Expansion:
-        events: defaultdict[int | Fraction, list[tuple[Span, ...]]] = defaultdict(list)
-        pair_groups = []
-        pending: list[tuple[int | Fraction, Estimate]] = [(1, estimate)]
-        while pending:
-            weight, part = pending.pop()
-            if isinstance(part, Event):
-                events[weight].append(part._spans)
-            elif isinstance(part, _Sum):
-                pending += (weight, part.left), (weight if part.sign > 0 else -weight, part.right)
-            elif isinstance(part, _Multiple):
-                pending.append((weight * _exact(part.factor), part.part))
-            elif isinstance(part, _Constant):
-                events[weight * _exact(part.number)].append(())
-            elif isinstance(part, _PairCount):
-                spans = [each._spans[0] for each in part.coins]
-                if len({span[0] for span in spans}) == len(spans):
-                    pair_groups.append((weight, spans))
-                else:
-                    pending += ((weight, a & b) for a, b in itertools.combinations(part.coins, 2))
-        weights = [*events, *(weight for weight, _ in pair_groups)]
-        denominator = math.lcm(*(weight.denominator for weight in weights))
-        return cls(
-            [(int(weight * denominator), alike) for weight, alike in events.items() if weight],
-            [(int(weight * denominator), spans) for weight, spans in pair_groups if weight],
-            denominator,
-        )
-
-    @property
-    def spans(self) -> set[Span]:
-        in_events = (event for _, alike in self.events for event in alike)
-        return set().union(*in_events, *(spans for _, spans in self.pair_groups))
+def _factors(estimate: Estimate) -> tuple[Estimate, ...]:
+    return estimate.factors if isinstance(estimate, Product) else (estimate,)
 
 
-def _exact(number: Factor) -> int | Fraction:
-    return Fraction(number) if isinstance(number, float) else number
+def _bracketed(part: Estimate) -> str:
+    return f"({part!r})" if isinstance(part, Sum | _Both | CompoundEvent) else repr(part)

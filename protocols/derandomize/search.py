@@ -89,6 +89,8 @@ class SeedSearch:
     """What counts as 1 when a sum is shown."""
     grain: int = attrs.field(default=0, repr=False)
     """The part of a sum that is below this only breaks ties, and is not shown."""
+    on_tie: int = attrs.field(default=0, repr=False)
+    """The seed whose bits are taken wherever the sums leave a choice."""
     estimator: Number | None = attrs.field(init=False)
     """The mean, given the bits so far. Only the leader keeps it up to date."""
 
@@ -127,7 +129,10 @@ class SeedSearch:
         async def step(Y: PartialSeed) -> int:
             if_zero, if_one = expected(Y, 1)
             lead = exact_sum([if_one, -if_zero])
-            bit: int = await add_up(self.node, self.leader, [lead], lambda s: self._pick_bit(s[0]))
+            on_tie = self.on_tie >> Y.fixed & 1
+            bit: int = await add_up(
+                self.node, self.leader, [lead], lambda sums: self._pick_bit(sums[0], on_tie)
+            )
             return bit
 
         return await self.fix(step)
@@ -142,7 +147,8 @@ class SeedSearch:
 
         async def step(Y: PartialSeed) -> int:
             values = expected(Y, min(width, Y.open))
-            block: int = await add_up(self.node, self.leader, values, self._pick_block)
+            pick = functools.partial(self._pick_block, on_tie=self.on_tie >> Y.fixed)
+            block: int = await add_up(self.node, self.leader, values, pick)
             return block
 
         return await self.fix(step, width)
@@ -194,21 +200,22 @@ class SeedSearch:
         in_units = (exact - exact % self.grain if self.grain else exact) / self.unit
         return float(max(-_LARGEST_FLOAT, min(in_units, _LARGEST_FLOAT)))
 
-    def _pick_bit(self, lead_of_one: Number | None) -> int:
-        """Return the better bit, or 0 on a tie.
+    def _pick_bit(self, lead_of_one: Number | None, on_tie: int = 0) -> int:
+        """Return the better bit, or `on_tie` if they are equally good.
 
         The two sums average to the last one, so their difference says it all in half the bits.
         """
         half_lead = Fraction(lead_of_one or 0) / 2
-        bit = half_lead < 0 if self.minimize else half_lead > 0
+        bit = (half_lead > 0) != self.minimize if half_lead else on_tie
         estimator = Fraction(self.estimator or 0) + (half_lead if bit else -half_lead)
         self._reach(ratio(*estimator.as_integer_ratio()))
         return int(bit)
 
-    def _pick_block(self, totals: list[Number]) -> int:
-        """Return the best block, or the first of them on a tie."""
+    def _pick_block(self, totals: list[Number], on_tie: int) -> int:
+        """Return the best block, or on a tie the one that is most like `on_tie`."""
         self._reach(best := min(totals) if self.minimize else max(totals))
-        return totals.index(best)
+        tied = [block for block, total in enumerate(totals) if total == best]
+        return min(tied, key=lambda block: block ^ on_tie)
 
     def _pick_seed(
         self,

@@ -1,10 +1,12 @@
-"""Evaluates an estimate: on average, under complete seeds, and given part of a seed."""
+"""Evaluates a pairwise estimate under complete seeds, and given the first bits of a seed."""
 
 import functools
 import itertools
-from collections.abc import Iterable, Iterator
+import operator
+from collections.abc import Iterator
 
-from protocols.derandomize.estimates import POINT_BITS, POINTS, Expansion, Span
+from protocols.derandomize.estimates import POINT_BITS, POINTS, Choice, Span
+from protocols.derandomize.expansion import Expansion
 from protocols.derandomize.search import ConditionalExpectation
 from protocols.primitives.parity import BlockExpectation, Event
 from protocols.primitives.seed import PartialSeed
@@ -12,21 +14,6 @@ from protocols.primitives.sums import Number, ratio
 from protocols.primitives.toeplitz import ToeplitzCoins
 
 _LANE = POINT_BITS + 1
-
-
-def mean(terms: Expansion) -> Number:
-    """Return the expectation of an estimate, which follows from pairwise independence alone."""
-    total = 0
-    for weight, events in terms.events:
-        for spans in events:
-            chance = weight << POINT_BITS * (2 - len(spans))
-            for _, low, high in spans:
-                chance *= high - low
-            total += chance
-    for weight, group in terms.pair_groups:
-        widths = [high - low for _, low, high in group]
-        total += weight * (sum(widths) ** 2 - sum(width * width for width in widths)) // 2
-    return ratio(total, terms.denominator << 2 * POINT_BITS)
 
 
 class Tosses:
@@ -38,20 +25,23 @@ class Tosses:
     def __init__(self, family: ToeplitzCoins, seeds: tuple[PartialSeed, ...]) -> None:
         self._shifts = range(0, len(seeds) * _LANE, _LANE)
         self._ones = sum(1 << shift for shift in self._shifts)
-        self._id_mask = (1 << family.id_bits) - 1
         *self._columns, self._offset = (
             sum(x << POINT_BITS - family.rows + s for x, s in zip(xs, self._shifts, strict=True))
             for xs in zip(*(family.columns(seed.bits) for seed in seeds), strict=True)
         )
 
-    def happens(self, span: Span) -> int:
-        """Return an int with a 1 in the lane of each seed under which the span's event happens."""
-        id, low, high = span
-        points, ones = self._offset, self._ones
-        id &= self._id_mask
+    def points(self, id: int) -> int:
+        """Return an int with the id's point under each seed in that seed's lane."""
+        points = self._offset
         while id:
             points ^= self._columns[top := id.bit_length() - 1]
             id ^= 1 << top
+        return points
+
+    def happens(self, span: Span) -> int:
+        """Return an int with a 1 in the lane of each seed under which the span holds."""
+        id, low, high = span
+        points, ones = self.points(id), self._ones
         # A lane's top bit survives the subtraction just if the point is below the bound.
         inside = (POINTS + high - 1) * ones - points
         if low:
@@ -60,7 +50,7 @@ class Tosses:
 
     def values(self, terms: Expansion) -> list[Number]:
         """Return the value of the estimate under each seed."""
-        if not (terms.events or terms.pair_groups):  # for speed: most nodes soon count nothing
+        if terms.is_zero:  # for speed: most nodes soon count nothing
             return [0] * len(self._shifts)
         happens = {span: self.happens(span) for span in terms.spans}
         totals = [0] * len(self._shifts)
@@ -73,7 +63,17 @@ class Tosses:
         for weight, group in terms.pair_groups:
             for j, count in enumerate(self._each(sum(map(happens.__getitem__, group)))):
                 totals[j] += weight * (count * (count - 1) // 2)
+        chosen = {(x.id, x.k): x for x in terms.choices}
+        outcomes = {key: self._outcomes(x) for key, x in chosen.items()}
+        for weight, match in terms.matches:
+            x, y = match.left, match.right
+            for j, same in enumerate(map(operator.eq, outcomes[x.id, x.k], outcomes[y.id, y.k])):
+                totals[j] += weight * same
         return [ratio(total, terms.denominator) for total in totals]
+
+    def _outcomes(self, x: Choice) -> list[int]:
+        points = self.points(x.id)
+        return [x._value_at((points >> shift) % POINTS) for shift in self._shifts]
 
     def _each(self, lanes: int) -> list[int]:
         return [(lanes >> shift) % POINTS for shift in self._shifts] if lanes else []
@@ -85,7 +85,7 @@ tosses = functools.lru_cache(maxsize=64)(Tosses)  # for speed: all nodes toss th
 def extent(terms: Expansion) -> tuple[int, int]:
     """Return how many bits of an id, and of a point, the estimate depends on."""
     ids = bounds = 0
-    for id, low, high in terms.spans:
+    for id, low, high in terms.all_spans():
         ids, bounds = ids | id, bounds | low | high
     return ids.bit_length(), _digits(bounds)
 
@@ -103,20 +103,19 @@ def conditional_expectation(terms: Expansion, family: ToeplitzCoins) -> Conditio
 
 
 def _as_parity_checks(terms: Expansion, family: ToeplitzCoins) -> Iterator[tuple[Event, int]]:
-    in_pairs = ((weight, itertools.combinations(group, 2)) for weight, group in terms.pair_groups)
-    weighted: Iterable[tuple[int, Iterable[tuple[Span, ...]]]] = [*terms.events, *in_pairs]
-    for weight, events in weighted:
-        for spans in events:
-            for cases in itertools.product(*map(_as_prefixes, spans)):
-                sign = -1 if sum(subtracted for subtracted, _ in cases) % 2 else 1
-                yield family.begin_with(*(prefix for _, prefix in cases)), sign * weight
+    """Write the estimate as a weighted sum of events that are parity checks on the seed."""
+    for weight, spans in terms.terms():
+        for cases in itertools.product(*map(_as_prefixes, spans)):
+            sign = -1 if sum(subtracted for subtracted, _ in cases) % 2 else 1
+            yield family.begin_with(*(prefix for _, prefix in cases)), sign * int(weight)
 
 
 def _as_prefixes(span: Span) -> list[tuple[bool, tuple[int, str]]]:
     """Write a span as a signed sum of events of the form (subtracted, (id, first digits))."""
     id, low, high = span
-    ends = (False, high), (True, low)
-    return [(minus, (id, digits)) for minus, end in ends for digits in _prefixes_below(end)]
+    below_high, below_low = _prefixes_below(high), _prefixes_below(low)
+    added = [(False, (id, digits)) for digits in below_high if digits not in below_low]
+    return added + [(True, (id, digits)) for digits in below_low if digits not in below_high]
 
 
 @functools.lru_cache(maxsize=1024)

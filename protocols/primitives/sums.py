@@ -60,7 +60,7 @@ class Streams:
     def put(self, to: int, number: Number) -> None:
         """Queue a number for a receiver. It goes out while this node listens, takes or flushes."""
         is_word = not isinstance(number, Fraction) and -self._word < number < self._word
-        for message in (number,) if is_word else _messages(number, self._node.bandwidth):
+        for message in (number,) if is_word else encode_number(number, self._node.bandwidth):
             self._queue_message(to, message)
 
     def close(self, to: int) -> None:
@@ -122,7 +122,7 @@ class Streams:
         return inbox
 
 
-def _messages(number: Number, bandwidth: int) -> list[Any]:
+def encode_number(number: Number, bandwidth: int) -> list[Any]:
     """Encode a number as itself, or as the bytes of its two terms and the length of the first."""
     terms = number.as_integer_ratio()
     whole = terms if isinstance(number, Fraction) else number
@@ -130,6 +130,20 @@ def _messages(number: Number, bandwidth: int) -> list[Any]:
         return [whole]
     top, bottom = (term.to_bytes(term.bit_length() // 8 + 1, signed=True) for term in terms)
     return [*split_bytes(top + bottom, bandwidth), len(top)]
+
+
+def decode_numbers(messages: Iterable[Any]) -> list[Number]:
+    """Return the numbers that `encode_number` turned into these messages."""
+    numbers, data = [], b""
+    for message in messages:
+        if type(message) is bytes:
+            data += message
+        elif data:
+            numbers.append(_joined(data, message))
+            data = b""
+        else:
+            numbers.append(ratio(*message) if type(message) is tuple else message)
+    return numbers
 
 
 def _joined(data: bytes, split: int) -> Number:

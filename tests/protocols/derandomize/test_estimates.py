@@ -6,9 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import emu
-from protocols.derandomize import coin, maximize, pairs
-from protocols.derandomize.estimates import Expansion
-from protocols.derandomize.values import mean
+from protocols.derandomize import choice, coin, maximize, mean, pairs
 
 COINS = {"a": coin(1, 1 / 2), "b": coin(2, 1 / 4), "c": coin(3, 1 / 8)}
 
@@ -36,14 +34,11 @@ def test_an_estimate_prints_as_it_was_written(text):
 @pytest.mark.parametrize(
     ("text", "lesson"),
     [
-        ("a & b & c", "only any two are independent"),
-        ("pairs([a & b, c])", "only any two are independent"),
         ("1 if a else 0", "cannot stand in `if`"),
         ("a and b", "write a & b"),
         ("a != b", "cannot be compared"),
         ("max(a, b)", "cannot be compared"),
         ("a | b", r"a \+ b - \(a & b\)"),
-        ("a * b", r"write \(a & b\)"),
         ("a + b - 2 * a & b", "binds less tightly"),
         ("a & 1 - b", "write ~a"),
         ("~(a + b)", "1 - "),
@@ -82,16 +77,16 @@ def test_another_is_rounded_on_its_rarer_side(p):
 
 def test_coins_of_one_id_are_nested_and_count_as_one():
     middle = coin(1, 3 / 4) & ~coin(1, 1 / 4)
-    assert mean(Expansion.of(middle & coin(2, 1 / 2))) == 1 / 4
-    assert mean(Expansion.of(coin(1, 1 / 4) & ~coin(1, 3 / 4))) == 0
+    assert mean(middle & coin(2, 1 / 2)) == 1 / 4
+    assert mean(coin(1, 1 / 4) & ~coin(1, 3 / 4)) == 0
 
 
 def test_numpy_numbers_are_numbers():
-    assert mean(Expansion.of(evaluate("np.int64(4) * coin(np.int32(1), np.float32(0.5))"))) == 2
+    assert mean(evaluate("np.int64(4) * coin(np.int32(1), np.float32(0.5))")) == 2
 
 
 def test_long_sums_are_exact_in_any_order():
     terms = [(0.1 if v % 2 else 1e20) * coin(v, 1 / 2) for v in range(5000)]
     exact = 1250 * (Fraction(0.1) + 10**20)
-    assert mean(Expansion.of(sum(terms))) == mean(Expansion.of(sum(reversed(terms)))) == exact
+    assert mean(sum(terms)) == mean(sum(reversed(terms))) == exact
     assert repr(sum(terms)).count("coin") == 5000

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from protocols.derandomize import coin, values
-from protocols.derandomize.estimates import Expansion
+from protocols.derandomize.expansion import Expansion
 from protocols.primitives.seed import PartialSeed
 from protocols.primitives.toeplitz import ToeplitzCoins
 from tests.protocols.derandomize.made_up import DYADIC, OTHERS, made_up
@@ -45,7 +45,7 @@ def test_dyadic_coins_under_every_seed(case):
 
     seeds = tuple(PartialSeed(size, size, seed) for seed in range(1 << size))
     assert values.Tosses(family, seeds).values(terms) == table
-    assert values.mean(terms) == sum(table) / len(table)
+    assert terms.mean() == sum(table) / len(table)
     assert_foresight(terms, family, table, rng, PartialSeed(size))
 
 
@@ -55,7 +55,7 @@ def test_rounded_coins_under_every_end_of_a_seed(case):
     estimate, worth = made_up(rng, range(8), OTHERS)
     terms, size = Expansion.of(estimate), family.seed_bits
     if_0, if_1 = values.conditional_expectation(terms, family)(PartialSeed(size), 1)
-    assert Fraction(if_0) + Fraction(if_1) == 2 * Fraction(values.mean(terms))
+    assert Fraction(if_0) + Fraction(if_1) == 2 * Fraction(terms.mean())
 
     Y = PartialSeed(size, size - 7, rng.getrandbits(size - 7))
     table = [worth(heads_under(family, Y.extended(rest, 7).bits)) for rest in range(1 << 7)]
@@ -73,5 +73,5 @@ def test_rounded_coins_under_every_seed(p, q):
     is_a, is_b = points[high] < float(a.p), points[high ^ low] < float(b.p)
     table = (3 * (is_a & ~is_b) - is_b).ravel()
 
-    assert values.mean(terms) == table.mean()
+    assert terms.mean() == table.mean()
     assert_foresight(terms, family, table, random.Random(0), PartialSeed(size), np.sum)

@@ -61,7 +61,7 @@ def test_each_phase_removes_its_promised_share_of_the_edges(graph, model, search
 
 
 def test_the_clique_needs_few_rounds_at_any_degree():
-    assert [run_valid(det_luby, f"regular:n=128,d={d}").rounds for d in (2, 8, 100)] == [9, 31, 31]
+    assert [run_valid(det_luby, f"regular:n=128,d={d}").rounds for d in (2, 8, 100)] == [8, 30, 30]
 
 
 def test_a_shuffled_path_in_congest():
