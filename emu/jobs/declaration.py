@@ -9,7 +9,7 @@ import attrs
 
 from emu.engine.errors import InputError
 from emu.engine.models import Model
-from emu.jobs.resource_estimate import Estimate, ResourceEstimate
+from emu.jobs.resource_estimate import Advice, Estimate, ResourceEstimate
 from emu.problems import Problem
 from emu.problems.needs import as_needs
 from emu.support.text.suggestions import unknown
@@ -54,6 +54,7 @@ def protocol(
     memory: Estimate | None = ...,
     seconds: Estimate | None = ...,
     instead: str | None = ...,
+    warning: Advice | None = ...,
 ) -> Callable[[F], F]: ...
 def protocol(
     function: F | None = None,
@@ -67,6 +68,7 @@ def protocol(
     memory: Estimate | None = None,
     seconds: Estimate | None = None,
     instead: str | None = None,
+    warning: Advice | None = None,
 ) -> F | Callable[[F], F]:
     """Name the models that a protocol runs in, the default first, and the problem it solves.
 
@@ -74,7 +76,8 @@ def protocol(
     needs of its input, such as "connected" or "root". An `asynchronous` one has no rounds, and
     takes its mail with `node.receive()`. `uses` is what it cannot do without: "n", "id",
     "id_bound" or "dense ids". `memory`, in bytes, and `seconds` estimate a run as formulas of the
-    graph, and `instead` names a protocol for the graphs on which those are too much.
+    graph, and `instead` names a protocol for the graphs on which those are too much. `warning`
+    is a function of the same measures, which returns a remark to print before the run, or None.
     """
     if function is not None and not callable(function):
         raise InputError(f"@emu.protocol takes keywords, as in problem={function!r}.")
@@ -88,7 +91,7 @@ def protocol(
         as_needs(needs),
         bool(asynchronous),
         uses,
-        ResourceEstimate(memory, seconds, instead),
+        ResourceEstimate(memory, seconds, instead, warning),
     )
 
     def declare(function: F) -> F:

@@ -18,6 +18,9 @@ from emu.support.text.formatting import amount_of_memory, length_of_time
 Estimate: TypeAlias = str | Callable[[Mapping[str, Any]], float]
 """A formula, or a function of the names that a formula may use."""
 
+Advice: TypeAlias = Callable[[Mapping[str, Any]], str | None]
+"""A function of those names, which returns a warning if the protocol does not suit the graph."""
+
 _LONG_WAIT = 60  # seconds; an estimate may be off by half
 
 
@@ -57,6 +60,7 @@ class ResourceEstimate:
     memory: Estimate | None = None
     seconds: Estimate | None = None
     instead: str | None = None
+    warning: Advice | None = None
 
     def check(self, who: str, measures: Measures, *, force: bool) -> list[str]:
         """Refuse a run that cannot fit, and return the warnings for one that can."""
@@ -75,6 +79,8 @@ class ResourceEstimate:
             space = f" and {amount_of_memory(needed)}" if needed else ""
             wait = length_of_time(seconds)
             warnings.append(f"{who} will take roughly {wait}{space} on this graph.{way_out}")
+        if self.warning and (advice := self.warning(measures)):
+            warnings.append(advice)
         return warnings
 
 

@@ -2,8 +2,11 @@
 
 from emu import id_bits
 from protocols.derandomize.search import width_for
+from protocols.derandomize.timetable import LocalSetup, make_plan
 from protocols.primitives.routing.delivery import SHORTCUT_ABOVE
 from protocols.primitives.time_model import Measures, seconds_for_sums
+
+_LONG_PHASE = 1000  # rounds
 
 
 def det_mis(measures: Measures) -> float:
@@ -33,6 +36,25 @@ def det_luby(measures: Measures) -> float:
 
 def det_luby_memory(measures: Measures) -> float:
     return 100 * _pairs_in_W(measures)
+
+
+def det_luby_local_warning(measures: Measures) -> str | None:
+    """Warn if the degree makes a phase of search=local long, and name a faster way."""
+    n, degree = measures["n"], measures["degree"]
+    id_bound = n**3 if measures["ids"] == "sparse" else n
+    local, rounding = (
+        LocalSetup(search, make_plan(search, id_bound, degree, 1, 1 / 2, None)).rounds
+        for search in ("local", "rounding")
+    )
+    if measures["search"] != "local" or local < _LONG_PHASE:
+        return None
+    with_leader = 4 * measures["diameter"] + 22  # two sums over a tree, and the shortlist's length
+    rounds, better = min((with_leader, "det-luby"), (rounding, "--set search=rounding"))
+    way_out = f"{better} instead, whose phases take about {rounds:,}"
+    return (
+        f"With a maximum degree of {degree:,}, each phase of search=local takes about {local:,} "
+        f"rounds. Try {way_out if rounds < local else 'the randomised luby-mis instead'}."
+    )
 
 
 def _pairs_in_W(measures: Measures) -> float:

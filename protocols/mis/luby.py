@@ -77,6 +77,7 @@ async def det_luby(node: Node, search: Search = "auto", block: Block = "auto") -
     problem="mis",
     needs="max_degree",
     uses=("id", "id_bound"),
+    warning=costs.det_luby_local_warning,
 )
 async def det_luby_local(node: Node, search: LocalSearch = "local") -> bool:
     """Find an MIS deterministically with no leader, in rounds that do not depend on the diameter.

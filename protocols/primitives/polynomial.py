@@ -53,13 +53,13 @@ class PolynomialCoins:
 
     def count_heads(self, ids: Collection[int], Y: PartialSeed) -> Ints:
         """Return the table of how many of these ids have heads."""
-        return self._merged(np.add, 0, dict.fromkeys(ids, 1), Y)
+        return self._table(np.add, 0, dict.fromkeys(ids, 1), Y)
 
     def least_of_heads(self, values: Mapping[int, int], most: int, Y: PartialSeed) -> Ints:
         """Return the table of the least value of an id that has heads, capped at `most`."""
-        return self._merged(np.minimum, most, values, Y)
+        return self._table(np.minimum, most, values, Y)
 
-    def _merged(
+    def _table(
         self, merge: np.ufunc, start: int, values: Mapping[int, int], Y: PartialSeed
     ) -> Ints:
         """Return the table that merges `start` with the values of the ids that have heads."""

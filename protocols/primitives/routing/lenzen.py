@@ -21,7 +21,7 @@ from protocols.primitives.routing.koenig import Counts, Table, color_edges
 from protocols.primitives.routing.links import Mail, Queues, carry, grouped
 
 Packet: TypeAlias = tuple[int, int, int, Any]
-"""The fields of a `_PacketFields` packet, as they arrive."""
+"""The fields of a `_Fields` packet, as they arrive."""
 
 Piles: TypeAlias = Mapping[int, Sequence[Packet]]
 """One player's packets, sorted into piles 0 to s - 1. Empty piles are left out."""
@@ -44,7 +44,7 @@ Script: TypeAlias = Generator[Outgoing, Mail, None]
 """A player's code. It yields each hop, and is sent that hop's mail."""
 
 
-class _PacketFields(NamedTuple):
+class _Fields(NamedTuple):
     slot: int
     """pile * s + the member of the group that it is being moved to."""
     destination: int
@@ -149,9 +149,7 @@ class RoutingPlayer:
     def _outgoing(self, addressed: Iterable[tuple[int, Packet]]) -> Outgoing:
         letters = defaultdict(list)
         for player, packet in addressed:
-            letters[player].append(
-                tuple.__new__(_PacketFields, packet)
-            )  # for speed: _make is Python
+            letters[player].append(tuple.__new__(_Fields, packet))  # for speed: _make is Python
         return Outgoing(letters, batches=self.batches)
 
     def _by_destination_group(self) -> Piles:

@@ -1,6 +1,7 @@
 """Routes a list of small numbers, packing several into each item."""
 
 import functools
+import operator
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
@@ -21,11 +22,21 @@ async def route_list(
     are not sent, so a list of zeros is silence.
     """
     width, audience = largest.bit_length(), list(listeners)
-    whole = sum(number << place * width for place, number in enumerate(numbers)) if audience else 0
+    whole = _packed(node, numbers, largest) if audience else 0
     heard = await _on_own_links(node, audience, whole) if node.n > SHORTCUT_ABOVE else None
     if heard is None:
-        heard = await _as_items(node, audience, whole)
+        heard = await _as_items(node, audience, whole, node.n * width)
     return {source: list(_digits(whole, width)) for source, whole in heard.items()}
+
+
+def _packed(node: Node, numbers: Sequence[int], largest: int) -> int:
+    """Return the list as the digits of one number. Refuse a list that would not arrive intact."""
+    if len(numbers) > node.n:
+        raise ValueError(f"a list to route has at most n = {node.n} numbers, not {len(numbers)}.")
+    if unfit := [number for number in numbers if not 0 <= number <= largest]:
+        raise ValueError(f"cannot route {unfit[0]!r} in a list of numbers from 0 to {largest}.")
+    width = largest.bit_length()
+    return sum(operator.index(number) << place * width for place, number in enumerate(numbers))
 
 
 async def _on_own_links(node: Node, listeners: Sequence[int], whole: int) -> dict[int, int] | None:
@@ -46,10 +57,14 @@ async def _on_own_links(node: Node, listeners: Sequence[int], whole: int) -> dic
     return {source: int.from_bytes(heard[source], "little") for source in sorted(heard)}
 
 
-async def _as_items(node: Node, listeners: Sequence[int], whole: int) -> dict[int, int]:
-    """Route the list in pieces, each packed with its position into one msgpack integer."""
-    index_bits = id_bits(node.n)
-    piece_bits = (64 if item_bits(node) >= 72 else 32) - index_bits
+async def _as_items(node: Node, listeners: Sequence[int], whole: int, bits: int) -> dict[int, int]:
+    """Route the list in pieces, each packed with its position into one msgpack integer.
+
+    No node's list has more than `bits` bits, so all nodes reserve the same room for a position.
+    """
+    word = 64 if item_bits(node) >= 72 else 32
+    index_bits = next(i for i in range(id_bits(node.n), word) if (word - i) << i >= bits)
+    piece_bits = word - index_bits
     items = [piece << index_bits | i for i, piece in enumerate(_digits(whole, piece_bits)) if piece]
     heard: defaultdict[int, int] = defaultdict(int)
     for source, item in await route(node, ((u, item) for u in listeners for item in items)):

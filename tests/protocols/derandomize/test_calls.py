@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import emu
-from protocols.derandomize import aggregate, coin, find_leader, maximize, minimize, search
+from protocols.derandomize import aggregate, choice, coin, find_leader, maximize, minimize, search
 from protocols.primitives.seed import PartialSeed
 from tests.helpers import graphs, run_showing
 from tests.protocols.derandomize.made_up import DYADIC, OTHERS, made_up
@@ -98,6 +98,36 @@ def test_a_shortlist_takes_one_sum(model, rounds):
 @pytest.mark.parametrize("n", [1, 2, 3, 8, 10, 16])
 def test_a_small_clique_shares_out_the_shortlist(n):
     assert emu.run(cut, nx.path_graph(n), model="clique").rounds <= 1 + 2 * -(-17 // n) + 1
+
+
+@pytest.mark.parametrize(("how", "model"), [("bits", "congest"), ("blocks", "clique")])
+@pytest.mark.parametrize("named", [(0, 1 / 2), (999, 1 / 2), (999, 1 / 1024)])
+def test_coins_that_no_estimate_named_are_fair(how, model, named):
+    async def ask(node):
+        heads = await maximize(node, coin(*named), how)
+        counts = [sum(heads(coin(u, p)) for u in range(1000)) for p in (1 / 1024, 1 / 2)]
+        return heads(coin(*named)), *counts
+
+    ((wanted, rare, fair),) = set(emu.run(ask, "ring:n=4", model=model).outputs.values())
+    assert wanted
+    assert rare <= 5
+    assert 440 <= fair <= 560
+
+
+@pytest.mark.parametrize("how", ["shortlist", "bits", "random"])
+def test_a_choice_among_three_colours_leaves_a_third_of_the_edges_at_most(how):
+    async def color(node):
+        mine = choice(node.id, 3)
+        clashes = sum(mine.equals(choice(u, 3)) for u in node.neighbors if u < node.id)
+        heads = await minimize(node, clashes, how)
+        return heads(mine), heads.value, heads.expectation
+
+    graph = nx.petersen_graph()
+    outputs = emu.run(color, graph).outputs
+    _, value, expectation = outputs[0]
+    assert value == sum(outputs[u][0] == outputs[v][0] for u, v in graph.edges)
+    assert expectation == pytest.approx(5, rel=1e-6)
+    assert value <= 5 or how == "random"
 
 
 def test_only_the_twin_depends_on_the_seed():

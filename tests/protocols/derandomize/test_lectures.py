@@ -15,6 +15,8 @@ import emu
         ("gather-mis", "clique", {}),
         ("det-luby", "clique", {}),
         ("det-luby", "congest", {"search": "bits"}),
+        ("det-luby-local", "congest", {}),
+        ("det-luby-local", "congest", {"search": "rounding"}),
         ("det-coloring-bitwise", "congest", {}),
     ],
 )

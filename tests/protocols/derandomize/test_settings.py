@@ -6,7 +6,7 @@ import emu
 from tests.helpers import run_valid
 
 GRAPH = "gnp:n=12,p=0.3"
-IN_CONGEST = ["det-mis", "ghaffari-mis", "det-luby", "det-coloring-bitwise"]
+IN_CONGEST = ["det-mis", "ghaffari-mis", "det-luby", "det-luby-local", "det-coloring-bitwise"]
 
 
 @pytest.mark.parametrize("protocol", IN_CONGEST)

@@ -150,6 +150,45 @@ def test_lists_arrive_whole_but_for_their_last_zeros(n, bandwidth):
     assert outputs[1] == {}
 
 
+@pytest.mark.parametrize("n", [2, 4, 16, 17])
+@pytest.mark.parametrize("largest", [2**31, 2**32 - 1, 2**64 - 1, 3**200])
+@pytest.mark.parametrize("bandwidth", [None, 200])
+def test_a_full_list_of_wide_numbers_arrives_whole(n, largest, bandwidth):
+    numbers = [largest - i for i in range(n)]
+
+    async def tell(node):
+        return await route_list(node, [0] if node.id == 1 else [], numbers, largest)
+
+    assert in_a_clique(tell, n, bandwidth=bandwidth).outputs[0] == {1: numbers}
+
+
+@pytest.mark.parametrize(
+    ("numbers", "reason"), [([1] * 5, "at most n = 4"), ([8], "0 to 7"), ([-1], "0 to 7")]
+)
+def test_a_list_that_breaks_its_bounds_is_refused(numbers, reason):
+    async def tell(node):
+        await route_list(node, [0], numbers, largest=7)
+
+    with pytest.raises(emu.ProtocolError, match=reason):
+        in_a_clique(tell, 4)
+
+
+@pytest.mark.parametrize(("each", "busy"), [(1, 0), (2, 1), (13, 1)])
+def test_the_shortcut_keeps_to_its_count_of_messages(each, busy):
+    n = 625
+    trips = [(v, 0, i) for v in range(1, n) for i in range(each)]
+    result = delivered(n, trips)
+    assert "own links" in result.stages
+    assert result.messages <= 3 * len(trips) + (1 + busy) * n
+
+
+def test_each_busy_node_costs_the_shortcut_a_broadcast():
+    n, busy = 625, 3
+    trips = [(v, u, i) for v in range(busy) for u in range(busy, n) for i in range(2)]
+    # A count for each link, the items, the broadcasts, and the leader's two reports and answer.
+    assert delivered(n, trips).messages == 3 * len(trips) // 2 + busy * (n - 1) + 2 + n - 1
+
+
 @pytest.mark.parametrize(("length", "rounds"), [(8, 2 + 1), (512, 2 + 64), (513, 2 + 26)])
 def test_on_many_nodes_a_list_takes_its_own_links_unless_it_is_long(length, rounds):
     numbers = [60_000 - i for i in range(length)]
