@@ -97,7 +97,7 @@ def test_each_phase_without_a_leader_removes_its_share_of_the_edges(search, shar
     graph = nx.relabel_nodes(graph, lambda v: 13 * v * v)
     result, updates = run_showing(det_luby_local, graph, ids="labels", params={"search": search})
     assert result.valid
-    last_phase = {v: shown["phase"] for _, v, shown in updates if "phase" in shown}
+    last_phase = {13 * v * v: shown["phase"] for _, v, shown in updates if "phase" in shown}
     for phase in sorted(set(last_phase.values())):
         gone = [v for v in last_phase if last_phase[v] == phase]
         assert sum(degree for _, degree in graph.degree(gone)) >= graph.size() / share
