@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from emu.engine.models import id_bits as id_bits
     from emu.engine.nodes.node import Node as Node
     from emu.engine.nodes.synchronizer import Guest as Guest
+    from emu.engine.nodes.together import together as together
     from emu.engine.nodes.user import User as User
     from emu.engine.wire import message_bits as message_bits
     from emu.jobs.declaration import protocol as protocol
@@ -53,6 +54,7 @@ else:
         "Node": "emu.engine.nodes.node",
         "Guest": "emu.engine.nodes.synchronizer",
         "User": "emu.engine.nodes.user",
+        "together": "emu.engine.nodes.together",
         "message_bits": "emu.engine.wire",
         "protocol": "emu.jobs.declaration",
         "Answer": "emu.problems",

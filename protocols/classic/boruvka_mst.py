@@ -5,8 +5,8 @@ import itertools
 import emu
 from emu import Node
 from protocols.classic.links import POINT_TO_POINT, Edge
+from protocols.primitives import bfs_tree
 from protocols.primitives.time_model import election_time
-from protocols.primitives.tree import elect
 
 
 @emu.protocol(
@@ -30,9 +30,9 @@ async def boruvka_mst(node: Node) -> list[int]:
     for phase in itertools.count():
         start = node.round
         with node.stage("name fragments", "Each fragment elects a leader, and takes its name."):
-            fragment = await elect(node, among=branches)
+            fragment = await bfs_tree(node.within(branches))
             node.show(phase=phase, cluster=fragment.root)
-            await node.wait(start + 3 * node.n - 1 - node.round)
+            await node.until(start + 3 * node.n - 1)
             names = await node.exchange(fragment.root)
             exits = {u: node.weights[u] for u in names if names[u] != fragment.root}
 
@@ -43,7 +43,7 @@ async def boruvka_mst(node: Node) -> list[int]:
                 break
             tied = {Edge.between(node.id, u): u for u in exits if exits[u] == weight}
             edge = await fragment.ask(min(tied, default=None), min)
-            await node.wait(start + 7 * node.n - 1 - node.round)
+            await node.until(start + 7 * node.n - 1)
 
         with node.stage("merge", "Those edges join the forest, and their fragments become one."):
             if edge in tied:

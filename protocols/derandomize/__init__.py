@@ -3,14 +3,13 @@
 docs/derandomize.md explains how to use it, with examples.
 """
 
-from protocols.derandomize.calls import Search, aggregate, local_setup, maximize, minimize
+from protocols.derandomize.calls import Search, local_setup, maximize, minimize
 from protocols.derandomize.estimates import Choice, Coin, Estimate, Event, choice, coin, pairs
 from protocols.derandomize.expansion import mean
 from protocols.derandomize.heads import Heads
 from protocols.derandomize.search import Block
 from protocols.derandomize.timetable import LocalSearch, LocalSetup
-from protocols.primitives.leader import Leader
-from protocols.primitives.tree import find_leader
+from protocols.primitives import Leader, aggregate, find_leader
 
 __all__ = [
     "Block",

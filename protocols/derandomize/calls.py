@@ -1,9 +1,7 @@
-"""The calls that nodes make together: `maximize`, `minimize`, `local_setup` and `aggregate`."""
+"""The calls that nodes make together: `maximize`, `minimize` and `local_setup`."""
 
-import operator
-from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Any, Literal, NamedTuple, NoReturn, TypeAlias, cast, get_args
+from typing import Literal, NamedTuple, TypeAlias, cast, get_args
 
 import attrs
 
@@ -16,8 +14,9 @@ from protocols.derandomize.rounding import round_locally
 from protocols.derandomize.search import Block
 from protocols.derandomize.timetable import LocalSearch, LocalSetup, Timetable, make_plan
 from protocols.derandomize.with_leader import LeaderSearch
-from protocols.primitives.leader import CLIQUE_LEADER, Leader
-from protocols.primitives.tree import Tree, find_leader
+from protocols.primitives.collective import ABOUT_CHECK_IN, CALLS, call_in, check_in, refuse_absence
+from protocols.primitives.leader import Leader
+from protocols.primitives.tree import Tree
 
 __tracebackhide__ = True  # an error points at the caller's line
 
@@ -27,16 +26,11 @@ Search: TypeAlias = Literal["auto", "shortlist", "bits", "blocks", "random"]
 _GOALS = "maximize", "minimize"
 _LOCAL_SEARCHES = get_args(LocalSearch)
 _CALLS = (
-    "aggregate()",
+    *CALLS,
     *(f"{goal}(search={search!r})" for goal in _GOALS for search in get_args(Search)),
     *(f"{call}(search={s!r})" for call in (*_GOALS, "local_setup") for s in _LOCAL_SEARCHES),
 )
 _SHORTLISTS = 4
-_ABOUT_CHECK_IN = "All nodes say which call they are in, to see that they agree."
-
-
-class CallId(NamedTuple):
-    call: int
 
 
 class LocalCallId(NamedTuple):
@@ -123,21 +117,6 @@ async def local_setup(
     return LocalSetup(search, plan, await color_two_hops(timetable))
 
 
-async def aggregate(
-    node: Node,
-    value: Any,
-    combine: Callable[[Any, Any], Any] = operator.add,
-    leader: Leader | None = None,
-) -> Any:
-    """Combine all nodes' values, by default into their sum. Values of None are left out.
-
-    All nodes call this in one round, and get the answer in one. It has to fit in a message.
-    """
-    leader = await _check_same_call(node, "aggregate()", leader)
-    with node.stage("aggregate"):
-        return await leader.ask(value, combine)
-
-
 async def _choose(
     node: Node,
     goal: str,
@@ -161,13 +140,15 @@ async def _choose(
         terms = Expansion.of(estimate if goal == "maximize" else -as_estimate(estimate))
         return await _maximize_locally(node, call, terms, cast("LocalSearch", how), setup)
 
+    if isinstance(leader, Tree):
+        node = leader.node  # which has only the tree's part of the graph, also in a clique
     can_sum_blocks = node.model.has_all_links and not node.model.broadcast_only
     if how == "blocks" and not can_sum_blocks:
         raise InputError(
             f"search=blocks has a node sum for each value of a block, which {node.model} cannot "
             "do. Use search=bits, or --model clique."
         )
-    leader = await _check_same_call(node, call, leader)
+    leader = await check_in(node, call, leader, _CALLS)
     search = LeaderSearch(node, leader, estimate, minimize=goal == "minimize")
     if how == "random":
         return await search.at_random()
@@ -188,57 +169,17 @@ async def _maximize_locally(
     return await round_locally(timetable, terms.pairwise())
 
 
-async def _check_same_call(node: Node, call: str, leader: Leader | None) -> Leader:
-    """Check in one round that all nodes make this call, since a sum takes absence for 0."""
-    if leader is not None and not isinstance(leader, Leader):
-        raise ProtocolError(f"leader comes from `await find_leader(node)`. It is not {leader!r}.")
-    partners: Sequence[int]
-    leads_a_clique = node.model.has_all_links and node.id == CLIQUE_LEADER
-    if node.model.has_all_links:
-        partners = range(1, node.n) if leads_a_clique else [CLIQUE_LEADER]
-    else:
-        partners = leader.links if isinstance(leader, Tree) else node.neighbors
-    own = CallId(_CALLS.index(call))
-    with node.stage("check-in", _ABOUT_CHECK_IN):
-        if leads_a_clique or node.model.broadcast_only:
-            node.broadcast(own)
-        else:
-            node.multicast(partners, own)
-        inbox = await node.sync()
-    for u in partners:
-        if inbox.get(u) != own:
-            _refuse_absence(node, call, u, inbox.get(u))
-    return leader or await find_leader(node)
-
-
 async def _check_in_locally(node: Node, call: str, setup: LocalSetup) -> set[int]:
     """Return the neighbours that make this call, after one round. Silent ones take no part."""
     own = LocalCallId(_CALLS.index(call), setup.rounds)
-    with node.stage("check-in", _ABOUT_CHECK_IN):
+    with node.stage("check-in", ABOUT_CHECK_IN):
         inbox = await node.exchange(own)
     for u, heard in inbox.items():
-        if heard != own and _call_in(heard) == call:
+        if heard != own and call_in(heard, _CALLS) == call:
             raise ProtocolError(
                 f"this node and the node with id {u} called {call} with different set-ups.",
                 "Give local_setup the same arguments at all nodes.",
             )
         if heard != own:
-            _refuse_absence(node, call, u, heard)
+            refuse_absence(node, call, u, heard, _CALLS)
     return set(inbox)
-
-
-def _call_in(message: object) -> str | None:
-    """Return the call that a message of a check-in stands for, or None for any other message."""
-    if isinstance(message, tuple) and message and message[0] in range(len(_CALLS)):
-        return _CALLS[int(message[0])]
-    return None
-
-
-def _refuse_absence(node: Node, call: str, absent: int, heard: object) -> NoReturn:
-    did = f"called {other}" if (other := _call_in(heard)) else "did not"
-    raise ProtocolError(
-        f"this node called {call} in round {node.round - 1}, and the node with id {absent} {did}.",
-        "All nodes make the same call in the same round, also those that have decided.",
-        "A node with nothing to count passes 0. To repeat until all are done, write",
-        "`while await aggregate(node, int(undecided)):`",
-    )

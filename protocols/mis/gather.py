@@ -23,15 +23,15 @@ async def gather_mis(node: Node) -> bool:
     node.show(state="undecided")
     size = min(bytes_per_message(node.bandwidth), node.n // 16 + 1)
     rounds = -(-(node.n // 2) // (8 * size))
-    own = _pieces_of_row(node, size)
+    start, own = node.round, _pieces_of_row(node, size)
     if node.id == CLIQUE_LEADER:
         joins = await _lead(node, own, size, rounds)
     else:
         with node.stage("gather", _ABOUT_GATHERING):
             for turn, piece in sorted(own.items()):  # silence stands for a piece of zeros
-                await node.wait(turn - node.round)
+                await node.wait(start + turn - node.round)
                 node.send(CLIQUE_LEADER, piece)
-            joins = bool(await node.wait(rounds + 1 - node.round))
+            joins = bool(await node.wait(start + rounds + 1 - node.round))
     node.show(state="in the MIS" if joins else "removed")
     return joins
 

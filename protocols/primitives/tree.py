@@ -1,12 +1,12 @@
 """Elects a leader and grows a BFS tree in each connected component, along the graph's edges."""
 
 import operator
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 import attrs
 
-from emu import Inbox, Node
+from emu import Inbox, Node, ProtocolError
 from protocols.primitives.leader import (
     CliqueLeader,
     Combine,
@@ -32,8 +32,8 @@ class Tree(Leader):
 
     node: Node = attrs.field(repr=False)
     root: int
-    parent: int
-    """The root is its own parent."""
+    parent: Any
+    """The id of this node's parent. The root has None."""
     depth: int
     children: list[int] = attrs.field(factory=list)
     height: int = 0
@@ -78,6 +78,49 @@ class Tree(Leader):
         await self.pass_down(Roll(self.height, form(total)))
         return total
 
+    async def convergecast(
+        self, values: Iterable[Any], combine: Combine = operator.add
+    ) -> list[Any] | None:
+        """Combine the j-th values of all nodes, for each j. The root gets the list, others None.
+
+        All nodes give K values, of which None is left out, and return after height + K rounds.
+        """
+        node, values = self.node, list(values)
+        counts = await node.wait(self.height - self.depth)
+        for child in self.children:
+            if counts.get(child) != len(values):
+                raise ProtocolError(
+                    f"this node gave {len(values)} values to convergecast(), and its child with "
+                    f"id {child} {'gave ' + repr(counts[child]) if child in counts else 'none'}.",
+                    "All nodes of the tree call it in the same round, with equally many values.",
+                )
+        totals, parent = [], [] if self.is_root else [self.parent]
+        node.multicast(parent, len(values))
+        for value in values:
+            mail = await node.sync()
+            totals.append(combined([value, *(mail[child] for child in self.children)], combine))
+            node.multicast(parent, totals[-1])
+        await node.wait(self.depth)
+        return totals if self.is_root else None
+
+    async def broadcast(self, items: Iterable[Any] | None = None) -> list[Any]:
+        """Return the root's K items at every node, after height + K rounds."""
+        node, own = self.node, list(items or ()) if self.is_root else []
+        mail: Any = {None: len(own)} if self.is_root else await node.wait(self.depth)
+        if self.parent not in mail:
+            raise ProtocolError(
+                f"this node called broadcast(), and its parent with id {self.parent} did not.",
+                "All nodes of the tree call it in the same round.",
+            )
+        node.multicast(self.children, count := mail[self.parent])
+        heard = []
+        for j in range(count):
+            mail = await node.sync()
+            heard.append(own[j] if self.is_root else mail[self.parent])
+            node.multicast(self.children, heard[-1])
+        await node.wait(self.height - self.depth)
+        return heard
+
     async def _pass_up(self, total: Any, decide: Callable[[Any], Any]) -> Any:
         """Send a subtree's total to the parent, and wait for the root's answer."""
         if self.is_root:
@@ -113,22 +156,24 @@ class Elected(NamedTuple):
     height: int
 
 
-async def elect(node: Node, among: Collection[int] | None = None) -> Tree:
+async def bfs_tree(node: Node) -> Tree:
     """Grow the BFS tree of the smallest id in this component, in at most 3 D + 1 rounds.
+
+    All nodes of a component call this in one round, and return in one. It uses only the graph's
+    edges, also in a clique.
 
     Every node starts a wave, and a smaller id's wave wipes out a larger one's. A node echoes to
     its parent when all its other neighbours have joined its wave. Only the smallest id's wave
     reaches everyone, so only its echo gets home: nobody needs to know the diameter D.
-
-    `among` narrows the graph to the edges to these neighbours, who have to name this node too.
     """
-    neighbors = node.neighbors if among is None else among
-    start = node.round
-    tree = Tree(node, root=node.id, parent=node.id, depth=0)
+    if node.model.has_all_links:
+        node = node.within(node.neighbors)
+    neighbors, start = node.neighbors, node.round
+    tree = Tree(node, root=node.id, parent=None, depth=0)
     node.multicast(neighbors, Wave(_WAVE, tree.root))
     unheard = set(neighbors)
     while unheard or not tree.is_root:
-        mail = await node.wait()
+        mail = await (_first_waves(node) if node.round == start else node.wait())
         if tree.parent in mail and mail[tree.parent][0] == _ELECTED:
             tree.height = mail[tree.parent][2]
             break
@@ -142,6 +187,20 @@ async def elect(node: Node, among: Collection[int] | None = None) -> Tree:
         _echo_when_complete(tree, unheard, mail)
     await tree.pass_down(Elected(_ELECTED, tree.root, tree.height))
     return tree
+
+
+async def _first_waves(node: Node) -> Inbox:
+    """End the first round, whose waves show that all neighbours began in that round too."""
+    mail = await node.sync()
+    for u in node.neighbors:
+        if mail.get(u) != Wave(_WAVE, u):
+            raise ProtocolError(
+                f"this node called find_leader() or bfs_tree() in round {node.round - 1}, "
+                f"and its neighbour with id {u} did not.",
+                "All nodes make this call in the same round; node.until(round) aligns them.",
+                "After node.within(), two neighbours both have to choose each other.",
+            )
+    return mail
 
 
 def _echo_when_complete(tree: Tree, unheard: set[int], mail: Inbox) -> None:
@@ -158,8 +217,11 @@ def _echo_when_complete(tree: Tree, unheard: set[int], mail: Inbox) -> None:
 
 
 async def find_leader(node: Node) -> Leader:
-    """Return a connection to a leader: node 0 in a clique, or an elected one in each component."""
+    """Return a connection to a leader: node 0 in a clique, or an elected one in each component.
+
+    In a clique this takes no round. Elsewhere all nodes call it in one round, and return in one.
+    """
     if node.model.has_all_links:
         return CliqueLeader(node)
     with node.stage("election", _ABOUT):
-        return await elect(node)
+        return await bfs_tree(node)

@@ -21,14 +21,14 @@ from emu.graphs.read.formats import FORMATS
 from emu.jobs.keywords import CheckOptions, Options
 from emu.problems import known_problems
 
-MODULES = ["emu", "protocols.derandomize", "protocols.primitives.routing"]
+MODULES = ["emu", "protocols.derandomize", "protocols.primitives", "protocols.primitives.routing"]
 HANDED_OUT = ["emu.trace.records:Step", "emu.trace.records:RecordedRound"]
 HANDED_OUT += ["emu.trace.records:Ending", "emu.trace.records:Failure", "emu.viewer.player:Player"]
 HANDED_OUT += [
     f"emu.checking.reporting.report:{x}" for x in ("Report", "ReportedFailure", "Counterexample")
 ]
 # Their constructors are not on offer.
-MADE_BY_US = {"Node", "Guest", "Trace", "Player", "Coin", "Estimate", "Heads"}
+MADE_BY_US = {"Node", "Guest", "Trace", "Player", "Coin", "Estimate", "Heads", "Tree", "Leader"}
 MADE_BY_US |= {"Report", "ReportedFailure", "Counterexample"}
 
 FILES = {
@@ -81,6 +81,7 @@ def python_names():
 def registered_names():
     for entry in metadata.entry_points(group="emu.protocols"):
         yield f"protocol {entry.name}", parameters(entry.load())
+        yield f"protocols.{entry.attr}", None
     shipped = Path(import_module("scenarios").__file__).parent.rglob("*.toml")
     kinds = {
         "scenario": [file.stem for file in shipped],

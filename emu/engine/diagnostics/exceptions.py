@@ -13,7 +13,7 @@ from attrs.exceptions import FrozenInstanceError
 from emu.engine.diagnostics.source_lines import innermost_place
 from emu.engine.errors import ProtocolError
 
-_OF_A_NODE = re.compile(r"(Translated)?Node\.")
+_OF_A_NODE = re.compile(r"(Translated|Restricted)?Node\.")
 
 
 def explain(exception: BaseException) -> ProtocolError:
@@ -89,7 +89,7 @@ def _close_unawaited_calls(exception: BaseException) -> bool:
 def missing_await(function: str) -> ProtocolError:
     """Return the error for a call that was never awaited, given the function's qualified name."""
     call = f"{function}()"
-    if function.endswith((".next_letter", "Node._translated_letter")):
+    if function.endswith((".next_letter", "Node._translated_letter", "Node._letter_from_inside")):
         call = "node.receive()"
     elif function.endswith(".end_round") or _OF_A_NODE.match(function):
         call = "node.sync(), node.exchange() or node.wait()"

@@ -46,8 +46,10 @@ def innermost_place(stack: Iterable[FrameLine]) -> Place | None:
     """Return the innermost line of protocol code in `stack`, which is given outermost first.
 
     A module that sets `__tracebackhide__` is skipped, and so are the files that only it calls.
+    A package that sets it is skipped as a whole, if the stack has code from outside it.
     """
     frames = protocol_frames(stack)
+    frames = [each for each in frames if not _in_hidden_package(each[0])] or frames
     if not frames:
         return None
     callers = itertools.takewhile(lambda f: not f[0].f_globals.get("__tracebackhide__"), frames)
@@ -56,8 +58,17 @@ def innermost_place(stack: Iterable[FrameLine]) -> Place | None:
     return Place(frame.f_code.co_filename, line)
 
 
-def current_place() -> Place | None:
-    """Return the line of protocol code that is running, ignoring the code that started the run."""
+def _in_hidden_package(frame: FrameType) -> bool:
+    package = sys.modules.get(str(frame.f_globals.get("__name__")).partition(".")[0])
+    return bool(getattr(package, "__dict__", {}).get("__tracebackhide__"))
+
+
+def current_stack() -> list[FrameLine]:
+    """Return the running node's frames, outermost first, without the code that started the run."""
     outwards = traceback.walk_stack(sys._getframe())
-    in_the_node = itertools.takewhile(lambda each: each[0].f_code not in _NODE_ENTRIES, outwards)
-    return innermost_place(reversed(list(in_the_node)))
+    return [*itertools.takewhile(lambda each: each[0].f_code not in _NODE_ENTRIES, outwards)][::-1]
+
+
+def current_place() -> Place | None:
+    """Return the line of protocol code that is running."""
+    return innermost_place(current_stack())

@@ -46,7 +46,7 @@ class NodeBackend(abc.ABC):
     __slots__ = (
         "_addressable", "_busy_links", "_unwound", "alarm", "asynchronous", "captions", "decision",
         "error", "guest_log", "guest_stack", "id", "inbox", "network", "notes", "outbox", "refused",
-        "reports", "rng", "round", "shown", "stage", "wire",
+        "reports", "rng", "round", "set_aside", "shown", "stage", "wire",
     )  # fmt: skip
 
     def __init__(self, network: Network, node_id: int, wire: Wire, *, recording: bool) -> None:
@@ -57,6 +57,8 @@ class NodeBackend(abc.ABC):
         self.alarm: int | None = None
         """The tick or round in which the node wakes even without mail, if there is one."""
         self.inbox = NO_MAIL
+        self.set_aside: list[Any] | None = None
+        """What came from outside while code ran in `node.within`: inboxes, or else letters."""
         self.outbox: list[Parcel] = []
         self.reports: list[Message] | None = None
         """The reports of the current step. For speed, it is None until there is one."""
@@ -185,6 +187,12 @@ class NodeBackend(abc.ABC):
         if self.outbox and not self.asynchronous:
             self._claim_links(receivers)
         self.outbox.append((self.id, receivers, carried, bits, self.stage))
+
+    def queue(self, parcel: Parcel) -> None:
+        """Queue a parcel that a sub-protocol has posted through a backend of its own."""
+        if self.outbox:
+            self._claim_links(parcel[1])
+        self.outbox.append(parcel)
 
     def _claim_links(self, receivers: tuple[int, ...] | None) -> None:
         """Refuse a second message on a link. For speed, the first parcel does not come here."""

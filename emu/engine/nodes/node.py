@@ -3,6 +3,8 @@
 import contextlib
 import operator
 import random
+import reprlib
+from collections import defaultdict
 from collections.abc import Awaitable, Iterable, Iterator, Mapping
 from types import MappingProxyType
 from typing import Any, Self, overload
@@ -141,6 +143,38 @@ class Node:
             return backend.end_round(operator.index(rounds))
         return self._no_mail()
 
+    def until(self, round: int) -> Awaitable[Mapping[int, Inbox]]:
+        """Sleep until that round, and return the mail that came meanwhile, by round of arrival.
+
+        It brings nodes back in step after a sub-protocol that they leave in different rounds. The
+        result also holds the mail from outside that `node.within(...)` has set aside so far.
+        """
+        backend = self._backend
+        if backend.error:
+            raise Halt
+        if backend.asynchronous:
+            backend.refuse_clock("node.until()")
+        if not hasattr(round, "__index__"):
+            backend.refuse(f"node.until() takes the number of a round, not {round!r}.")
+        if round < backend.round:
+            backend.refuse(
+                f"node.until({round}) was called in round {backend.round}, which is later.",
+                "Allow more rounds for the code before this call.",
+            )
+        return self._mail_until(operator.index(round))
+
+    def within(self, neighbors: Iterable[int]) -> "Node":
+        """Return the same node with links to only these neighbours, for a sub-protocol to run on.
+
+        Each of them has to choose this node too. Mail from other nodes is set aside, and this
+        node's next `until` or `receive` returns it. In a clique, the result is a node of CONGEST.
+        """
+        links = self._some_neighbors(neighbors, "the list for node.within()")
+        weights = MappingProxyType({u: self.weights[u] for u in links})
+        model = Model.CONGEST if self._in_clique else self.model
+        known = links, weights, model, self.bandwidth
+        return RestrictedNode(*known, self._backend, False, self._broadcast_only, self)
+
     @overload
     def receive(self, timeout: None = None) -> Awaitable[Letter]: ...
     @overload
@@ -154,6 +188,8 @@ class Node:
         backend = self._backend
         if backend.error:
             raise Halt
+        if backend.set_aside and backend.asynchronous:
+            return self._letter_set_aside()
         if timeout is None:
             return backend.next_letter(None)
         if not hasattr(timeout, "__index__") or timeout < 1:
@@ -206,13 +242,13 @@ class Node:
         """Add a line to the run's result. The same remark from many nodes appears once."""
         self._backend.notes += (str(remark),)
 
-    def _some_neighbors(self, among: Iterable[int]) -> tuple[int, ...]:
+    def _some_neighbors(self, among: Iterable[int], what: str = "`among`") -> tuple[int, ...]:
         """Return `among` in the order of `neighbors`, and refuse it if it holds another node."""
         chosen = set(among)
         partners = tuple(filter(chosen.__contains__, self.neighbors))
         if len(partners) < len(chosen):
             stranger = min(map(repr, chosen.difference(partners)))
-            self._backend.refuse(f"`among` holds {stranger}, which is not in node.neighbors.")
+            self._backend.refuse(f"{what} holds {stranger}, which is not in node.neighbors.")
         return partners
 
     async def _mail_from(self, partners: tuple[int, ...]) -> Inbox:
@@ -220,3 +256,129 @@ class Node:
 
     async def _no_mail(self) -> Inbox:
         return NO_MAIL
+
+    async def _mail_until(self, end: int) -> Mapping[int, Inbox]:
+        backend, mail = self._backend, defaultdict[int, dict[int, Any]](dict)
+        set_aside, backend.set_aside = backend.set_aside or [], []
+        for entry in set_aside:
+            view, round, inbox = entry
+            if self._encloses(view):
+                mail[round] |= {u: x for u, x in inbox.items() if u not in view.weights}
+            else:
+                backend.set_aside.append(entry)
+        while backend.round < end:
+            if inbox := await self.wait(end - backend.round):
+                mail[backend.round] |= inbox
+        return {round: MappingProxyType(dict(sorted(mail[round].items()))) for round in mail}
+
+    async def _letter_set_aside(self) -> Letter:
+        assert self._backend.set_aside
+        letter: Letter = self._backend.set_aside.pop(0)
+        return letter
+
+    def _encloses(self, view: "RestrictedNode") -> bool:
+        """Say whether `view` was made from this node, directly or through other views."""
+        outer = view._outer
+        return outer is self or (isinstance(outer, RestrictedNode) and self._encloses(outer))
+
+    def _rebuilt_on(self, node: "Node") -> "Node":
+        """Return `node`, which has another backend, with the links that this node has."""
+        return node
+
+
+@attrs.frozen(eq=False, repr=False)
+class RestrictedNode(Node):
+    """A node as `node.within` returns it. It uses the node `_outer`, and only some of its links."""
+
+    _outer: Node
+
+    def __repr__(self) -> str:
+        return f"{repr(self._outer)[:-1]}, within {reprlib.repr(self.neighbors)}>"
+
+    @property
+    def id(self) -> int:
+        return self._outer.id
+
+    @property
+    def n(self) -> int:
+        return self._outer.n
+
+    @property
+    def id_bound(self) -> int:
+        return self._outer.id_bound
+
+    @property
+    def input(self) -> Mapping[str, Any]:
+        return self._outer.input
+
+    @property
+    def inbox(self) -> Inbox:
+        return only_from(self._outer.inbox, self.neighbors)
+
+    def send(self, to: int, message: object) -> None:
+        self._outer.send(self._link(to), message)
+
+    def multicast(self, to: Iterable[int], message: object) -> None:
+        self._outer.multicast([self._link(u) for u in to], message)
+
+    def broadcast(self, message: object) -> None:
+        if self._broadcast_only and self.neighbors:
+            self._outer.broadcast(message)
+        else:
+            self._outer.multicast(self.neighbors, message)
+
+    def sync(self) -> Awaitable[Inbox]:
+        return self._mail_from_inside(self._outer.sync(), self._backend.round + 1)
+
+    def exchange(self, message: object, among: Iterable[int] | None = None) -> Awaitable[Inbox]:
+        partners = self.neighbors if among is None else self._some_neighbors(among)
+        return self._exchanged(self._outer.exchange(message, partners))
+
+    def wait(self, rounds: int | None = None) -> Awaitable[Inbox]:
+        coming = self._outer.wait(rounds)
+        end = None if rounds is None else self._backend.round + rounds
+        return coming if rounds == 0 else self._mail_from_inside(coming, end)
+
+    def receive(self, timeout: int | None = None) -> Awaitable[Any]:
+        return self._letter_from_inside(self._outer.receive(timeout), timeout)
+
+    def _link(self, to: Any) -> int:
+        if not hasattr(to, "__index__") or (to := operator.index(to)) not in self.weights:
+            self._backend.refuse(
+                f"{reprlib.repr(to)} is not among the neighbours that node.within() was given.",
+                f"node.neighbors: {reprlib.repr(self.neighbors)}",
+            )
+        return int(to)
+
+    def _sort_mail(self) -> Inbox:
+        """Return the part of this round's mail that comes from inside, and set the rest aside."""
+        backend, inbox = self._backend, self._outer.inbox
+        inside = only_from(inbox, self.neighbors)
+        if len(inside) < len(inbox):
+            backend.set_aside = backend.set_aside or []
+            backend.set_aside.append((self, backend.round, inbox))
+        return inside
+
+    async def _exchanged(self, coming: Awaitable[Inbox]) -> Inbox:
+        inbox = await coming
+        self._sort_mail()
+        return inbox
+
+    async def _mail_from_inside(self, coming: Awaitable[Inbox], end: int | None) -> Inbox:
+        """Sleep on while only mail from outside comes, up to the round `end`."""
+        await coming
+        while not (inside := self._sort_mail()) and self._backend.round != end:
+            await self._outer.wait(None if end is None else end - self._backend.round)
+        return inside
+
+    async def _letter_from_inside(self, coming: Awaitable[Any], timeout: int | None) -> Any:
+        backend, outside = self._backend, []
+        end = None if timeout is None else backend.round + timeout
+        while (letter := await coming) and letter[0] is not None and letter[0] not in self.weights:
+            outside.append((backend.network.resolve(backend.id, letter[0]), letter[1]))
+            coming = self._outer.receive(None if end is None else max(1, end - backend.round))
+        backend.set_aside = [*outside, *(backend.set_aside or ())]
+        return letter
+
+    def _rebuilt_on(self, node: Node) -> Node:
+        return self._outer._rebuilt_on(node).within(self.neighbors)

@@ -5,13 +5,13 @@ import traceback
 import types
 from collections.abc import Generator, Iterator
 from types import FrameType
-from typing import Any
+from typing import Any, NoReturn
 
 from emu.engine.diagnostics.source_lines import FrameLine
 from emu.engine.errors import ProtocolError
 from emu.engine.mail import Inbox, Letter
 from emu.engine.network import Network
-from emu.engine.nodes.backend import NodeBackend
+from emu.engine.nodes.backend import Halt, NodeBackend
 from emu.engine.nodes.node import Node
 from emu.engine.nodes.program import Program, run_program
 from emu.engine.wire import Wire
@@ -24,7 +24,7 @@ def pause() -> Generator[None, None, None]:
 
 
 class Stepper(NodeBackend):
-    """Runs a node one step for each call of `resume`. Replays, synchronisers and twins use it."""
+    """Runs a node one step for each call of `resume`. Replays and code inside code use it."""
 
     __slots__ = ("_coroutine", "_outermost", "_program", "output", "returned")
 
@@ -46,6 +46,15 @@ class Stepper(NodeBackend):
                 self.blame(ProtocolError("here a protocol can await nothing but its node."))
         except StopIteration as end:
             self.returned, self.output = not self.error, self.final_output(end.value)
+
+    def fail(self, host: NodeBackend, *advice: str) -> NoReturn:
+        """Make this code's error the error of the node that it runs in, and stop that node."""
+        host.stage, host.refused = self.stage, self.refused
+        if isinstance(self.error, ProtocolError):
+            self.error.advice += advice
+            host.blame(self.error)
+        host.error = host.error or self.error
+        raise Halt
 
     def close(self) -> None:
         if self._coroutine:

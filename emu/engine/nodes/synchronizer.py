@@ -7,7 +7,6 @@ from typing import TypeAlias
 
 from emu.engine.diagnostics.non_termination import too_many_rounds
 from emu.engine.diagnostics.source_lines import innermost_place
-from emu.engine.errors import ProtocolError
 from emu.engine.faults import links_of
 from emu.engine.mail import NO_MAIL, Parcel
 from emu.engine.network import Network
@@ -89,7 +88,7 @@ class Guest:
         for value in backend.take_reports():
             host.report(value)
         if backend.error:
-            self._fail()
+            backend.fail(host, f"The synchroniser had brought it to round {self._round}.")
         host.decision = (backend.output,) if backend.returned else backend.decision
         self._unsent = {
             self._addresses[u]: (host.id, (u,), *parcel[2:])
@@ -108,16 +107,6 @@ class Guest:
 
     def _numbered(self, inbox: Mapping[int, Message]) -> dict[int, Message]:
         return {u: inbox[self._addresses[u]] for u in sorted(map(self._numbers.__getitem__, inbox))}
-
-    def _fail(self) -> None:
-        """Make the guest's error the error of the node, and stop the synchroniser."""
-        host, backend = self._host, self._backend
-        host.stage, host.refused = backend.stage, backend.refused
-        if isinstance(backend.error, ProtocolError):
-            backend.error.advice += (f"The synchroniser had brought it to round {self._round}.",)
-            host.blame(backend.error)
-        host.error = host.error or backend.error
-        raise Halt
 
 
 Synchronizer: TypeAlias = Callable[[Node, Guest], Awaitable[object]]

@@ -126,8 +126,10 @@ def _has_a_namesake(package: str) -> bool:
 def _importing_only_ours(package: str) -> Iterator[None]:
     """Set the user's package of this name aside, so that imports in the block find ours."""
     theirs = _unload(package)
-    sys.modules[package] = ModuleType(package)
-    sys.modules[package].__path__ = [str(_HOME / package)]
+    ours = sys.modules[package] = ModuleType(package)
+    ours.__path__ = []
+    machinery.SourceFileLoader(package, str(_HOME / package / "__init__.py")).exec_module(ours)
+    ours.__path__ = [str(_HOME / package)]  # without the user's folders, which it has just added
     try:
         yield
     finally:

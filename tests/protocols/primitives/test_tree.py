@@ -3,12 +3,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import emu
-from protocols.primitives.tree import elect
+from protocols.primitives import bfs_tree
 from tests.helpers import graphs
 
 
 async def place_in_tree(node):
-    tree = await elect(node)
+    tree = await bfs_tree(node)
     elected = node.round
     size = await tree.ask(1)
     return tree, elected, size
@@ -33,7 +33,7 @@ def test_each_component_gets_the_bfs_tree_of_its_smallest_id(dense, rng):
 
 def test_a_roll_call_lets_go_of_silent_branches_and_keeps_relays():
     async def call_twice(node):
-        tree = await elect(node)
+        tree = await bfs_tree(node)
         if await tree.roll_call(1 if node.id == 2 else None, max) is None:
             return "let go"
         start = node.round
@@ -45,7 +45,7 @@ def test_a_roll_call_lets_go_of_silent_branches_and_keeps_relays():
 
 def test_an_election_among_some_edges_ignores_the_others():
     async def elect_by_parity(node):
-        tree = await elect(node, among=[u for u in node.neighbors if u % 2 == node.id % 2])
+        tree = await bfs_tree(node.within([u for u in node.neighbors if u % 2 == node.id % 2]))
         return tree.root, await tree.ask(1)
 
     outputs = emu.run(elect_by_parity, "complete:n=5").outputs
