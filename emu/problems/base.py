@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 import attrs
 import networkx as nx
 
+from emu.engine.errors import InputError
 from emu.engine.history import Event
 from emu.engine.nodes.user import UserProgram
 from emu.graphs import GraphSource
@@ -63,7 +64,12 @@ class Verdict:
     """The events of the history that show what is wrong. Their nodes are the default witness."""
 
     def __attrs_post_init__(self) -> None:
-        if self.events and not self.witness:
+        is_list = isinstance(self.events, Sequence)
+        if not (is_list and all(isinstance(event, Event) for event in self.events)):
+            raise InputError(
+                "the events of a verdict have to be a list of entries of answer.history."
+            )
+        if not self.witness and self.events:
             nodes = tuple(dict.fromkeys(event.node for event in self.events))
             object.__setattr__(self, "witness", nodes)  # the class is frozen
 
@@ -98,7 +104,7 @@ class Problem:
     model: str | None = attrs.field(default=None, kw_only=True)
     """This and the four below are settings of its runs, as the flags of those names are."""
     ids: str | None = attrs.field(default=None, kw_only=True)
-    hide: str | Sequence[str] | None = attrs.field(default=None, kw_only=True)
+    hide: str | Sequence[str] | None = attrs.field(default=None, kw_only=True, hash=False)
     delay: str | None = attrs.field(default=None, kw_only=True)
     reorder: bool | None = attrs.field(default=None, kw_only=True)
     graphs: GraphSource | Sequence[GraphSource] = attrs.field(default=(), kw_only=True, hash=False)

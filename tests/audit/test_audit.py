@@ -168,13 +168,14 @@ def test_the_command_does_not_pass_over_a_wrong_answer(emu_cli, student):
     assert "WRONG" in done.output
 
 
-# A ring meets every protocol's needs, and a scenario's own graph may be far too large for a test.
+# A ring meets nearly every need, and a scenario's own graph may be far too large for a test.
 SMALL = "ring:n=6,weights=1..9"
 
 
 @pytest.mark.parametrize("name", protocol_names())
 def test_every_shipped_protocol_passes(name):
-    assert audit(Scenario(name, SMALL)).valid is not False
+    graph = "path:n=2" if name == "alternating-bit" else SMALL
+    assert audit(Scenario(name, graph)).valid is not False
 
 
 @pytest.mark.parametrize("name", scenario_files())

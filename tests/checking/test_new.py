@@ -11,7 +11,8 @@ def test_the_starting_point_runs_and_is_wrong(emu_cli, problem):
     written = emu_cli("new", "mine.py", "--problem", problem)
     assert known_problems()[problem].statement in " ".join(written.output.split())
     assert "emu check mine.py" in written.output
-    done = emu_cli("run", "mine.py", "--graph", "ring:n=5", "--seed", 1, "--json")
+    graph = "path:n=2" if problem == "reliable-links" else "ring:n=5"
+    done = emu_cli("run", "mine.py", "--graph", graph, "--seed", 1, "--json")
     assert json.loads(done.stdout)["valid"] is False
 
 

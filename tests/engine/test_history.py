@@ -267,3 +267,8 @@ def test_stepping_nodes_directly_gives_the_mail_and_history_of_the_run(tmp_path)
             when = step.index, step.round
             steps.append(HistoryStep(v, *when, step.inbox, step.origin or 0, effects.events))
     assert build_history(trace.labels, steps) == trace.history()
+
+
+def test_a_verdict_can_point_only_at_events():
+    with pytest.raises(emu.InputError, match=r"entries of answer\.history"):
+        emu.Verdict(False, "wrong", witness=[0], events=[3])
