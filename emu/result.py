@@ -48,6 +48,8 @@ class Result:
     """The conditions that were not the usual ones, such as `ids`, `hide` and `delay`."""
     history: tuple[Event, ...] = attrs.field(default=(), repr=False)
     """The requests as nodes received them, and the nodes' reports."""
+    measures: Mapping[str, Any] = attrs.field(factory=dict, repr=False)
+    """The checker's figures, such as `size`, and those that the setting `measure` asked for."""
 
     @property
     def valid(self) -> bool | None:
@@ -76,7 +78,7 @@ class Result:
             "valid": self.valid,
             "verdict": verdict.summary if verdict else None,
             "witness": [str(label) for label in verdict.witness] if verdict else [],
-            "measures": jsonable(verdict.measures) if verdict else {},
+            "measures": jsonable(self.measures),
             "notes": list(self.notes),
             "lost_messages": self.lost_messages,
             "crashed": [str(label) for label in self.crashed],

@@ -1,5 +1,6 @@
 """Runs a job on the engine, and has its problem judge the outputs. `emu.run` is here."""
 
+import contextlib
 import os
 import warnings
 from collections.abc import Mapping, Sequence
@@ -24,9 +25,11 @@ from emu.jobs.keywords import Options
 from emu.jobs.programs import programs
 from emu.jobs.scenario import Scenario
 from emu.jobs.scenario_file import find_scenario
+from emu.measures import Measuring
 from emu.problems import Answer, Verdict
 from emu.problems.evaluate import judge
 from emu.result import Result
+from emu.support.files.temporary import temporary_folder
 from emu.support.loading.libraries import is_numpy
 from emu.support.text.suggestions import unknown
 from emu.trace.read import is_trace
@@ -107,11 +110,21 @@ def execute(job: Job, observers: Sequence[Observer] = (), trace: TraceFile = Non
 async def execute_async(
     job: Job, observers: Sequence[Observer] = (), trace: TraceFile = None
 ) -> Result:
-    if trace is not None:
-        with Recorder(Path(trace), job) as recorder:
-            result = await execute_async(job, [recorder, *observers])
-            recorder.run_ended(result)
-        return result
+    """Run a job under trio, with its measures, and record it in `trace` if that is given."""
+    measuring = Measuring(job.scenario.measure, job.network)
+    with contextlib.ExitStack() as cleanup:
+        if trace is None and measuring.needs_trace:
+            trace = Path(cleanup.enter_context(temporary_folder()), "run.trace")
+        path = None if trace is None else Path(trace)
+        with Recorder(path, job) if path else contextlib.nullcontext() as recorder:
+            watching = [*([recorder] if recorder else []), *measuring.counters.values(), *observers]
+            result = measuring.with_built_in(await _emulate(job, watching))
+            if recorder:
+                recorder.run_ended(result)
+        return measuring.with_users(result, path)
+
+
+async def _emulate(job: Job, observers: Sequence[Observer]) -> Result:
     with rare_collections():
         emulation = _emulation(job, observers)
         await emulation.run()
@@ -158,6 +171,7 @@ def _result(job: Job, emulation: Emulation[Any]) -> Result:
         ticks=emulation.now if network.delays else None,
         settings=job.settings,
         history=history,
+        measures=verdict.measures if verdict else {},
     )
 
 

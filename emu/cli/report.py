@@ -55,6 +55,10 @@ def _facts(result: Result, graph_name: str) -> Iterator[tuple[str, str]]:
         yield "history", f"{counted(requests, 'request')}, {counted(reports, 'report')}"
     for event in result.verdict.events if result.verdict else ():
         yield f"{'round' if result.ticks is None else 'tick'} {event.time:,}", str(event)
+    checkers = result.verdict.measures if result.verdict else {}
+    for name, figure in result.measures.items():
+        if name not in checkers:
+            yield name, "none" if figure is None else f"{figure:,.12g}"
     for remark in result.notes:
         yield "note", remark
 

@@ -23,14 +23,14 @@ Decorator: TypeAlias = Callable[[Any], Any]
 
 def setting_option(setting: Setting, **changes: Any) -> Decorator:
     """Make the flag of a setting. Its value is None unless the flag is given."""
-    default = "" if setting.default is None else f"  [default: {setting.default}]"
+    default = "" if setting.default in (None, ()) else f"  [default: {setting.default}]"
     details: dict[str, Any] = {"metavar": setting.metavar, "help": setting.help + default}
     if setting.shape is Shape.NUMBER:
         details["type"] = int
     elif setting.shape is Shape.SWITCH:
         details |= {"is_flag": True, "default": None, "callback": lambda _c, _p, on: on or None}
     elif setting.shape is Shape.LIST:
-        details |= {"multiple": True, "callback": lambda _c, _p, given: ",".join(given) or None}
+        details |= {"multiple": True, "callback": lambda _c, _p, values: values or None}
     return click.option(setting.flag, **details | changes)
 
 

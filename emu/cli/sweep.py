@@ -83,10 +83,11 @@ def command(
             except KeyboardInterrupt:
                 note(f"{len(folder.rows()):,} of {len(runs):,} done. The same command resumes.")
                 raise
-            rows = folder.rows()
-            plots = [(p, series_of(p, rows)) for p in sweep.plots or default_plots(rows)]
+            rows, to_plot = folder.rows(), folder.rows_to_plot()
+            plots = [(p, series_of(p, to_plot)) for p in sweep.plots or default_plots(rows)]
             _report(rows, reused, plots)
             note(f"wrote {out / table.FILE}")
+            _explain(plots, to_plot)
             _draw(plots, out / PLOTS)
     if not all(Status(row["status"]).is_good for row in rows):
         sys.exit(PROTOCOL_AT_FAULT)
@@ -126,11 +127,26 @@ def _fits(plots: Sequence[tuple[Plot, list[Series]]]) -> Table:
     return fits
 
 
-def _draw(plots: Sequence[tuple[Plot, list[Series]]], folder: Path) -> None:
-    """Write each plot that has data, or say how to install matplotlib."""
+def _explain(plots: Sequence[tuple[Plot, list[Series]]], rows: Sequence[Row]) -> None:
+    """Say why a plot is empty, and warn of a point that is the mean of unrelated graphs."""
     for plot, lines in plots:
         if not lines:
-            note(f"The plot {plot.name} is left out: no run that it selects has its x and y.")
+            reason = "no run that it selects has its x and y."
+            try:
+                plot.check(rows)  # only now are the names of all measures known
+            except InputError as error:
+                reason = str(error)
+            note(f"The plot {plot.name} is left out: {reason}")
+        elif plot.group is None and (mixed := next((x.mixed for x in lines if x.mixed), None)):
+            note(
+                f"In the plot {plot.name}, one point is the mean over {' and '.join(mixed[:2])}. "
+                "To keep them apart, give each family its own pattern or [[grid]].",
+                "yellow",
+            )
+
+
+def _draw(plots: Sequence[tuple[Plot, list[Series]]], folder: Path) -> None:
+    """Write each plot that has data, or say how to install matplotlib."""
     if not (plots := [(plot, lines) for plot, lines in plots if lines]):
         return
     try:

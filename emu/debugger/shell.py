@@ -244,6 +244,27 @@ class Shell(Prompt):
             if not any(map(point.covers, stages)):
                 raise unknown("stage", point.name, stages)
             return point
+        try:
+            return self._at_line(arg)
+        except InputError:
+            if self._is_a_value(arg):
+                raise InputError(
+                    f"{arg} is a value, and not a place in the code. To stop where it is true, "
+                    f"type `break if {arg}`. To stop where it changes, type `watch {arg}`."
+                ) from None
+            raise
+
+    def _is_a_value(self, typed: str) -> bool:
+        """Return whether the text is an expression over variables that the protocol has."""
+        try:
+            self._session.check_names(expression := _expression(typed))
+        except InputError:
+            return False
+        is_place = typed.endswith(".py") or re.match(r"[\w.]+( *,| +if\b)", typed)
+        return bool(expression.free_names()) and not is_place
+
+    def _at_line(self, arg: str) -> AtLine:
+        session = self._session
         if not (parts := re.fullmatch(r"([\w./:\\\[\]-]+)(?:(?: *,| +if\b)(.+))?", arg)):
             raise InputError("break takes LINE, FILE:LINE, FUNCTION, `stage NAME` or `if EXPR`.")
         if not session.source:

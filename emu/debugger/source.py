@@ -63,16 +63,18 @@ class SourceIndex:
         return names
 
     def find(self, location: str, current_file: str) -> Place:
-        """Return the line that LINE, FILE:LINE, FUNCTION or FILE:FUNCTION refers to."""
+        """Return the line that [FILE:]LINE, [FILE:]FUNCTION or CLASS.METHOD refers to."""
         name, _, target = location.rpartition(":")
         files = [self._file(name, current_file)] if name else [current_file, *self.files]
         if target.isdecimal():
             return _statement_at(files[0], int(target))
+        owner, _, function_name = target.rpartition(".")
         for file in files:
-            for function in _functions(file):
-                if function.name == target:
+            for function in _methods(file, owner) if owner else _functions(file):
+                if function.name == function_name:
                     return Place(file, _first_to_run(_body(function)[0]))
-        raise unknown("function", target, self.function_names())
+        ordinary = [name for name in self.function_names() if not name.startswith("__")]
+        raise unknown("function", target, ordinary)
 
     def _file(self, name: str, current_file: str) -> str:
         parts = Path(name.removesuffix(".py") + ".py").parts
@@ -101,6 +103,12 @@ def _syntax_nodes(file: str) -> Iterator[ast.AST]:
 
 def _functions(file: str) -> Iterator[_Function]:
     return (part for part in _syntax_nodes(file) if isinstance(part, _Function))
+
+
+def _methods(file: str, class_name: str) -> Iterator[_Function]:
+    for part in _syntax_nodes(file):
+        if isinstance(part, ast.ClassDef) and part.name == class_name:
+            yield from (member for member in part.body if isinstance(member, _Function))
 
 
 def _body(function: _Function) -> list[ast.stmt]:

@@ -1,6 +1,6 @@
 """The keywords of `emu.run` and `emu.check`, typed for editors. A test holds them to `SETTINGS`."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeAlias, TypedDict
 
 from emu.graphs import GraphSource
@@ -8,6 +8,7 @@ from emu.jobs.catalog import ProtocolSource
 from emu.problems import Problem
 
 Entries: TypeAlias = str | int | Sequence[str | int]
+Measure: TypeAlias = str | Callable[..., object]
 Budget: TypeAlias = str | int | None
 
 
@@ -33,6 +34,7 @@ class Options(TypedDict, total=False):
     inputs: Mapping[str, object] | None
     faults: Mapping[str, Any] | None
     reading: Mapping[str, Any] | None
+    measure: Measure | Sequence[Measure]
     force: bool
     loss: float
     duplicate: float

@@ -65,6 +65,12 @@ def _needs(_name: str, needs: object) -> tuple[str, ...]:
     return as_needs(map(str, needs) if isinstance(needs, list | tuple) else str(needs))
 
 
+def _measures(name: str, measures: object) -> tuple[object, ...]:
+    parse = of_type(str | os.PathLike | Callable, "a name, FILE.py:FUNCTION or a function")
+    entries = measures if isinstance(measures, list | tuple) else [measures]
+    return tuple(dict.fromkeys(parse(f"each {name}", entry) for entry in entries))
+
+
 _problem = of_type(str | Problem, "a name or a Problem")
 _ids = one_of("order of ids", ID_ORDERS, or_a_table=True)
 _ports = one_of("numbering of ports", ("seeded", "symmetric"), or_a_table=True)
@@ -137,6 +143,14 @@ class Scenario:
     reading: Mapping[str, Any] = _table(
         "How to read the graph's file.", parse=mapping(attrs.fields_dict(ReadOptions)), traced=False
     )
+    measure: tuple[object, ...] = setting(
+        Shape.LIST,
+        "Also measure congestion, awake, stages, or what a function returns.",
+        "NAME|FILE.py:FUNCTION",
+        default=(),
+        parse=_measures,
+        traced=False,
+    )
     force: bool | None = _remark(Shape.SWITCH, "Start even if memory looks short.", parse=_switch)
     description: str = _remark(Shape.TEXT, "What `emu list` shows.", default="", has_flag=False)
 
@@ -169,6 +183,7 @@ class Scenario:
         for i, entry in enumerate(fault_entries(self.faults, Traitor.kind)):
             is_value = isinstance(entry, Traitor)
             code[f"liar-{i}"] = entry.liar if is_value else Traitor.split(str(entry))[1]
+        code |= {f"measure-{i}": entry for i, entry in enumerate(self.measure)}
         return {role: x for role, x in code.items() if x or role in ("protocol", "problem")}
 
     def with_code(self, code: Mapping[str, Any]) -> Self:
@@ -178,7 +193,8 @@ class Scenario:
             for i, entry in enumerate(fault_entries(self.faults, Traitor.kind))
         ]
         named = {role: source for role, source in code.items() if role in SETTINGS}
-        return self.overridden(**named, byzantine=traitors or None)
+        measures = [code.get(f"measure-{i}", entry) for i, entry in enumerate(self.measure)]
+        return self.overridden(**named, byzantine=traitors or None, measure=measures)
 
     def with_code_moved(self, move: Callable[[str, Path], object]) -> Self:
         """Return a copy with `move(role, path)` in place of the path of each file of code."""

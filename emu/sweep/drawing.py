@@ -28,6 +28,8 @@ _LABELS = {
     "diameter": "diameter, D",
     "size": "size of the answer",
     "valid": "share of right answers",
+    **dict.fromkeys(["congestion", "measures.congestion"], "most messages on one link"),
+    **dict.fromkeys(["awake", "measures.awake"], "most rounds that one node is awake"),
 }
 _SYMBOLS = {r"\bdegree\b": "Δ", r"\bdiameter\b": "D", r"\blog2\b": "log₂", r"\^2\b": "²"}
 _FEW_TICKS = 9
@@ -68,8 +70,8 @@ def _figure(plot: Plot, lines: Sequence[Series]) -> Figure:
             fitted.append(Line2D([], [], linestyle="none", label=""))
     _scale(axes, plot, lines)
     axes.set_title(_printable(plot.title), fontsize=9.5, loc="left")
-    axes.set_xlabel(_label(plot.x.text))
-    axes.set_ylabel(_label(plot.y.text))
+    axes.set_xlabel(_label(plot.x.text) if plot.xlabel is None else _printable(plot.xlabel))
+    axes.set_ylabel(_label(plot.y.text) if plot.ylabel is None else _printable(plot.ylabel))
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(color="0.9", lw=0.6)
     axes.set_axisbelow(True)

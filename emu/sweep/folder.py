@@ -34,12 +34,11 @@ class ResultsFolder:
 
     def rows(self) -> list[Row]:
         """Return a row for each finished run, in the order of the sweep file."""
-        records = self._journal.records
-        return [
-            {**run.settings, **records[run.task.key].outcome, "diameter": self._diameter(run)}
-            for run in self.runs
-            if run.task.key in records
-        ]
+        return [self._row(run) for run in self.runs if run.task.key in self._journal.records]
+
+    def rows_to_plot(self) -> list[Row]:
+        """Return each run's row with its grid and pattern, once for each place that names it."""
+        return [{**self._row(run), **origin} for run in self.runs for origin in run.origins]
 
     def missing(self, *, retry: bool) -> list[PlannedRun]:
         """Return the runs that have no result. With `retry`, killed runs count as well."""
@@ -78,9 +77,11 @@ class ResultsFolder:
         record = self._journal.records.get(task.key)
         return not record or (retry and record.outcome.get("status") == Status.KILLED)
 
-    def _diameter(self, run: PlannedRun) -> object:
-        record = self._journal.records.get(run.diameter.key) if run.diameter else None
-        return record and record.outcome.get("diameter")
+    def _row(self, run: PlannedRun) -> Row:
+        records = self._journal.records
+        of_graph = records.get(run.diameter.key) if run.diameter else None
+        diameter = of_graph and of_graph.outcome.get("diameter")
+        return {**run.settings, **records[run.task.key].outcome, "diameter": diameter}
 
     def _write_table(self) -> None:
         if kept := table.write_table(self.path, self.rows()):

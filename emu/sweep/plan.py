@@ -12,6 +12,7 @@ from emu.batch.pool import Pool
 from emu.batch.sources import SourceFiles
 from emu.engine.errors import InputError
 from emu.engine.fault_kinds import FAULT_KINDS
+from emu.graphs import split_function_spec
 from emu.jobs.job import check_node_names
 from emu.jobs.scenario import SETTINGS, Scenario
 from emu.jobs.scenario_file import errors_prefixed_with, known_keys, read_toml
@@ -20,7 +21,7 @@ from emu.support.isolation.limits import Died
 from emu.support.loading.usercode import split_reference
 from emu.support.text.jsonable import jsonable
 from emu.sweep.sweep_file import GridPoint, Sweep
-from emu.sweep.table import Row, quantities
+from emu.sweep.table import Row
 from emu.sweep.tasks import (
     SweepTask,
     references,
@@ -32,7 +33,7 @@ from emu.sweep.tasks import (
 Reply = TypeVar("Reply")
 
 _CODE_FIELDS = ("protocol", "problem")
-_PROTOCOL_FIELDS = (*_CODE_FIELDS, "model", "params", "bandwidth", "synchronizer")
+_PROTOCOL_FIELDS = (*_CODE_FIELDS, "model", "params", "bandwidth", "synchronizer", "measure")
 REVISIONS_FILE = "revisions.toml"
 _RELEASED_FILE = "released_digests.json"
 
@@ -45,6 +46,8 @@ class PlannedRun:
     task: SweepTask
     diameter: SweepTask | None
     """Shared by all runs with this graph, and there only if a plot asks for it."""
+    origins: list[Row] = attrs.field(factory=list)
+    """The grid and the pattern of each place in the sweep file that names this run."""
 
     @property
     def code(self) -> str:
@@ -59,7 +62,7 @@ def plan(sweep: Sweep, pool: Pool) -> list[PlannedRun]:
         choices = _validate([point.scenario for point in sweep.points], pool)
         wants_diameter = any(plot.needs_diameter for plot in sweep.plots)
         find_files = functools.cache(_files_and_fingerprint)
-        runs = {}
+        runs: dict[str, PlannedRun] = {}
         for point in sweep.points:
             settings = _settings(point, *choices[_values_of(point.scenario, _PROTOCOL_FIELDS)])
             # A linked file imports the siblings of its target.
@@ -68,10 +71,11 @@ def plan(sweep: Sweep, pool: Pool) -> list[PlannedRun]:
             sources = {role: files for role, (files, _) in found.items()}
             key = _key([settings, [keyed for _, keyed in found.values()]])
             task = SweepTask(key, sources, scenario)
-            runs[key] = PlannedRun(settings, task, _diameter(task) if wants_diameter else None)
-        known = quantities({name: None for run in runs.values() for name in run.settings})
+            run = PlannedRun(settings, task, _diameter(task) if wants_diameter else None)
+            runs.setdefault(key, run).origins.append(point.origin)
+        rows = [{**run.settings, **origin} for run in runs.values() for origin in run.origins]
         for plot in sweep.plots:
-            plot.check(known, {run.settings["protocol"] for run in runs.values()})
+            plot.check(rows)
     return list(runs.values())
 
 
@@ -138,7 +142,10 @@ def _settings(point: GridPoint, model: str, params: dict[str, Any]) -> Row:
 def _diameter(run: SweepTask) -> SweepTask:
     """Make the task that measures the diameter of a run's graph."""
     graph, reading, source = run.scenario.graph, run.scenario.reading, run.sources["graph"]
-    key = _key([{"diameter": None if source.digests else graph, **reading}, [source.digests]])
+    spec = None if source.digests else graph
+    if function := split_function_spec(graph):
+        spec = function[1]  # without the path, which differs from one machine to another
+    key = _key([{"diameter": spec, **reading}, [source.digests]])
     return SweepTask(key, {"graph": source}, Scenario("", graph, reading=reading), is_run=False)
 
 

@@ -13,8 +13,16 @@ from emu.engine.errors import InputError
 from emu.engine.models import Model
 from emu.graphs.measure.formula import Formula
 from emu.jobs.scenario_file import known_keys
+from emu.measures import COUNTED
 from emu.support.text.suggestions import unknown
-from emu.sweep.table import Row, is_number, quantities
+from emu.sweep.table import (
+    Row,
+    asked_measures,
+    column_names,
+    is_number,
+    quantities,
+    with_graph_parameters,
+)
 
 _SCALES = ("x", "y", "xy", "none")
 _LARGEST = 1e100  # so that a fit can square it
@@ -51,13 +59,22 @@ class Plot:
     bound: Mapping[str, AxisFormula] = attrs.field(factory=dict)
     """By a model, or by a pattern for the protocol. The first that matches counts."""
     where: Mapping[str, Sequence[object]] = attrs.field(factory=dict)
+    group: Sequence[str] | None = None
+    """The columns that tell lines apart. None stands for all that differ, except x and seeds."""
     title: str = ""
+    xlabel: str | None = None
+    ylabel: str | None = None
     log: str | None = None
 
     @property
     def needs_diameter(self) -> bool:
-        used = [self.x, self.y, *self.bound.values()]
-        return "diameter" in self.where or any("diameter" in each.names for each in used)
+        return "diameter" in self.names
+
+    @property
+    def names(self) -> set[str]:
+        """Every name that the plot's formulas, `where` and `group` use."""
+        formulas = [self.x, self.y, *self.bound.values()]
+        return {*self.where, *(self.group or ())}.union(*(each.names for each in formulas))
 
     def shows(self, row: Row) -> bool:
         """Return whether a row matches the plot's `where`."""
@@ -74,11 +91,17 @@ class Plot:
                 return bound
         return None
 
-    def check(self, known: Collection[str], protocols: Collection[str]) -> None:
-        """Refuse a misspelt column, model or protocol before the sweep starts."""
-        for quantity in (self.x, self.y, *self.bound.values()):
-            quantity.check(known)
-        if misspelt := self.where.keys() - known:
+    def check(self, rows: Sequence[Row]) -> None:
+        """Refuse a misspelt column, model or protocol, given planned rows or finished ones."""
+        known = set(column_names({key: None for row in rows for key in with_graph_parameters(row)}))
+        protocols = {row["protocol"] for row in rows}
+        if to_come := {name for row in rows if "status" not in row for name in asked_measures(row)}:
+            known |= to_come | {f"measures.{name}" for name in to_come}
+            if to_come - set(COUNTED):  # the stages and users' functions choose their own names
+                known |= self.names
+        for formula in (self.x, self.y, *self.bound.values()):
+            formula.check(known)
+        if misspelt := {*self.where, *(self.group or ())} - known:
             raise unknown("column", min(misspelt), known, f"in the plot {self.name}")
         for model in self.where.get("model", ()):
             if not any(_matches(str(each), model) for each in Model):
@@ -92,6 +115,11 @@ def plot_from(table: Mapping[str, Any]) -> Plot:
     """Validate a `[[plot]]` table, and return its plot."""
     fields = known_keys(table, attrs.fields_dict(Plot))
     bound, where = fields.pop("bound", {}), fields.pop("where", {})
+    group = fields.pop("group", None)
+    group = [group] if isinstance(group, str) else group
+    is_names = isinstance(group, list) and all(isinstance(name, str) for name in group)
+    if not (group is None or is_names):
+        raise InputError('a plot\'s group is a list of columns, such as: group = ["protocol", "k"]')
     bounds = bound if isinstance(bound, dict) else {"*": bound}
     for key, value in [*fields.items(), *(("bound", each) for each in bounds.values())]:
         if not isinstance(value, str):
@@ -112,6 +140,7 @@ def plot_from(table: Mapping[str, Any]) -> Plot:
         AxisFormula(y),
         {protocol: AxisFormula(text) for protocol, text in bounds.items()},
         {key: value if isinstance(value, list) else [value] for key, value in where.items()},
+        group,
         **fields,
     )
 

@@ -6,8 +6,9 @@ scenario in which any value may be a list, and it stands for every combination o
 
 import itertools
 import math
+import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ import attrs
 
 from emu.engine.errors import InputError
 from emu.engine.fault_kinds import FAULT_KINDS
+from emu.graphs import split_function_spec
 from emu.jobs.catalog import protocol_names, scenario_files, sweep_files
 from emu.jobs.scenario import SETTINGS, Scenario, with_faults_gathered
 from emu.jobs.scenario_file import (
@@ -43,6 +45,8 @@ class GridPoint:
 
     scenario: Scenario
     written: Mapping[str, Any]
+    origin: Mapping[str, Any]
+    """The `grid` and the graph `pattern` that gave it, by which plots keep lines apart."""
 
 
 @attrs.frozen
@@ -81,8 +85,10 @@ def read_sweep(path: Path) -> Sweep:
             if count > 1:
                 raise InputError(f"two plots are called {name}. Give each a name of its own.")
         points: list[GridPoint] = []
-        for grid in _tables("grid", fields.pop("grid", [])) or [{}]:
-            points += _expand(_merged(fields, grid), path.parent.absolute())
+        for number, grid in enumerate(_tables("grid", fields.pop("grid", [])) or [{}], 1):
+            own = known_keys(grid, [*_KEYS, "name"])
+            label = str(own.pop("name")) if "name" in own else number
+            points += _expand(_merged(fields, own), label, path.parent.absolute())
             _check_count(len(points))
         return Sweep(path, description, points, plots)
 
@@ -98,57 +104,70 @@ def _tables(key: str, value: object) -> list[dict[str, Any]]:
 def _merged(shared: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
     """Combine a `[[grid]]` table with the keys at the top of the file, merging inner tables."""
     grid = with_faults_gathered(shared)
-    for key, value in with_faults_gathered(known_keys(own, _KEYS)).items():
+    for key, value in with_faults_gathered(own).items():
         both_tables = isinstance(value, dict) and isinstance(grid.get(key), dict)
         grid[key] = grid[key] | value if both_tables else value
     return grid
 
 
-def _expand(grid: Mapping[str, Any], folder: Path) -> Iterator[GridPoint]:
+def _expand(grid: Mapping[str, Any], name: str | int, folder: Path) -> Iterator[GridPoint]:
     """Yield each scenario of a grid, with the protocol changing slowest and the seed fastest."""
     order = [*_FIRST, *(key for key in _KEYS if key not in (*_FIRST, "seed")), "seed"]
-    keys = [key for key in order if key in grid]
-    for chosen in _combinations({key: _choices(key, grid[key], folder) for key in keys}):
+    choices = {key: _choices(key, grid[key]) for key in order if key in grid}
+    if "graph" in choices:
+        choices["graph"] = [pair for each in choices["graph"] for pair in _graphs(each, folder)]
+    for chosen in _combinations(choices):
+        chosen["graph"], pattern = chosen.get("graph", (False, ""))
         # TOML has no None, so `delay = [false, "1..10"]` is how to run with and without.
         written = {key: value for key, value in chosen.items() if value is not False}
         scenario = scenario_from(written, folder)
-        if (file := Path(str(scenario.graph))).is_absolute():
+        file = Path(str(scenario.graph))
+        if file.is_absolute() and not split_function_spec(scenario.graph):
             scenario = attrs.evolve(scenario, graph=file)
-        yield GridPoint(scenario, written)
+        yield GridPoint(scenario, written, {"grid": name, "pattern": pattern})
 
 
-def _choices(key: str, value: object, folder: Path) -> list[Any]:
+def _graphs(written: object, folder: Path) -> list[tuple[object, str]]:
+    """Pair each graph that an entry stands for with its pattern, which is empty for one graph.
+
+    A spec that varies only its seed counts as one graph.
+    """
+    if not isinstance(written, str):
+        return [(written, "")]
+    is_pattern = re.search(r"[*{]", re.sub(r"\bseed\s*=\s*\{[^{}]*\}", "", written))
+    return [(graph, written if is_pattern else "") for graph in names_matching(written, folder)]
+
+
+def _choices(key: str, value: object) -> list[Any]:
     """Return all the values that one key of a grid takes."""
     if isinstance(value, dict):
-        return _combinations(
-            {name: _choices_in_table(key, name, each) for name, each in value.items()}
-        )
+        return _combinations({name: _choices_in_table(key, name, x) for name, x in value.items()})
     values = _alternatives(key, value, takes_lists=SETTINGS[key].shape is Shape.LIST)
-    if key == "graph":
-        return _expanded(values, lambda pattern: names_matching(pattern, folder))
-    return _expanded(values, expand_range) if key == "seed" else values
-
-
-def _expanded(values: list[Any], expand: Callable[[str], Sequence[object]]) -> list[Any]:
-    return [x for each in values for x in (expand(each) if isinstance(each, str) else [each])]
+    if key == "seed":
+        return [seed for x in values for seed in (expand_range(x) if isinstance(x, str) else [x])]
+    return values
 
 
 def _choices_in_table(table: str, name: str, value: object) -> list[Any]:
     kind = FAULT_KINDS.get(name.strip().casefold())
     is_fault_list = table == "faults" and not (kind and kind.is_probability)
-    return _alternatives(name, value, takes_lists=is_fault_list or table in ("inputs", "ports"))
+    if table in ("inputs", "ports") and isinstance(value, list):  # false may be an input
+        return value if value and isinstance(value[0], list) else [value]
+    return _alternatives(name, value, takes_lists=is_fault_list)
 
 
 def _alternatives(key: str, value: object, *, takes_lists: bool) -> list[Any]:
     """Return the values that the sweep tries for one setting.
 
-    If a single value is itself a list, such as a list of faults, only a list of lists varies.
+    If a single value can be a list, as faults can, a list varies only if it holds a list or false.
     """
-    if takes_lists and isinstance(value, list) and not (value and isinstance(value[0], list)):
+    if not isinstance(value, list):
+        return [value]
+    if takes_lists and not any(isinstance(each, list) or each is False for each in value):
         return [value]
     if value == []:
         raise InputError(f"{key} is an empty list, which leaves nothing to run.")
-    return value if isinstance(value, list) else [value]
+    return value
 
 
 def _combinations(choices: Mapping[Any, Sequence[Any]]) -> list[dict[Any, Any]]:

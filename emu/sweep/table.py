@@ -12,6 +12,8 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from emu.engine.errors import InputError
+from emu.graphs import is_spec, split_spec
+from emu.graphs.attributes import guess_value
 from emu.support.files.atomic import replacing
 from emu.support.text.spreadsheet import csv_bytes
 
@@ -33,6 +35,9 @@ COSTS = (
 OUTCOME = (*GRAPH_FACTS, "status", "valid", *COSTS, "size", "detail")
 SHORT_NAMES = {"n": "nodes", "m": "edges", "degree": "max_degree"}  # as in `emu check`
 
+ORIGIN = ("grid", "pattern")
+"""Where in the sweep file a run comes from. Plots know these columns, and results.csv does not."""
+
 _ALWAYS = ("protocol", "graph", "model", "seed")
 
 
@@ -53,7 +58,7 @@ class Status(enum.StrEnum):
 
 def is_setting(column: str) -> bool:
     """Return whether a column says what was run, as opposed to what the run gave."""
-    return column not in OUTCOME and not column.startswith("measures.")
+    return column not in (*OUTCOME, *ORIGIN) and not column.startswith(("measures.", "graph."))
 
 
 def columns(rows: Iterable[Row]) -> list[str]:
@@ -63,11 +68,30 @@ def columns(rows: Iterable[Row]) -> list[str]:
     return [*_ALWAYS, *filter(is_setting, extra), *OUTCOME[:-1], *measures, OUTCOME[-1]]
 
 
+def column_names(row: Row) -> dict[str, str]:
+    """Map each name that a plot may use to its column: `n` to `nodes`, and `k` to `params.k`."""
+    bare = {column.partition(".")[2]: column for column in row if "." in column}
+    return bare | SHORT_NAMES | {column: column for column in (*OUTCOME, *row)}
+
+
 def quantities(row: Row) -> dict[str, Any]:
-    """Return a row with its short names added: `n` for `nodes`, and `k` for `params.k`."""
-    bare = {name.partition(".")[2]: value for name, value in row.items() if "." in name}
-    fixed = {name: row.get(name) for name in OUTCOME}
-    return {**bare, **fixed, **{short: fixed[name] for short, name in SHORT_NAMES.items()}, **row}
+    """Return a row's values under all the names that a plot may use."""
+    return {name: row.get(column) for name, column in column_names(row).items()}
+
+
+def with_graph_parameters(row: Row) -> Row:
+    """Add a column such as `graph.d` for each parameter in the row's graph spec."""
+    written = split_spec(row["graph"])[1].split(",") if is_spec(row["graph"]) else []
+    pairs = (each.partition("=") for each in written if "=" in each)
+    # They come first, so that a parameter of the protocol wins a short name that both have.
+    return {f"graph.{key.strip()}": guess_value(x.strip()) for key, _, x in pairs} | dict(row)
+
+
+def asked_measures(row: Row) -> list[str]:
+    """Return the names in the row's setting `measure`, with a function's file left out."""
+    asked = row.get("measure", [])
+    entries = [asked] if isinstance(asked, str) else asked
+    return [x.rpartition(":")[2] if ":" in x else x.strip().casefold() for x in entries]
 
 
 def is_number(value: object) -> bool:

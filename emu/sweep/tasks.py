@@ -9,7 +9,7 @@ import attrs
 from emu.batch.pool import Task
 from emu.batch.sources import SourceFiles
 from emu.engine.errors import InputError, ProtocolError
-from emu.graphs import ReadOptions, load_graph
+from emu.graphs import ReadOptions, load_graph, split_function_spec
 from emu.graphs.measure.diameter import diameter
 from emu.graphs.options import OverLimitError
 from emu.jobs.catalog import find_synchronizer
@@ -17,6 +17,7 @@ from emu.jobs.job import Job
 from emu.jobs.parameters import bind
 from emu.jobs.scenario import Scenario
 from emu.jobs.setup import Setup
+from emu.measures import load_measures
 from emu.result import Result
 from emu.runner import execute
 from emu.support.isolation.memory import is_lack_of_memory
@@ -60,10 +61,13 @@ def references(scenario: Scenario) -> dict[str, object]:
 
 
 def source_files(role: str, reference: object) -> SourceFiles:
-    """Find the files behind one of a scenario's `references`. A generator spec has none."""
+    """Find the files behind one of a scenario's `references`. A shipped generator has none."""
     if isinstance(reference, Path):
         return SourceFiles.of_data(reference)
-    if role == "graph" or not isinstance(reference, str):
+    if role == "graph":
+        function = split_function_spec(reference)
+        return SourceFiles.of_script(function[0]) if function else SourceFiles()
+    if not isinstance(reference, str):
         return SourceFiles()
     if in_file := split_reference(reference):
         return SourceFiles.of_script(in_file[0])
@@ -91,7 +95,7 @@ def _run(scenario: Scenario) -> Row:
 def _outcome(result: Result) -> Row:
     """Return the columns for a run that gave an answer."""
     status = {True: Status.VALID, False: Status.WRONG, None: Status.UNCHECKED}[result.valid]
-    measures = jsonable(result.verdict.measures) if result.verdict else {}
+    measures = jsonable(result.measures)
     return {
         **status_columns(status, result.verdict.summary if result.verdict else ""),
         "valid": result.valid,
@@ -119,6 +123,7 @@ def validate_code(scenario: Scenario) -> tuple[str, dict[str, Any]]:
     setup = Setup.load(scenario.without_conditions())
     if scenario.synchronizer:
         find_synchronizer(scenario.synchronizer)
+    load_measures(scenario.measure)
     return str(setup.model), jsonable(bind(setup.protocol, scenario.params))
 
 

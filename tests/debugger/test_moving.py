@@ -93,3 +93,18 @@ def test_a_deadlock_is_shown_where_the_node_waits(debug, write):
     (opening,) = debug("stuck.py --graph path:n=2 --node 1 --round 50")
     assert "await node.wait()" in opening
     assert "deadlock" in opening
+
+
+@pytest.mark.parametrize("value", ["v.in_mis", "node.id == 3", "in_mis"])
+def test_break_on_a_value_points_to_break_if_and_watch(debug, value):
+    _, answer = debug("det-mis --graph path:n=2", f"break {value}")
+    assert f"`break if {value}`" in answer
+    assert f"`watch {value}`" in answer
+
+
+def test_break_finds_a_method_by_its_class_and_offers_no_special_ones(debug, write):
+    classes = "class A:\n  def __init__(s): pass\n  def f(s): pass\nclass B:\n  def f(s): pass\n"
+    write("m.py", f"{classes}async def main(node): B().f()")
+    _, found, unknown = debug("m.py --graph path:n=1", "break B.f", "break zzz")
+    assert found == "#1, break m.py:5\n"
+    assert "Choose from: f, main" in unknown

@@ -30,7 +30,11 @@ def test_a_cluster_that_loses_a_worker_gives_the_rows_of_a_local_sweep(
     monkeypatch.setenv("TMPDIR", str(tmp_path))  # a worker that is killed cannot tidy up
     server, contact = write("server.py", SERVER), Path("scheduler.json")
     scheduler = lab.start(server, "scheduler")
-    lab.sweep.write_text(lab.sweep.read_text() + "[[plot]]\nwhere = { diameter = 0 }")
+    write("own/family.py", "import networkx as nx\ndef line(n): return nx.path_graph(n)")
+    write("own/mine.py", "def steps(result, trace): return len(list(trace.steps(0)))")
+    own_code = 'protocol = "gated.py"\ngraph = "family.py:line:n=4"\nmeasure = "mine.py:steps"'
+    grids = f"[[grid]]\n{lab.sweep.read_text()}[[grid]]\n{own_code}\n"
+    lab.sweep.write_text(grids + "[[plot]]\nwhere = { diameter = 0 }")
     lab.gate.touch()
     sweep(lab.sweep)
     lab.gate.unlink()
@@ -40,7 +44,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_rows_of_a_local_sweep(
     address = json.loads(contact.read_text())["address"]
     caller = lab.start_sweep("--out", "far", "--scheduler", address)
     with distributed.Client(address, set_as_default=False) as client:
-        files_and_tasks = 5 + 6
+        files_and_tasks = 7 + 8
         lab.wait_until(
             lambda: (
                 client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks))
@@ -57,9 +61,9 @@ def test_a_cluster_that_loses_a_worker_gives_the_rows_of_a_local_sweep(
     workers[0].kill()
     lab.wait_for_the_end_of(its_run)
     lab.gate.touch()
-    assert "5 runs: 5 unchecked" in caller.communicate()[0]
+    assert "6 runs: 6 unchecked" in caller.communicate()[0]
     assert Path("far/results.csv").read_bytes() == Path("out/results.csv").read_bytes()
-    assert len(lab.runs()) > 5
+    assert len(lab.runs()) > 6
     assert psutil.Process(workers[1].pid).children() == []
 
 
