@@ -9,6 +9,7 @@ from emu.debugger import screens
 from emu.debugger.command_input import Script, piped_script
 from emu.debugger.session import Session
 from emu.debugger.shell import Shell
+from emu.debugger.verdict import Evidence, Moment
 from emu.debugger.whatif.branches import Branches
 from emu.engine.errors import InputError
 from emu.graphs import GraphSource
@@ -55,22 +56,16 @@ def open_shell(
 ) -> None:
     """Run the debugger on a recorded run. `watcher` shows the progress of what-if runs."""
     trace = run.trace
-    node_id, first_round = _opening_stop(trace) if node is None else (trace.id_of(node), 0)
+    start = Moment(0 if node is None else trace.id_of(node), 0)
+    if node is None:
+        start = Evidence(trace).decisive or start
+    if round is not None:
+        start = Moment(start.node_id, round)
     with (
         contextlib.closing(Branches(run, watcher)) as branches,
-        contextlib.closing(Session(trace, run.code, node_id)) as session,
+        contextlib.closing(Session(trace, run.code, start.node_id)) as session,
     ):
         shell = Shell(session, branches, script)
         shell.say(screens.greeting(trace))
-        shell.show_stop(session.go_to(first_round if round is None else round))
+        shell.show_stop(session.go_to(start.round, record=start.record))
         shell.interact()
-
-
-def _opening_stop(trace: Trace) -> tuple[int, int]:
-    """Return the node id and the round at which the run went wrong, or else the start."""
-    end = trace.ending
-    if end and end.error and end.error.node is not None:
-        return end.error.node, end.error.round or 0
-    if end and end.result and end.result["valid"] is False:
-        return next(iter(end.witness), 0), end.result[f"{trace.network.clock}s"]
-    return 0, 0

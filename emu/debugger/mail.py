@@ -1,6 +1,7 @@
 """Formatting the messages that a node receives and sends at one stop."""
 
-from collections import Counter
+import itertools
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Self
 
@@ -13,6 +14,7 @@ from emu.engine.errors import InputError
 from emu.engine.faults import links_of
 from emu.engine.mail import Parcel
 from emu.engine.wire import message_bits
+from emu.support.text.formatting import counted
 from emu.trace.mail import as_it_arrived
 from emu.trace.records import Flight
 from emu.trace.snapshot import describe
@@ -26,23 +28,26 @@ _Entry = tuple[str, str, Text]
 
 @attrs.frozen
 class _Fate:
-    """What happens to a message on one link: whether it is lost or replaced, and when it is due."""
+    """Whether a message on one link is lost or replaced, and when it arrives."""
 
     receiver: int
     lost: bool = False
     forgery: str | None = None
-    due: int | None = None
+    due: tuple[int, ...] = ()
+    """Under delays, the tick at which each copy arrives."""
 
     @classmethod
-    def of(cls, receiver: int, flight: Flight | None) -> Self:
-        if not flight:
+    def of(cls, receiver: int, copies: Sequence[Flight]) -> Self:
+        if not copies:
             return cls(receiver, lost=True)
-        forgery = describe(flight.message) if flight.replaced else None
-        return cls(receiver, forgery=forgery, due=flight.due)
+        forgery = describe(copies[0].message) if copies[0].replaced else None
+        return cls(receiver, forgery=forgery, due=tuple(sorted(copy.due for copy in copies)))
 
     def remarks(self) -> Iterator[tuple[str, str]]:
-        if self.due is not None:
-            yield f"  due at tick {self.due:,}", QUIET
+        if self.due:
+            yield f"  due at tick {self.due[0]:,}", QUIET
+        for tick in self.due[1:]:
+            yield f"  again at tick {tick:,}", FAULT
         if self.forgery is not None:
             yield f"  replaced by {plain(self.forgery)}", FAULT
         if self.lost:
@@ -58,6 +63,7 @@ class Mail:
         earlier = range(timeline.stops_in(self._step.round).start, index)
         self._sent_earlier = [parcel for stop in earlier for parcel in timeline[stop].outbox]
         """What the node sent at its earlier stops in the same tick."""
+        self._timeline, self._index = timeline, index
         error = timeline.error_at(index)
         self._refused = error.refused if error else None
 
@@ -85,7 +91,7 @@ class Mail:
             _, receivers, message, bits, _ = group[0][0]
             fates = [fate for _, each in group for fate in each]
             to = ["all"] if receivers is None else self._names([fate.receiver for fate in fates])
-            ticks = sorted({fate.due for fate in fates if fate.due is not None})
+            ticks = sorted({tick for fate in fates for tick in fate.due})
             span = "..".join(f"{tick:,}" for tick in dict.fromkeys(ticks[:1] + ticks[-1:]))
             remark = f"  {bits:,} bits" + (f", due at {span}" if span else "")
             rows.append(_row(message, "to", to, remark, width))
@@ -106,6 +112,36 @@ class Mail:
     def replaced(self) -> list[Text]:
         forged_to = [receiver for sender, receiver, _ in self._step.replaced if sender == self._id]
         return self._both_ways(self._replaced_from(), forged_to)
+
+    def repeated(self) -> list[Text]:
+        """Return rows for a message that the node has read before, and for those it sends twice."""
+        rows = self._both_ways([], [f.receiver for f in self._step.flights if f.duplicate])
+        faults, mine = self._network.faults, self._step.delivery
+        if mine and (faults.duplicate or faults.schedule):
+            earlier = self._deliveries_on_this_link(range(self._index))
+            if first := next((x for x in earlier if _sending(x) == _sending(mine)), None):
+                rows.insert(
+                    0, plain(f"the node read this message at tick {first.due:,} too", FAULT)
+                )
+        return rows
+
+    def reordered(self) -> list[Text]:
+        """Return rows that say which messages on its link this one has overtaken, or let pass."""
+        delays, mine = self._network.delays, self._step.delivery
+        if not (delays and delays.reorder and mine):
+            return []
+        later = itertools.takewhile(self._timeline.has, itertools.count(self._index + 1))
+        read = {_sending(x) for x in self._deliveries_on_this_link(range(self._index))}
+        unread = {_sending(x) for x in self._deliveries_on_this_link(later)} - read
+        counts = {
+            "arrives after {} sent later": sum(other > _sending(mine) for other in read),
+            "arrives before {} sent earlier": sum(other < _sending(mine) for other in unread),
+        }
+        return [plain(text.format(counted(k, "message")), FAULT) for text, k in counts.items() if k]
+
+    def _deliveries_on_this_link(self, stops: Iterable[int]) -> Iterator[Flight]:
+        deliveries = (self._timeline[stop].delivery for stop in stops)
+        return (each for each in deliveries if each and each.sender in self._step.inbox)
 
     def inbox(self, *, only: int | None = None, whole: bool = False) -> list[Text]:
         """List the received messages: those from the node `only`, the first few, or all."""
@@ -136,13 +172,15 @@ class Mail:
         """Yield each sent parcel with what happens to it on each of its links."""
         step, n = self._step, self._network.n
         lost, forged = set(step.lost), {(v, u): describe(x) for v, u, x in step.replaced}
-        flights = {(flight.receiver, flight.nth): flight for flight in step.flights}
+        flights: defaultdict[tuple[int, int], list[Flight]] = defaultdict(list)
+        for flight in step.flights:
+            flights[flight.receiver, flight.nth].append(flight)
         nth = Counter(u for parcel in self._sent_earlier for _, u in links_of(parcel, n))
         for parcel in step.outbox:
             links = links_of(parcel, n)
             if self._network.delays:
                 nth.update(u for _, u in links)
-                yield parcel, [_Fate.of(u, flights.get((u, nth[u]))) for _, u in links]
+                yield parcel, [_Fate.of(u, flights[u, nth[u]]) for _, u in links]
             else:
                 yield parcel, [_Fate(link[1], link in lost, forged.get(link)) for link in links]
 
@@ -204,6 +242,11 @@ class Mail:
             for name, bits, text in cells
         ]
         return rows if whole else at_most(_MOST_ROWS, rows, f"see `{box} LABEL` or `{box} all`")
+
+
+def _sending(flight: Flight) -> tuple[int, int]:
+    """Return a message's place in the order of sending on its link. Its copies share that place."""
+    return flight.sent, flight.nth
 
 
 def _row(message: object, way: str, names: Sequence[str], remark: str, width: int) -> Text:

@@ -23,7 +23,9 @@ from emu.debugger.text import (
     plain,
     section,
 )
+from emu.debugger.verdict import Moment, moment_of
 from emu.engine.errors import Place
+from emu.engine.history import Event
 from emu.inspection.past import Past, causal_past
 from emu.support.text.formatting import counted
 from emu.support.text.terminal import printable
@@ -31,6 +33,7 @@ from emu.trace.read import Trace
 from emu.trace.snapshot import Frame, describe
 
 _MOST_CHANGES, _MOST_SHOWN_ROWS, _MOST_NEW_ROWS = 5, 3, 2
+_MOST_EVENTS = 12
 _WIDEST_ITEM = 44
 _AND_MORE = "  ..."
 _MOST_PAST_ROWS, _MOST_NAMED = 8, 8
@@ -41,9 +44,13 @@ def greeting(trace: Trace) -> Iterator[Text]:
     network = trace.network
     run = f"{trace.protocol} on {trace.graph_name}, in {network.model}"
     yield plain(f"{run}. `help` lists the commands.", QUIET)
-    if delays := network.delays:
-        span = f"{delays.shortest}..{delays.longest}"
-        yield plain(f"Messages take {span} ticks, and each delivery is a stop.", QUIET)
+    if moves := len(network.faults.schedule):
+        advice = "Move i happens at tick i, and `schedule` lists them"
+        yield plain(f"The run follows a schedule of {counted(moves, 'move')}. {advice}.", QUIET)
+    elif delays := network.delays:
+        span = f"{delays.shortest}..{delays.longest} ticks"
+        span += " unless their link has its own delay" if delays.links else ""
+        yield plain(f"Messages take {span}, and each delivery is a stop.", QUIET)
     if trace.synchronizer:
         advice = "`watch guest.round` and `continue` go by its rounds"
         yield plain(f"It is the guest of {trace.synchronizer[0]}: {advice}.", QUIET)
@@ -61,16 +68,27 @@ def stop(session: Session, what_ifs: Sequence[str], width: int) -> Iterator[Text
 
     yield _heading(session, width)
     yield from section("what if", map(plain, what_ifs), CHANGED)
+    moves = session.trace.network.faults.schedule
+    if 1 <= step.round <= len(moves) and moves[step.round - 1].node == timeline.node_id:
+        yield from section("move", [_move(session.trace, step.round)])
     yield from section("traitor", _traitor_rows(session), FAULT)
     yield from section("at", _places(session, frames))
     if guest := timeline.guest(index):
         yield from section("guest", [plain(f"has run its round {guest.round:,}")])
-    inbox = mail.received(room) or [_nothing()]
-    yield from section("unread" if timeline.missed(index) else "in", inbox)
+    if step.requests:
+        yield from section("request", _values(step.requests, "from its user"))
+    elif step.timed_out:
+        yield from section("timeout", [plain("no mail came in time, so receive returned None")])
+    else:
+        inbox = mail.received(room) or [_nothing()]
+        yield from section("unread" if timeline.missed(index) else "in", inbox)
     yield from section("out", mail.sent(room) or [_nothing()])
+    yield from section("report", at_most(_MOST_SHOWN_ROWS, _values(step.reports), "see `events`"))
     yield from section("refused", mail.refused(room), FAULT)
     yield from section("lost", mail.lost(), FAULT)
     yield from section("replaced", mail.replaced(), FAULT)
+    yield from section("repeated", mail.repeated(), FAULT)
+    yield from section("order", mail.reordered(), FAULT)
     shown_before = timeline[index - 1].shown if index else {}
     news = list(shown_changes(shown_before, step.shown))
     yield from section("shown", _shown(step.shown, news, room))
@@ -89,7 +107,7 @@ def ending(session: Session) -> Iterator[Text]:
     if reason := session.timeline.why_no_code(session.index):
         yield from section("no code", [plain(f"{reason}.", "yellow")])
     yield from _outcome(session)
-    if session.timeline.has(session.index + 1):
+    if session.timeline.has(session.index + 1) and not _is_evidence(session):
         return
     if end is None:
         yield from section("end", [plain("the trace is cut off: the run was killed, or goes on")])
@@ -98,6 +116,54 @@ def ending(session: Session) -> Iterator[Text]:
     elif end.result and (valid := end.result["valid"]) is not None:
         word, style = ("valid", "bold green") if valid else ("WRONG", FAULT)
         yield from section(word, [plain(end.result["verdict"])], style)
+        rows = [_event_row(session, event) for event in session.evidence.events]
+        yield from section("events", at_most(_MOST_EVENTS, rows, "see `events all`"), style)
+
+
+def _is_evidence(session: Session) -> bool:
+    """Return whether this stop is one that a wrong answer's verdict is about."""
+    evidence, step = session.evidence, session.step
+    here = Moment(session.timeline.node_id, step.round, step.index)
+    return here in (evidence.decisive, *(moment_of(session.trace, x) for x in evidence.events))
+
+
+def events(session: Session, *, whole: bool) -> Iterator[Text]:
+    """List the requests and reports of the run: all of them, or those around this stop."""
+    history = session.trace.history()
+    if not history:
+        yield plain("this run has no requests and no reports", QUIET)
+    so_far = sum(event.step <= session.step.index for event in history)
+    first = max(0, min(so_far - _MOST_EVENTS // 2, len(history) - _MOST_EVENTS))
+    listed_events = history if whole else history[first : first + _MOST_EVENTS]
+    pointed_at = {event.index for event in session.evidence.events}
+    for event in listed_events:
+        row = _event_row(session, event)
+        yield row.append("  in the verdict", FAULT) if event.index in pointed_at else row
+    if hidden := len(history) - len(listed_events):
+        yield plain(f"and {hidden:,} more; see `events all`", QUIET)
+
+
+def _event_row(session: Session, event: Event) -> Text:
+    node_id, time, record = moment_of(session.trace, event)
+    is_here = (node_id, record) == (session.timeline.node_id, session.step.index)
+    when = plain(f"#{event.index + 1}, {session.clock} {time:,}: ", QUIET)
+    return Text.assemble(
+        when, plain(event, "bold" if is_here else ""), ("  (here)" if is_here else "", "cyan")
+    )
+
+
+def schedule(trace: Trace) -> list[Text]:
+    moves = [_move(trace, i) for i in range(1, len(trace.network.faults.schedule) + 1)]
+    return moves or [plain("this run has no schedule", QUIET)]
+
+
+def _move(trace: Trace, number: int) -> Text:
+    move = trace.network.faults.schedule[number - 1].relabel(trace.labels.__getitem__)
+    return Text.assemble((f"{number:,}. ", QUIET), plain(move.describe()))
+
+
+def _values(values: Sequence[object], remark: str = "") -> list[Text]:
+    return [plain(describe(x), "bold").append(f" {remark}".rstrip(), "not bold") for x in values]
 
 
 def _outcome(session: Session) -> Iterator[Text]:
@@ -119,8 +185,10 @@ def _traitor_rows(session: Session) -> Iterator[Text]:
     """Yield a row that says how the node lies, if it is a traitor."""
     if not (traitor := session.trace.network.faults.traitors.get(session.timeline.node_id)):
         return
-    if traitor.liar:
-        yield plain(f"runs {traitor.liar}")
+    if traitor.silent or traitor.liar:
+        yield plain(
+            "sends only what a schedule forges" if traitor.silent else f"runs {traitor.liar}"
+        )
         return
     other = ", ".join(f"{name}={describe(x)}" for name, x in traitor.twin_input.items())
     yield plain(f"two-faced: you see one copy, and the other has {other or 'its own coins'}")

@@ -12,6 +12,7 @@ from emu.debugger.breakpoints import Breakpoints
 from emu.debugger.expressions import Expression, Value
 from emu.debugger.source import SourceIndex
 from emu.debugger.timeline import Timeline
+from emu.debugger.verdict import END, Evidence, moment_of
 from emu.engine.errors import InputError
 from emu.jobs.declaration import Protocol
 from emu.support.text.suggestions import unknown
@@ -19,9 +20,6 @@ from emu.trace.code import CodeUnavailable
 from emu.trace.read import Trace
 from emu.trace.records import Step
 from emu.trace.snapshot import Frame
-
-END = 2**62
-"""Later than any stop, round or record."""
 
 
 @attrs.frozen
@@ -40,6 +38,7 @@ class Session:
     def __init__(self, trace: Trace, code: Protocol | CodeUnavailable, node_id: int) -> None:
         self.breakpoints = Breakpoints()
         self.timeline = Timeline(trace, code, node_id)
+        self.evidence = Evidence(trace)
         self.index = 0
         self._selected: int | None = None
         """None until `up` or `down` leaves the frame that the stop opens in."""
@@ -146,9 +145,18 @@ class Session:
         round, record = self._moment
         return self.go_to(round, node_id, record)
 
+    def go_to_event(self, number: int) -> str:
+        """Go to the stop of a request or a report, counting the run's events from 1."""
+        history = self.trace.history()
+        if not 1 <= number <= len(history):
+            raise InputError(f"there is no event {number}. `events all` lists them.")
+        node_id, round, record = moment_of(self.trace, history[number - 1])
+        return self.go_to(round, node_id, record)
+
     def switch(self, trace: Trace, code: Protocol | CodeUnavailable, place: Position) -> str:
         """Go to a place in another run of the same network."""
         self._use_timeline(Timeline(trace, code, place.node_id))
+        self.evidence = Evidence(trace)
         if stops := self.timeline.stops_in(place.round)[: place.nth + 1]:
             self._stop_at(stops[-1])
             return ""
@@ -164,6 +172,11 @@ class Session:
         """Return the id for a label. An empty label means the sender of the only message."""
         if label:
             return self.trace.id_of(label)
+        if self.step.requests or self.step.timed_out:
+            cause = "a request from its user" if self.step.requests else "its timeout"
+            raise InputError(
+                f"no message arrived at this stop. {cause.capitalize()} woke the node."
+            )
         if len(inbox := self.step.inbox) != 1:
             raise InputError(f"the inbox has {len(inbox):,} messages. Name a sender.")
         return min(inbox)

@@ -74,7 +74,7 @@ class Shell(Prompt):
         """next [N]
         Go N stops forward, past rounds of sleep.
         A stop is the end of a round: the node has read its inbox and filled its outbox.
-        Under delays, each message that is delivered makes a stop.
+        Under delays, each message, request or timeout that wakes the node makes a stop.
         """
         self.show_stop(self._session.move(_number(arg or "1")))
 
@@ -168,7 +168,7 @@ class Shell(Prompt):
         """print EXPR
         Evaluate an expression. Its side effects do not last.
         It sees the frame's variables, then the shown state, then the other frames' variables, and
-        also `round`, `stage`, `inbox` and `shown`.
+        also `round`, `stage`, `inbox`, `shown`, `requests`, `reports` and `timed_out`.
         """
         value = self._session.evaluate(expression := _expression(arg))
         if value.unset:
@@ -297,6 +297,22 @@ class Shell(Prompt):
             self.say(screens.causal_chain(session, session.trace.id_of(arg)), crop=True)
         else:
             self.say(screens.causal_summary(session), crop=True)
+
+    def do_events(self, arg: str) -> None:
+        """events [NUMBER|all]
+        List the requests and reports, or go to one of them.
+        Without `all`, the list has only the events around this stop.
+        """
+        if arg in ("", "all"):
+            self.say(screens.events(self._session, whole=bool(arg)), crop=True)
+        else:
+            self.show_stop(self._session.go_to_event(_number(arg.lstrip("#"))))
+
+    def do_schedule(self, _arg: str) -> None:
+        """schedule
+        List the moves of the run's schedule.
+        """
+        self.say(screens.schedule(self._session.trace), crop=True)
 
     def do_whatif(self, arg: str) -> None:
         """whatif [FAULT]

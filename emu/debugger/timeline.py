@@ -36,7 +36,7 @@ _ERRORS_WITHOUT_A_LINE = [
 
 
 class Timeline:
-    """One node's stops, numbered from 0: one for each round that it ran, or for each delivery."""
+    """One node's stops, numbered from 0: one for each time that the node ran."""
 
     def __init__(self, trace: Trace, code: Protocol | CodeUnavailable, node_id: int) -> None:
         self.trace, self.code, self.node_id = trace, code, node_id
@@ -161,6 +161,7 @@ class Timeline:
         step, network = self[index], self.trace.network
         inbox = {network.address(self.node_id, u): message for u, message in step.inbox.items()}
         given = {"round": step.round, "stage": self.stage(index), "inbox": inbox}
+        given |= {"requests": step.requests, "reports": step.reports, "timed_out": step.timed_out}
         return given | {network.clock: step.round}
 
     def evaluate(self, index: int, expression: Expression, selected: int | None = None) -> Value:

@@ -132,7 +132,7 @@ def _settings(point: GridPoint, model: str, params: dict[str, Any]) -> Row:
         if row.shape is Shape.TABLE:
             settings |= {f"{name}.{key}": each for key, each in value.items()}
         else:
-            is_normalized = row.shape is Shape.NUMBER or name == "needs"
+            is_normalized = row.shape in (Shape.NUMBER, Shape.LIST) and name != "measure"
             settings[name] = value if is_normalized else point.written[name]
     if not split_reference(protocol := point.written["protocol"]):
         settings["protocol"] = protocol.casefold()

@@ -36,6 +36,7 @@ VERSION = 1
 _MOST_RUNS = 200_000
 _KEYS = (*(key for key in SETTINGS if key != "description"), *FAULT_KINDS)
 
+_SWITCHES = [name for name, row in SETTINGS.items() if row.shape is Shape.SWITCH]
 _FIRST = ("protocol", "model", "problem", "graph", "params")
 
 
@@ -119,7 +120,7 @@ def _expand(grid: Mapping[str, Any], name: str | int, folder: Path) -> Iterator[
     for chosen in _combinations(choices):
         chosen["graph"], pattern = chosen.get("graph", (False, ""))
         # TOML has no None, so `delay = [false, "1..10"]` is how to run with and without.
-        written = {key: value for key, value in chosen.items() if value is not False}
+        written = {k: x for k, x in chosen.items() if x is not False or k in _SWITCHES}
         scenario = scenario_from(written, folder)
         file = Path(str(scenario.graph))
         if file.is_absolute() and not split_function_spec(scenario.graph):

@@ -1,5 +1,7 @@
 """Each setting of a run, as an axis of a sweep."""
 
+import json
+
 import pytest
 
 import emu
@@ -33,6 +35,10 @@ AXES = {
     ],
     'hide = [false, "n"]': [{}, {"hide": "n"}],
     'delay = [false, 3, "1..10"]': [{}, {"delay": 3}, {"delay": "1..10"}],
+    'delay = { default = 2, "0,1" = [1, 30] }': [
+        {"delay": {"default": 2, "0,1": ticks}} for ticks in (1, 30)
+    ],
+    'hide = [["rng"], ["n", "rng"]]': [{"hide": "rng"}, {"hide": ["n", "rng"]}],
     'slow = [2, "0,1"]': [{"slow": 2}, {"slow": "0,1"}],
     'synchronizer = ["alpha", "chatty.py"]': [{"synchronizer": s} for s in ("alpha", "chatty.py")],
     'crash = [[], ["1@1:0"], ["1@1:0", "3@0"]]': [
@@ -102,3 +108,21 @@ def test_a_setting_that_a_protocol_cannot_take_is_a_row(sweep, write, table):
 def test_a_misspelt_setting_is_refused_before_anything_runs(files, sweep, axis, complaint):
     done = sweep(files(axis))
     assert (done.exit_code, complaint in done.output) == (2, True), done.output
+
+
+def test_unruly_links_and_schedules_are_axes_too(sweep, write, table):
+    axes = {
+        "duplicate": [0, 1],
+        "reorder": [False, True],
+        "schedule": [["deliver 0,2#1"], ["lose 0,1#1"]],
+    }
+    grids = "".join(f"[[grid]]\n{key} = {json.dumps(values)}\n" for key, values in axes.items())
+    graph = "complete:n=6,weights=1..99"
+    shared = f'protocol = "async-bellman-ford"\ngraph = "{graph}"\nmeasure = "awake"\n'
+    sweep(write("s.toml", shared + grids))
+    runs = [{key: value} for key, values in axes.items() for value in values]
+    for row, setting in zip(table(), runs, strict=True):
+        result = emu.run("async-bellman-ford", graph, measure="awake", **setting)
+        figures = [result.ticks, result.lost_messages, result.measures["awake"]]
+        assert [int(row[x]) for x in ("ticks", "lost_messages", "measures.awake")] == figures
+    assert [row["reorder"] for row in table()] == ["", "", "false", "true", "", ""]

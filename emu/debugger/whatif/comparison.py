@@ -66,7 +66,7 @@ def _last_comparable(trace: Trace) -> float:
 
 
 def _actions(trace: Trace) -> Iterator[tuple[int, _Actions]]:
-    """Yield each round with what every node sent, showed, decided or returned in it."""
+    """Yield each round with what every node sent, reported, showed, decided or returned in it."""
     state: dict[tuple[int, str], bytes] = {}
     pack = Packer().pack_any
     for round, records in itertools.groupby(trace.rounds(), attrgetter("number")):
@@ -74,6 +74,8 @@ def _actions(trace: Trace) -> Iterator[tuple[int, _Actions]]:
         for record in records:
             for sender, receivers, message, _, _ in record.parcels:
                 actions[sender].append((receivers, message))
+            for v, reports in record.reports.items():
+                actions[v].append(("reports", reports))
             for v, name, value in _published(record):
                 if state.get((v, name)) != (packed := pack(value)):
                     state[v, name] = packed

@@ -27,6 +27,11 @@ def job_of(trace: Trace, code: Protocol | CodeUnavailable) -> Job:
     if isinstance(code, CodeUnavailable):
         raise InputError(f"that needs the run's code: {code}.")
     network, problem = trace.network, _problem(trace, code)
+    if not problem and any(record.requests for record in trace.rounds()):
+        raise InputError(
+            f"the nodes' users belong to the problem {trace.problem}, which a stored trace does "
+            "not load. Give emu debug the arguments of the run, in place of its trace."
+        )
     for traitor in network.faults.traitors.values():
         if traitor.liar:
             raise InputError(
