@@ -86,14 +86,18 @@ class Measuring:
         figures = {name: counter.value() for name, counter in self.counters.items()}
         if self._wants_stages:
             figures |= _costs_by_stage(result)
-        return _adding(result, figures)
+        return _with_figures(result, figures)
 
     def with_users(self, result: Result, trace: Path | None) -> Result:
         """Call the user's functions in turn, and return the result with their figures added."""
         for function in self._functions:
             arguments = [result, read_trace(trace)] if trace and _takes(function, 2) else [result]
-            result = _adding(result, _call(function, arguments))
+            result = _with_figures(result, _call(function, arguments))
         return result
+
+
+def is_built_in(measure: object) -> bool:
+    return isinstance(measure, str) and measure.strip().casefold() in (*COUNTED, STAGES)
 
 
 def load_measures(asked: Iterable[Any]) -> tuple[list[str], list[Callable[..., Any]]]:
@@ -101,8 +105,8 @@ def load_measures(asked: Iterable[Any]) -> tuple[list[str], list[Callable[..., A
     names, functions = [], []
     for entry in asked:
         if isinstance(entry, str | os.PathLike):
-            if (name := str(entry).strip().casefold()) in (*COUNTED, STAGES):
-                names.append(name)
+            if is_built_in(entry):
+                names.append(str(entry).strip().casefold())
                 continue
             if not (in_file := split_reference(str(entry))):
                 raise unknown("measure", entry, [*COUNTED, STAGES, "FILE.py:FUNCTION"])
@@ -110,7 +114,7 @@ def load_measures(asked: Iterable[Any]) -> tuple[list[str], list[Callable[..., A
         is_plain = callable(entry) and not inspect.iscoroutinefunction(entry)
         if not (is_plain and (_takes(entry, 1) or _takes(entry, 2))):
             raise InputError(
-                f"{_name(entry)} cannot be a measure. "
+                f"{_function_name(entry)} cannot be a measure. "
                 "Write one as `def name(result, trace): ...`, and return a number."
             )
         functions.append(entry)
@@ -139,13 +143,13 @@ def _takes(function: Callable[..., Any], count: int) -> bool:
     return True
 
 
-def _name(function: object) -> str:
+def _function_name(function: object) -> str:
     return getattr(function, "__name__", None) or brief(function)
 
 
 def _call(function: Callable[..., Any], arguments: Sequence[object]) -> dict[str, float | None]:
     """Call a user's measure, which returns a number or a mapping from names to numbers."""
-    name = _name(function)
+    name = _function_name(function)
     try:
         returned = function(*arguments)
     except MemoryError:
@@ -183,7 +187,7 @@ def _costs_by_stage(result: Result) -> dict[str, int]:
     return dict(figures)
 
 
-def _adding(result: Result, figures: Mapping[str, float | None]) -> Result:
+def _with_figures(result: Result, figures: Mapping[str, float | None]) -> Result:
     if taken := figures.keys() & result.measures.keys():
         raise InputError(f"two measures are called {min(taken)}. Give yours another name.")
     return attrs.evolve(result, measures={**result.measures, **figures})

@@ -117,6 +117,7 @@ def examples(a, b, c, d):
         "inputs": {"inputs": {"root": str(a)}},
         "faults": {"faults": {"crash": [Crash(b, 2).written, Crash(d, 1, ()).written]}},
         "reading": {"reading": {"weight": "none"}},
+        "measure": {"measure": ["awake", "congestion"]},
         "force": {"force": True},
         "description": {"description": "A test."},
     }

@@ -28,7 +28,7 @@ def on_cluster(
 ) -> Iterator[Submit]:
     """Connect to a Dask scheduler, and yield a function that submits tasks to it."""
     batch_id = uuid.uuid4().hex
-    with _without_dask_logs(), _connect(address) as client:
+    with _without_dask_logs(), _connect_to_scheduler(address) as client:
         if not client.nthreads():
             note(f"{address} has no workers yet. The work starts when one joins.")
         executor = client.get_executor(pure=False)
@@ -88,7 +88,7 @@ def _without_dask_logs() -> Iterator[None]:
         logging.disable(logging.NOTSET)
 
 
-def _connect(address: str) -> Any:
+def _connect_to_scheduler(address: str) -> Any:
     try:
         import distributed
     except ImportError:

@@ -113,7 +113,7 @@ class Breakpoints:
 
         def holds(condition: Expression, frame: FrameType) -> bool:
             nonlocal state_is_dirty
-            frames = [*_callers(frame), frame]
+            frames = [*_calling_protocol_frames(frame), frame]
             names = names_at(frames, -1, timeline.added_names(index), timeline[index].shown)
             value, dirties = condition.evaluate(names)
             state_is_dirty |= dirties
@@ -138,6 +138,6 @@ class Breakpoints:
         return passed
 
 
-def _callers(frame: FrameType) -> Iterator[FrameType]:
+def _calling_protocol_frames(frame: FrameType) -> Iterator[FrameType]:
     stack = reversed(list(traceback.walk_stack(frame.f_back)))
     return (caller for caller, _ in protocol_frames(stack))

@@ -18,7 +18,7 @@ def complete_argument(session: Session, command: str, typed: str) -> Completions
         case "node" | "outbox" | "why", _:
             return offer(typed, session.trace.labels)
         case "from" | "inbox", _:
-            return offer(typed, _senders(session))
+            return offer(typed, _sender_labels(session))
         case "whatif", [kind]:
             return offer(kind, (f"{each} " for each in KINDS))
         case "whatif", ["crash", label]:
@@ -26,7 +26,7 @@ def complete_argument(session: Session, command: str, typed: str) -> Completions
         case "whatif", ["replace", rest] if " " in rest:
             return complete_expression(session, rest)
         case "whatif", ["drop" | "replace", sender]:
-            return offer(sender, _senders(session))
+            return offer(sender, _sender_labels(session))
         case "break", ["stage", stage]:
             return offer(stage, session.stages())
         case "break", [place]:
@@ -50,5 +50,5 @@ def offer(typed: str, options: Iterable[object]) -> Completions:
     return typed, sorted({s for s in map(str, options) if s.startswith(typed) and s.isprintable()})
 
 
-def _senders(session: Session) -> list[object]:
+def _sender_labels(session: Session) -> list[object]:
     return [session.trace.labels[sender] for sender in session.step.inbox]

@@ -36,7 +36,7 @@ class Value:
     """The name that was not defined, if that is why the expression failed."""
 
 
-def _printed(value: object) -> str:
+def _shortened_repr(value: object) -> str:
     text = without_address(repr(dict(value) if isinstance(value, MappingProxyType) else value))
     return f"{text[:_LONGEST]}... ({len(text):,} characters)" if len(text) > _LONGEST else text
 
@@ -48,7 +48,7 @@ class Expression:
     text: str
     _tree: ast.Expression = attrs.field(eq=False)
     _code: CodeType = attrs.field(eq=False)
-    render: Callable[[object], str] = _printed
+    render: Callable[[object], str] = _shortened_repr
 
     @classmethod
     def parse(cls, text: str) -> Self:
@@ -69,22 +69,22 @@ class Expression:
 
     def evaluate(self, names: dict[str, Any]) -> tuple[Value, bool]:
         """Return the value, and whether evaluating it may have changed the objects in `names`."""
-        if isinstance(names.get("round"), int) and self._calls("round"):
+        if isinstance(names.get("round"), int) and self._calls_function("round"):
             del names["round"]  # the built-in function is meant
         # For speed: a condition is tried at every stop, and a fork takes milliseconds.
         if all(_only_reads(part, names) for part in ast.walk(self._tree)):
-            return self._value(names), False
+            return self._evaluate_in_place(names), False
         if not CAN_FORK:
-            return self._value(names), True
+            return self._evaluate_in_place(names), True
         with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # BLAS threads
             died = Value("it ended the Python process", failed=True)
-            return in_fork(lambda: self._value(names), if_it_dies=died), False
+            return in_fork(lambda: self._evaluate_in_place(names), if_it_dies=died), False
 
-    def _calls(self, function: str) -> bool:
+    def _calls_function(self, function: str) -> bool:
         called = (part.func for part in ast.walk(self._tree) if isinstance(part, ast.Call))
         return any(isinstance(name, ast.Name) and name.id == function for name in called)
 
-    def _value(self, names: dict[str, Any]) -> Value:
+    def _evaluate_in_place(self, names: dict[str, Any]) -> Value:
         try:
             with contextlib.redirect_stdout(io.StringIO()):
                 value = eval(self._code, names)

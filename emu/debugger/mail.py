@@ -71,12 +71,12 @@ class Mail:
         """Return a row for each distinct message received. In a clique, neighbours come first."""
         inbox, delivery = self._step.inbox, self._step.delivery
         senders_of: dict[str, list[int]] = {}
-        for sender in self._senders():
+        for sender in self._senders_neighbors_first():
             senders_of.setdefault(describe(inbox[sender]), []).append(sender)
         groups = list(senders_of.values())
         groups = groups if len(groups) <= _MOST_ROWS_IN_SHORT else groups[: _MOST_ROWS_IN_SHORT - 1]
         sent = f"  sent at tick {delivery.sent:,}" if delivery else ""
-        rows = [_row(inbox[us[0]], "from", self._names(us), sent, width) for us in groups]
+        rows = [_message_row(inbox[us[0]], "from", self._names(us), sent, width) for us in groups]
         if unlisted := len(inbox) - sum(map(len, groups)):
             rows.append(plain(f"and {unlisted:,} more; see `inbox`", QUIET))
         return rows
@@ -94,7 +94,7 @@ class Mail:
             ticks = sorted({tick for fate in fates for tick in fate.due})
             span = "..".join(f"{tick:,}" for tick in dict.fromkeys(ticks[:1] + ticks[-1:]))
             remark = f"  {bits:,} bits" + (f", due at {span}" if span else "")
-            rows.append(_row(message, "to", to, remark, width))
+            rows.append(_message_row(message, "to", to, remark, width))
         return at_most(_MOST_ROWS_IN_SHORT, rows, "see `outbox`")
 
     def refused(self, width: int) -> list[Text]:
@@ -103,19 +103,19 @@ class Mail:
             return []
         _, receivers, message, bits, _ = self._refused
         to = ["all"] if receivers is None else self._names(receivers)
-        return [_row(message, "to", to, f"  {bits:,} bits", width)]
+        return [_message_row(message, "to", to, f"  {bits:,} bits", width)]
 
     def lost(self) -> list[Text]:
         lost_to = [receiver for sender, receiver in self._step.lost if sender == self._id]
-        return self._both_ways(self._lost_from(), lost_to)
+        return self._from_and_to_rows(self._lost_from(), lost_to)
 
     def replaced(self) -> list[Text]:
         forged_to = [receiver for sender, receiver, _ in self._step.replaced if sender == self._id]
-        return self._both_ways(self._replaced_from(), forged_to)
+        return self._from_and_to_rows(self._replaced_from(), forged_to)
 
     def repeated(self) -> list[Text]:
         """Return rows for a message that the node has read before, and for those it sends twice."""
-        rows = self._both_ways([], [f.receiver for f in self._step.flights if f.duplicate])
+        rows = self._from_and_to_rows([], [f.receiver for f in self._step.flights if f.duplicate])
         faults, mine = self._network.faults, self._step.delivery
         if mine and (faults.duplicate or faults.schedule):
             earlier = self._deliveries_on_this_link(range(self._index))
@@ -146,10 +146,10 @@ class Mail:
     def inbox(self, *, only: int | None = None, whole: bool = False) -> list[Text]:
         """List the received messages: those from the node `only`, the first few, or all."""
         inbox, forged, entries = self._step.inbox, self._replaced_from(), []
-        for u in self._senders():
+        for u in self._senders_neighbors_first():
             bits = message_bits(as_it_arrived(inbox[u]))
             remarks = [("  replaced", FAULT)] if u in forged else []
-            entries.append((u, self._entry(u, inbox[u], bits, remarks)))
+            entries.append((u, self._table_entry(u, inbox[u], bits, remarks)))
         entries += [(u, (self._name(u), "", plain("lost", FAULT))) for u in self._lost_from()]
         return self._listing("inbox", "from", entries, only, whole=whole)
 
@@ -161,11 +161,13 @@ class Mail:
                 entries.append((self._id, ("all", f"{bits:,}", plain(describe(message)))))
                 continue
             for fate in fates:
-                entry = self._entry(fate.receiver, message, bits, fate.remarks())
+                entry = self._table_entry(fate.receiver, message, bits, fate.remarks())
                 entries.append((fate.receiver, entry))
         if parcel := self._refused:
             for _, u in links_of(parcel, self._network.n):
-                entries.append((u, self._entry(u, parcel[2], parcel[3], [("  refused", FAULT)])))
+                entries.append(
+                    (u, self._table_entry(u, parcel[2], parcel[3], [("  refused", FAULT)]))
+                )
         return self._listing("outbox", "to", entries, only, whole=whole)
 
     def _fates(self) -> Iterator[tuple[Parcel, list[_Fate]]]:
@@ -184,7 +186,7 @@ class Mail:
             else:
                 yield parcel, [_Fate(link[1], link in lost, forged.get(link)) for link in links]
 
-    def _senders(self) -> list[int]:
+    def _senders_neighbors_first(self) -> list[int]:
         return sorted(self._step.inbox, key=lambda sender: sender not in self._neighbors)
 
     def _lost_from(self) -> list[int]:
@@ -195,7 +197,7 @@ class Mail:
             return [delivery.sender] if delivery.replaced else []
         return [sender for sender, receiver, _ in self._step.replaced if receiver == self._id]
 
-    def _both_ways(self, senders: Sequence[int], receivers: Sequence[int]) -> list[Text]:
+    def _from_and_to_rows(self, senders: Sequence[int], receivers: Sequence[int]) -> list[Text]:
         sides = {"from": senders, "to": receivers}
         named = {way: listed(self._names(ids), _MOST_NAMED) for way, ids in sides.items() if ids}
         return [plain(f"{way} {names}", FAULT) for way, names in named.items()]
@@ -209,7 +211,7 @@ class Mail:
     def _names(self, ids: Sequence[int]) -> list[str]:
         return [*map(self._name, ids)]
 
-    def _entry(
+    def _table_entry(
         self, u: int, message: object, bits: int, remarks: Iterable[tuple[str, str]]
     ) -> _Entry:
         network = self._network
@@ -249,7 +251,7 @@ def _sending(flight: Flight) -> tuple[int, int]:
     return flight.sent, flight.nth
 
 
-def _row(message: object, way: str, names: Sequence[str], remark: str, width: int) -> Text:
+def _message_row(message: object, way: str, names: Sequence[str], remark: str, width: int) -> Text:
     """Format a message and the nodes at its other end, naming fewer nodes if room is short."""
     text = plain(describe(message), "bold")
     for most in range(_MOST_NAMED, 0, -1):

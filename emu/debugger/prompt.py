@@ -79,7 +79,7 @@ class Prompt(abc.ABC):
         self._repeated = line if command in self.repeatable else ""
         try:
             if command in self.commands():
-                getattr(self, _method(command))(argument.strip())
+                getattr(self, _method_name(command))(argument.strip())
             else:
                 self.default(line)
         except InputError as error:
@@ -100,10 +100,10 @@ class Prompt(abc.ABC):
         List the commands, or explain one.
         """
         if not arg:
-            self.say(map(self._summary, self.commands()))
+            self.say(map(self._summary_row, self.commands()))
             self.remark("An empty line repeats a move. Tab completes. `help COMMAND` says more.")
         elif (name := self.aliases.get(arg, arg)) in self.commands():
-            usage, *explanation = self._help(name)
+            usage, *explanation = self._help_lines(name)
             self.say([Text(usage, "bold"), *(Text(f"  {line}".rstrip()) for line in explanation)])
         else:
             raise unknown("command", arg, self.commands())
@@ -114,16 +114,16 @@ class Prompt(abc.ABC):
         """
         raise EOFError
 
-    def _help(self, command: str) -> list[str]:
-        return (inspect.getdoc(getattr(self, _method(command))) or "").split("\n")
+    def _help_lines(self, command: str) -> list[str]:
+        return (inspect.getdoc(getattr(self, _method_name(command))) or "").split("\n")
 
-    def _summary(self, command: str) -> Text:
-        usage, gist, *_ = self._help(command)
+    def _summary_row(self, command: str) -> Text:
+        usage, gist, *_ = self._help_lines(command)
         short = next((alias for alias, name in self.aliases.items() if name == command), "")
         return Text.assemble((f"{short:>2}  ", QUIET), (f"{usage:<20}", "bold"), gist)
 
 
-def _method(command: str) -> str:
+def _method_name(command: str) -> str:
     return f"do_{command.replace('-', '_')}"
 
 

@@ -70,20 +70,22 @@ def stop(session: Session, what_ifs: Sequence[str], width: int) -> Iterator[Text
     yield from section("what if", map(plain, what_ifs), CHANGED)
     moves = session.trace.network.faults.schedule
     if 1 <= step.round <= len(moves) and moves[step.round - 1].node == timeline.node_id:
-        yield from section("move", [_move(session.trace, step.round)])
+        yield from section("move", [_move_row(session.trace, step.round)])
     yield from section("traitor", _traitor_rows(session), FAULT)
     yield from section("at", _places(session, frames))
     if guest := timeline.guest(index):
         yield from section("guest", [plain(f"has run its round {guest.round:,}")])
     if step.requests:
-        yield from section("request", _values(step.requests, "from its user"))
+        yield from section("request", _value_rows(step.requests, "from its user"))
     elif step.timed_out:
         yield from section("timeout", [plain("no mail came in time, so receive returned None")])
     else:
         inbox = mail.received(room) or [_nothing()]
         yield from section("unread" if timeline.missed(index) else "in", inbox)
     yield from section("out", mail.sent(room) or [_nothing()])
-    yield from section("report", at_most(_MOST_SHOWN_ROWS, _values(step.reports), "see `events`"))
+    yield from section(
+        "report", at_most(_MOST_SHOWN_ROWS, _value_rows(step.reports), "see `events`")
+    )
     yield from section("refused", mail.refused(room), FAULT)
     yield from section("lost", mail.lost(), FAULT)
     yield from section("replaced", mail.replaced(), FAULT)
@@ -153,16 +155,16 @@ def _event_row(session: Session, event: Event) -> Text:
 
 
 def schedule(trace: Trace) -> list[Text]:
-    moves = [_move(trace, i) for i in range(1, len(trace.network.faults.schedule) + 1)]
+    moves = [_move_row(trace, i) for i in range(1, len(trace.network.faults.schedule) + 1)]
     return moves or [plain("this run has no schedule", QUIET)]
 
 
-def _move(trace: Trace, number: int) -> Text:
+def _move_row(trace: Trace, number: int) -> Text:
     move = trace.network.faults.schedule[number - 1].relabel(trace.labels.__getitem__)
     return Text.assemble((f"{number:,}. ", QUIET), plain(move.describe()))
 
 
-def _values(values: Sequence[object], remark: str = "") -> list[Text]:
+def _value_rows(values: Sequence[object], remark: str = "") -> list[Text]:
     return [plain(describe(x), "bold").append(f" {remark}".rstrip(), "not bold") for x in values]
 
 
@@ -214,8 +216,8 @@ def stack(session: Session) -> Iterator[Text]:
 
 
 def frame_rows(frame: Frame, *, selected: bool = True) -> Iterator[Text]:
-    yield Text.assemble("> " if selected else "  ", _where(frame))
-    yield Text.assemble("    ", plain(_code(frame), "bold" if selected else ""))
+    yield Text.assemble("> " if selected else "  ", _function_and_place(frame))
+    yield Text.assemble("    ", plain(_source_line(frame), "bold" if selected else ""))
 
 
 def listing(session: Session, first: int, last: int) -> Iterator[Text]:
@@ -231,7 +233,7 @@ def listing(session: Session, first: int, last: int) -> Iterator[Text]:
 
 
 def variables(frame: Frame) -> Iterator[Text]:
-    yield _where(frame)
+    yield _function_and_place(frame)
     for name, value in frame.variables.items():
         yield Text.assemble("  ", plain(name, "bold"), " = ", plain(value))
 
@@ -259,7 +261,10 @@ def _heading(session: Session, width: int) -> Text:
 def _shown(state: Mapping[str, object], news: Sequence[Change], width: int) -> list[Text]:
     """Lay out the values published with `node.show`, highlighting those that changed."""
     lit = {each.name for each in news}
-    items = (_item(name, describe(x), CHANGED if name in lit else "") for name, x in state.items())
+    items = (
+        _short_assignment(name, describe(x), CHANGED if name in lit else "")
+        for name, x in state.items()
+    )
     return at_most(_MOST_SHOWN_ROWS, flowed(items, width), "see `print shown`")
 
 
@@ -269,7 +274,7 @@ def _changes(shown: Sequence[Change], variables: Sequence[Change], width: int) -
     rows = [change(each.name, each.old, each.new, width) for each in changed]
     yield from section("changed", at_most(_MOST_CHANGES, rows, "see `locals` and `up`"))
     new = {each.name: each.new for each in (*shown, *variables) if each.old is None}
-    rows = flowed(itertools.starmap(_item, new.items()), width - len(_AND_MORE))
+    rows = flowed(itertools.starmap(_short_assignment, new.items()), width - len(_AND_MORE))
     if rows[_MOST_NEW_ROWS:]:
         rows[_MOST_NEW_ROWS - 1].append(_AND_MORE, QUIET)
     yield from section("new", rows[:_MOST_NEW_ROWS])
@@ -279,20 +284,20 @@ def _places(session: Session, frames: Sequence[Frame]) -> Iterator[Text]:
     """Yield the line where the node waits, after the protocol's own line if that is another."""
     own = [frame for frame in frames if session.source and frame.file == session.source.main]
     for frame in [*own[-1:], *(frame for frame in frames[-1:] if frame not in own)]:
-        yield _where(frame)
-        yield plain(f"  {_code(frame)}")
+        yield _function_and_place(frame)
+        yield plain(f"  {_source_line(frame)}")
 
 
-def _where(frame: Frame) -> Text:
+def _function_and_place(frame: Frame) -> Text:
     place = printable(Place(frame.file, frame.line))
     return Text.assemble(plain(frame.function, "green"), (f", {place}", QUIET))
 
 
-def _code(frame: Frame) -> str:
+def _source_line(frame: Frame) -> str:
     return linecache.getline(frame.file, frame.line).strip()
 
 
-def _item(name: str, value: str, style: str = "") -> Text:
+def _short_assignment(name: str, value: str, style: str = "") -> Text:
     item = Text.assemble(plain(f"{name}=", QUIET), plain(value, style))
     item.truncate(_WIDEST_ITEM, overflow="ellipsis")
     return item
@@ -304,9 +309,11 @@ def _nothing() -> Text:
 
 def causal_summary(session: Session) -> Iterator[Text]:
     """List the nodes in this stop's causal past, those with the most recent news first."""
-    network, past = session.trace.network, _past(session)
+    network, past = session.trace.network, _causal_past_here(session)
     others = counted(network.n - 1, "other node")
-    yield plain(f"By {_now(session)} can have heard of {len(past.news):,} of {others}.", "cyan")
+    yield plain(
+        f"By {_time_and_node(session)} can have heard of {len(past.news):,} of {others}.", "cyan"
+    )
     ages = {v: hop.sent.round for v, hop in sorted(past.news.items())}
     by_age = itertools.groupby(sorted(ages, key=lambda v: -ages[v]), ages.__getitem__)
     rows = [
@@ -324,11 +331,11 @@ def causal_chain(session: Session, origin: int) -> Iterator[Text]:
     if origin == session.timeline.node_id:
         yield plain(f"This is {session.name}. Name another, or none.", "cyan")
         return
-    if not (hops := list(_past(session).chain(origin))):
-        yield plain(f"By {_now(session)} has had no news of node {name(origin)}.", "cyan")
+    if not (hops := list(_causal_past_here(session).chain(origin))):
+        yield plain(f"By {_time_and_node(session)} has had no news of node {name(origin)}.", "cyan")
         return
     news = f"node {name(origin)} as of {session.clock} {hops[0].sent.round:,}"
-    yield plain(f"By {_now(session)} can have heard of {news}:", "cyan")
+    yield plain(f"By {_time_and_node(session)} can have heard of {news}:", "cyan")
     reading = {(hop.receiver, hop.read.index): hop for hop in hops}
     for v, step in trace.steps_of({hop.receiver for hop in hops}):
         if hop := reading.get((v, step.index)):
@@ -339,9 +346,9 @@ def causal_chain(session: Session, origin: int) -> Iterator[Text]:
             return
 
 
-def _past(session: Session) -> Past:
+def _causal_past_here(session: Session) -> Past:
     return causal_past(session.trace, session.timeline.node_id, session.step.index)
 
 
-def _now(session: Session) -> str:
+def _time_and_node(session: Session) -> str:
     return f"{session.clock} {session.step.round:,}, {session.name}"

@@ -93,7 +93,7 @@ class Session:
         known = {*dir(builtins), *self.names_here(), *(self.source.names if self.source else ())}
         for name in expression.free_names():
             if name not in known:
-                known |= self._shown_anywhere()
+                known |= self._names_shown_anywhere()
             if name in known:
                 continue
             if reason := self.timeline.why_no_code(self.index):
@@ -205,7 +205,7 @@ class Session:
         ahead = itertools.takewhile(self.timeline.has, itertools.count(self.index + 1))
         for index in ahead:
             if numbers := self.breakpoints.hits(self.timeline, index):
-                return self._hit(index, numbers)
+                return self._stop_at_hit(index, numbers)
         return self._go_to_end(forward=True)
 
     def run_back(self) -> str:
@@ -213,13 +213,13 @@ class Session:
         hits = [(index, self.breakpoints.hits(self.timeline, index)) for index in range(self.index)]
         for index, numbers in reversed(hits):
             if numbers:
-                return self._hit(index, numbers)
+                return self._stop_at_hit(index, numbers)
         return self._go_to_end(forward=False)
 
     def close(self) -> None:
         self.timeline.close()
 
-    def _shown_anywhere(self) -> set[str]:
+    def _names_shown_anywhere(self) -> set[str]:
         states = (state for round in self.trace.rounds() for state in round.shown.values())
         return {name for state in states for name in state}
 
@@ -227,7 +227,7 @@ class Session:
         variables = self.frame.variables if self.timeline.frames(self.index) else ()
         return [*variables, *self.step.shown, *self.timeline.added_names(self.index)]
 
-    def _hit(self, index: int, numbers: Iterable[int]) -> str:
+    def _stop_at_hit(self, index: int, numbers: Iterable[int]) -> str:
         self._stop_at(index)
         return "; ".join(f"hit #{n}, {self.breakpoints.numbered[n]}" for n in numbers)
 

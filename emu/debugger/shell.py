@@ -53,7 +53,7 @@ class Shell(Prompt):
         word = line.split()[0]
         if word.replace("-", "").isalpha():
             try:
-                self._session.check_names(_expression(line))
+                self._session.check_names(_parse_expression(line))
             except InputError:
                 if word not in self._session.names_here():
                     raise unknown("command", word, self.commands()) from None
@@ -76,19 +76,19 @@ class Shell(Prompt):
         A stop is the end of a round: the node has read its inbox and filled its outbox.
         Under delays, each message, request or timeout that wakes the node makes a stop.
         """
-        self.show_stop(self._session.move(_number(arg or "1")))
+        self.show_stop(self._session.move(_parse_number(arg or "1")))
 
     def do_back(self, arg: str) -> None:
         """back [N]
         Go N stops back.
         """
-        self.show_stop(self._session.move(-_number(arg or "1")))
+        self.show_stop(self._session.move(-_parse_number(arg or "1")))
 
     def do_goto(self, arg: str) -> None:
         """goto ROUND
         Go to the latest stop at or before a round, or tick.
         """
-        self.show_stop(self._session.go_to(_number(arg)))
+        self.show_stop(self._session.go_to(_parse_number(arg)))
 
     def do_continue(self, _arg: str) -> None:
         """continue
@@ -139,14 +139,14 @@ class Shell(Prompt):
         """up [N]
         Select the caller's frame.
         """
-        self._session.select_outer_frame(_number(arg or "1"))
+        self._session.select_outer_frame(_parse_number(arg or "1"))
         self.say(screens.frame_rows(self._session.frame))
 
     def do_down(self, arg: str) -> None:
         """down [N]
         Select the frame that this one called.
         """
-        self._session.select_outer_frame(-_number(arg or "1"))
+        self._session.select_outer_frame(-_parse_number(arg or "1"))
         self.say(screens.frame_rows(self._session.frame))
 
     def do_list(self, arg: str) -> None:
@@ -154,8 +154,10 @@ class Shell(Prompt):
         Show the source around the frame's line, or another.
         """
         first, _, last = arg.partition(",")
-        line = _number(first) if first else self._session.frame.line
-        lines = (line, _number(last)) if last else (line - _LISTED_AROUND, line + _LISTED_AROUND)
+        line = _parse_number(first) if first else self._session.frame.line
+        lines = (
+            (line, _parse_number(last)) if last else (line - _LISTED_AROUND, line + _LISTED_AROUND)
+        )
         self.say(list(screens.listing(self._session, *lines)) or [plain("no such lines")])
 
     def do_locals(self, _arg: str) -> None:
@@ -170,7 +172,7 @@ class Shell(Prompt):
         It sees the frame's variables, then the shown state, then the other frames' variables, and
         also `round`, `stage`, `inbox`, `shown`, `requests`, `reports` and `timed_out`.
         """
-        value = self._session.evaluate(expression := _expression(arg))
+        value = self._session.evaluate(expression := _parse_expression(arg))
         if value.unset:
             self._session.check_names(expression)
             raise InputError(
@@ -208,7 +210,7 @@ class Shell(Prompt):
         """watch EXPR
         Show a value at each stop, and break when it changes.
         """
-        self._add(Watch(_expression(arg)))
+        self._add(Watch(_parse_expression(arg)))
 
     def do_break(self, arg: str) -> None:
         """break [WHERE]
@@ -219,7 +221,7 @@ class Shell(Prompt):
         break if EXPR                 at each stop where EXPR is true
         """
         if arg:
-            self._add(self._breakpoint(arg))
+            self._add(self._parse_breakpoint(arg))
             return
         points = self._session.breakpoints.numbered.items()
         self.say([plain(f"#{n}, {point}") for n, point in points] or [plain("nothing is set")])
@@ -229,23 +231,23 @@ class Shell(Prompt):
         Remove these breaks and watches, or all.
         """
         points = self._session.breakpoints
-        for number in [_number(n.lstrip("#")) for n in arg.split()] or list(points.numbered):
+        for number in [_parse_number(n.lstrip("#")) for n in arg.split()] or list(points.numbered):
             points.remove(number)
             self.remark(f"cleared #{number}")
 
-    def _breakpoint(self, arg: str) -> Breakpoint:
+    def _parse_breakpoint(self, arg: str) -> Breakpoint:
         """Parse the argument of `break`."""
         session = self._session
         kind, _, rest = arg.partition(" ")
         if kind == "if":
-            return When(_expression(rest))
+            return When(_parse_expression(rest))
         if kind == "stage":
             point, stages = AtStage(rest.strip().strip("'\"")), session.stages()
             if not any(map(point.covers, stages)):
                 raise unknown("stage", point.name, stages)
             return point
         try:
-            return self._at_line(arg)
+            return self._parse_line_breakpoint(arg)
         except InputError:
             if self._is_a_value(arg):
                 raise InputError(
@@ -257,20 +259,20 @@ class Shell(Prompt):
     def _is_a_value(self, typed: str) -> bool:
         """Return whether the text is an expression over variables that the protocol has."""
         try:
-            self._session.check_names(expression := _expression(typed))
+            self._session.check_names(expression := _parse_expression(typed))
         except InputError:
             return False
         is_place = typed.endswith(".py") or re.match(r"[\w.]+( *,| +if\b)", typed)
         return bool(expression.free_names()) and not is_place
 
-    def _at_line(self, arg: str) -> AtLine:
+    def _parse_line_breakpoint(self, arg: str) -> AtLine:
         session = self._session
         if not (parts := re.fullmatch(r"([\w./:\\\[\]-]+)(?:(?: *,| +if\b)(.+))?", arg)):
             raise InputError("break takes LINE, FILE:LINE, FUNCTION, `stage NAME` or `if EXPR`.")
         if not session.source:
             raise InputError(f"there are no lines to break at: {session.timeline.code}.")
         file = session.frame.file if session.timeline.frames(session.index) else session.source.main
-        condition = _expression(parts[2]) if parts[2] else None
+        condition = _parse_expression(parts[2]) if parts[2] else None
         return AtLine(session.source.find(parts[1], file), condition)
 
     def _add(self, point: Breakpoint) -> None:
@@ -306,7 +308,7 @@ class Shell(Prompt):
         if arg in ("", "all"):
             self.say(screens.events(self._session, whole=bool(arg)), crop=True)
         else:
-            self.show_stop(self._session.go_to_event(_number(arg.lstrip("#"))))
+            self.show_stop(self._session.go_to_event(_parse_number(arg.lstrip("#"))))
 
     def do_schedule(self, _arg: str) -> None:
         """schedule
@@ -352,13 +354,13 @@ class Shell(Prompt):
         self.remark(f"Run it with: {command_line(['emu', 'run', path])}", "")
 
 
-def _number(text: str) -> int:
+def _parse_number(text: str) -> int:
     if not re.fullmatch(r"[0-9]{1,18}", digits := text.strip().replace(",", "")):
         raise InputError(f"expected a whole number, 0 or more, not {text.strip()!r}.")
     return int(digits)
 
 
-def _expression(text: str) -> Expression:
+def _parse_expression(text: str) -> Expression:
     if not text.strip():
         raise InputError("an expression is missing, as in: print len(inbox)")
     return Expression.parse(text)

@@ -50,6 +50,7 @@ class SourceIndex:
         return sorted({function.name for file in self.files for function in _functions(file)})
 
     def places(self) -> list[str]:
+        """List the functions and files that `break` can name."""
         return [*self.function_names(), *map(source_name, self.files)]
 
     @functools.cached_property
@@ -65,7 +66,7 @@ class SourceIndex:
     def find(self, location: str, current_file: str) -> Place:
         """Return the line that [FILE:]LINE, [FILE:]FUNCTION or CLASS.METHOD refers to."""
         name, _, target = location.rpartition(":")
-        files = [self._file(name, current_file)] if name else [current_file, *self.files]
+        files = [self._find_file(name, current_file)] if name else [current_file, *self.files]
         if target.isdecimal():
             return _statement_at(files[0], int(target))
         owner, _, function_name = target.rpartition(".")
@@ -76,7 +77,7 @@ class SourceIndex:
         ordinary = [name for name in self.function_names() if not name.startswith("__")]
         raise unknown("function", target, ordinary)
 
-    def _file(self, name: str, current_file: str) -> str:
+    def _find_file(self, name: str, current_file: str) -> str:
         parts = Path(name.removesuffix(".py") + ".py").parts
         for file in (current_file, *self.files):
             if Path(file).parts[-len(parts) :] == parts or name == cell_name(file):

@@ -48,7 +48,7 @@ class Timeline:
         self._replayed = 0
         self._diverged: tuple[int, Diverged] | None = None
         # Without these, each step forward would replay again to compare with the stop before.
-        self.frames = functools.lru_cache(_CACHED_STOPS)(self._frames)
+        self.frames = functools.lru_cache(_CACHED_STOPS)(self._snapshot_frames)
         self.value = functools.lru_cache(_CACHED_STOPS)(self._value)
         if not self.has(0):
             raise InputError(f"{trace.path} ends before its first whole round.")
@@ -74,14 +74,14 @@ class Timeline:
 
     def index_at(self, round: int, record: int = sys.maxsize) -> int:
         """Return the latest stop at or before a round and, within a tick, a record of the trace."""
-        while _when(self._steps[-1]) < (round, record) and self.has(len(self._steps)):
+        while _round_and_record(self._steps[-1]) < (round, record) and self.has(len(self._steps)):
             pass
-        return max(0, bisect.bisect_right(self._steps, (round, record), key=_when) - 1)
+        return max(0, bisect.bisect_right(self._steps, (round, record), key=_round_and_record) - 1)
 
     def stops_in(self, round: int) -> range:
         """Return the stops of a round. There is at most one, but a tick can have several."""
         last = self.index_at(round)
-        first = bisect.bisect_left(self._steps, (round, 0), key=_when)
+        first = bisect.bisect_left(self._steps, (round, 0), key=_round_and_record)
         return range(first, last + 1 if self[last].round <= round else first)
 
     def stage(self, index: int) -> str:
@@ -191,7 +191,7 @@ class Timeline:
             self._replay.close()
         self._replay, self._replayed = None, 0
 
-    def _frames(self, index: int) -> list[Frame]:
+    def _snapshot_frames(self, index: int) -> list[Frame]:
         return snapshot(self.stack(index))
 
     def _value(self, index: int, expression: Expression) -> Value:
@@ -217,7 +217,7 @@ class Timeline:
         return self._replay
 
 
-def _when(step: Step) -> tuple[int, int]:
+def _round_and_record(step: Step) -> tuple[int, int]:
     return step.round, step.index
 
 

@@ -149,7 +149,6 @@ class Scenario:
         "NAME|FILE.py:FUNCTION",
         default=(),
         parse=_measures,
-        traced=False,
     )
     force: bool | None = _remark(Shape.SWITCH, "Start even if memory looks short.", parse=_switch)
     description: str = _remark(Shape.TEXT, "What `emu list` shows.", default="", has_flag=False)

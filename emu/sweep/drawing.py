@@ -46,13 +46,13 @@ def draw(plot: Plot, lines: Sequence[Series], folder: Path) -> None:
         mpl.rcParams["text.parse_math"] = False  # a $ in a file's name is a $
         mpl.rcParams["svg.fonttype"], mpl.rcParams["svg.hashsalt"] = "none", "emu"
         mpl.rcParams["pdf.fonttype"] = 42  # publishers refuse Type 3 fonts
-        figure = _figure(plot, lines)
+        figure = _make_figure(plot, lines)
         for format, metadata in _UNDATED.items():
             with replacing(folder / f"{plot.name}.{format}") as draft:
                 figure.savefig(draft, format=format, metadata=metadata, bbox_inches="tight")
 
 
-def _figure(plot: Plot, lines: Sequence[Series]) -> Figure:
+def _make_figure(plot: Plot, lines: Sequence[Series]) -> Figure:
     figure = Figure(figsize=(4.8, 3.0))
     axes = figure.add_subplot()
     measured: list[Line2D] = []
@@ -70,8 +70,8 @@ def _figure(plot: Plot, lines: Sequence[Series]) -> Figure:
             fitted.append(Line2D([], [], linestyle="none", label=""))
     _scale(axes, plot, lines)
     axes.set_title(_printable(plot.title), fontsize=9.5, loc="left")
-    axes.set_xlabel(_label(plot.x.text) if plot.xlabel is None else _printable(plot.xlabel))
-    axes.set_ylabel(_label(plot.y.text) if plot.ylabel is None else _printable(plot.ylabel))
+    axes.set_xlabel(_axis_label(plot.x.text) if plot.xlabel is None else _printable(plot.xlabel))
+    axes.set_ylabel(_axis_label(plot.y.text) if plot.ylabel is None else _printable(plot.ylabel))
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(color="0.9", lw=0.6)
     axes.set_axisbelow(True)
@@ -114,15 +114,15 @@ def _scale(axes: Axes, plot: Plot, lines: Sequence[Series]) -> None:
     if axes.get_xscale() == "linear" and all(x.is_integer() for x in xs):
         axes.xaxis.set_major_locator(ticker.MaxNLocator(_FEW_TICKS, integer=True))
     for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: _number(value)))
+        axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: _tick_label(value)))
         axis.set_minor_formatter(ticker.NullFormatter())
 
 
-def _number(value: float) -> str:
+def _tick_label(value: float) -> str:
     return f"{value:,.6g}" if abs(value) < 1e5 else ticker.EngFormatter(sep=" ")(value)
 
 
-def _label(quantity: str) -> str:
+def _axis_label(quantity: str) -> str:
     return _LABELS.get(quantity) or _pretty(re.sub(r"^[a-z]+\.", "", quantity))
 
 

@@ -42,7 +42,7 @@ class ResultsFolder:
 
     def missing(self, *, retry: bool) -> list[PlannedRun]:
         """Return the runs that have no result. With `retry`, killed runs count as well."""
-        return [run for run in self.runs if self._lacks(run.task, retry)]
+        return [run for run in self.runs if self._needs_running(run.task, retry)]
 
     def complete(self, submit: Submit, update: Callable[[str], None], *, retry: bool) -> None:
         """Run what is missing. However this ends, results.csv then has every finished run."""
@@ -50,7 +50,7 @@ class ResultsFolder:
         by_key = {run.task.key: run for run in missing}
         graphs = {run.diameter.key: run.diameter for run in self.runs if run.diameter}
         tasks = [run.task for run in missing]
-        tasks += [task for task in graphs.values() if self._lacks(task, retry)]
+        tasks += [task for task in graphs.values() if self._needs_running(task, retry)]
         done, bad, due = len(self.runs) - len(missing), 0, 0.0
         try:
             for finished in as_finished(tasks, submit):
@@ -73,7 +73,7 @@ class ResultsFolder:
         finally:
             self._write_table()
 
-    def _lacks(self, task: Task, retry: bool) -> bool:
+    def _needs_running(self, task: Task, retry: bool) -> bool:
         record = self._journal.records.get(task.key)
         return not record or (retry and record.outcome.get("status") == Status.KILLED)
 
@@ -112,8 +112,10 @@ def open_folder(
         if opened.damaged_lines:
             note(f"{journal.FILE}: skipped {counted(opened.damaged_lines, 'damaged line')}")
         folder = ResultsFolder(path, runs, opened, note)
-        before = {_text(record.settings) for record in unused}
-        if stale := sum(_text(run.settings) in before for run in folder.missing(retry=False)):
+        before = {_canonical_json(record.settings) for record in unused}
+        if stale := sum(
+            _canonical_json(run.settings) in before for run in folder.missing(retry=False)
+        ):
             note(f"Running {counted(stale, 'row')} again, as the code or the graph has changed.")
         kept = [(run, opened.records.get(run.task.key)) for run in runs]
         if edited := sum(1 for run, record in kept if record and record.code not in ("", run.code)):
@@ -124,5 +126,5 @@ def open_folder(
         yield folder
 
 
-def _text(settings: Mapping[str, object]) -> str:
+def _canonical_json(settings: Mapping[str, object]) -> str:
     return json.dumps(settings, sort_keys=True)

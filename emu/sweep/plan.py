@@ -112,6 +112,7 @@ def _distinct(scenarios: Iterable[Scenario], *fields: str) -> dict[str, Scenario
 
 
 def _values_of(scenario: Scenario, fields: Iterable[str]) -> str:
+    """Return some fields of a scenario as text, which can be the key of a dict."""
     return repr([getattr(scenario, field) for field in fields])
 
 

@@ -150,6 +150,7 @@ def _choices(key: str, value: object) -> list[Any]:
 
 
 def _choices_in_table(table: str, name: str, value: object) -> list[Any]:
+    """Return all the values that one entry of a table, such as `params.k`, takes."""
     kind = FAULT_KINDS.get(name.strip().casefold())
     is_fault_list = table == "faults" and not (kind and kind.is_probability)
     if table in ("inputs", "ports") and isinstance(value, list):  # false may be an input

@@ -110,6 +110,7 @@ def status_columns(status: Status, detail: str) -> Row:
 
 
 def _diameter(scenario: Scenario) -> Row:
+    """Load a scenario's graph, and return the column `diameter`."""
     try:
         loaded = load_graph(scenario.graph, ReadOptions(**scenario.reading))
     except InputError:

@@ -8,6 +8,7 @@ import pytest
 
 import emu
 from emu.debugger.whatif import branches
+from emu.jobs.scenario_file import read_scenario
 
 SUMS = """
 import emu
@@ -247,3 +248,12 @@ def test_a_stored_trace_is_not_judged_by_a_problem_from_a_file(debug, saved, wri
     write("mis.py", "import emu\nP = emu.Problem('any', '', lambda _: emu.Verdict(True, 'ok'))")
     emu.run("luby-mis", "path:n=3", problem="mis.py", trace="t.trace")
     assert "before   valid: ok\nnow      not judged" in debug("t.trace", "whatif crash")[1]
+
+
+def test_a_stored_trace_branches_without_loading_its_measures(debug, write):
+    file = write("mine.py", "def one(result): return 1")
+    measures = ["awake", "mine.py:one", lambda result: 2]
+    emu.run("bfs", "path:n=3", measure=measures, trace="t.trace")
+    file.write_text("raise SystemExit('loaded')")
+    debug("t.trace --node 1 --round 1", "whatif drop", "save branch")
+    assert read_scenario(Path("branch.toml")).measure == ("awake",)

@@ -115,6 +115,7 @@ class Branches:
 
 
 def _given_params(job: Job) -> dict[str, object]:
+    """Return the parameters that the scenario sets to other values than their defaults."""
     given = job.protocol.without_defaults(job.params)
     return {name: given[name] for name in job.scenario.params if name in given}
 
@@ -144,6 +145,7 @@ def _verify(scenario: Scenario, job: Job, trace: Trace) -> None:
 
 
 def _outcome(trace: Trace) -> object:
+    """Summarise how a run ended, in a form that can be compared with another run's."""
     if not (end := trace.ending):
         return None
     return (end.error.kind, end.error.node, end.error.round) if end.error else repr(end.result)

@@ -28,8 +28,10 @@ def comparison(before: Trace, now: Trace, width: int) -> Iterator[Text]:
     yield from section("differ", _differing_nodes(now, first_differences(before, now)))
     old, new = (trace.ending.result if trace.ending else None for trace in (before, now))
     if old and new:
-        yield from section("outputs", _outputs(old["outputs"], new["outputs"], width - MARGIN))
-        yield from section("cost", [plain(", ".join(_costs(old, new)))])
+        yield from section(
+            "outputs", _changed_output_rows(old["outputs"], new["outputs"], width - MARGIN)
+        )
+        yield from section("cost", [plain(", ".join(_cost_phrases(old, new)))])
     was, verdict = _verdict(before), _verdict(now)
     if was and was != verdict:
         yield from section("before", [was])
@@ -76,14 +78,14 @@ def _actions(trace: Trace) -> Iterator[tuple[int, _Actions]]:
                 actions[sender].append((receivers, message))
             for v, reports in record.reports.items():
                 actions[v].append(("reports", reports))
-            for v, name, value in _published(record):
+            for v, name, value in _published_values(record):
                 if state.get((v, name)) != (packed := pack(value)):
                     state[v, name] = packed
                     actions[v].append((name, packed))
         yield round, actions
 
 
-def _published(record: RecordedRound) -> Iterator[tuple[int, str, object]]:
+def _published_values(record: RecordedRound) -> Iterator[tuple[int, str, object]]:
     for v, shown in record.shown.items():
         yield from ((v, f"shows {name}", value) for name, value in shown.items())
     yield from ((v, "decides", value) for v, value in record.decided.items())
@@ -103,7 +105,7 @@ def _differing_nodes(trace: Trace, firsts: Mapping[int, int]) -> Iterator[Text]:
         yield plain(f"{len(firsts):,} of {counted(network.n, 'node')} in the end", QUIET)
 
 
-def _outputs(old: Mapping[str, Any], new: Mapping[str, Any], width: int) -> list[Text]:
+def _changed_output_rows(old: Mapping[str, Any], new: Mapping[str, Any], width: int) -> list[Text]:
     changed = [
         plain(f"{label}: {brief(now)}").append(plain(f" (was {brief(old[label])})", QUIET))
         for label, now in new.items()
@@ -115,7 +117,7 @@ def _outputs(old: Mapping[str, Any], new: Mapping[str, Any], width: int) -> list
     return rows or [plain("the same", QUIET)]
 
 
-def _costs(old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[str]:
+def _cost_phrases(old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[str]:
     for noun in ("round", "message"):
         was, now = old[f"{noun}s"], new[f"{noun}s"]
         yield counted(now, noun) + (f" (was {was:,})" if was != now else "")

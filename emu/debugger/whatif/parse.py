@@ -25,7 +25,7 @@ def parse_what_if(session: Session, typed: str) -> Fault:
             fault = _cut_of_message(session, session.sender(rest.strip()))
         case "replace":
             sender, value = _sender_and_value(session, rest.strip())
-            fault = Replacement(_cut_of_message(session, sender), _message(session, value))
+            fault = Replacement(_cut_of_message(session, sender), _parse_message(session, value))
         case "crash":
             fault = _crash(session, rest.strip())
         case _:
@@ -52,7 +52,7 @@ def _sender_and_value(session: Session, typed: str) -> tuple[int, str]:
     return session.trace.id_of(label), value
 
 
-def _message(session: Session, typed: str) -> Message:
+def _parse_message(session: Session, typed: str) -> Message:
     try:
         return Wire().carry(ast.literal_eval(_literal(session, typed)))[0]
     except ProtocolError as error:

@@ -14,6 +14,7 @@ from emu.jobs.declaration import Protocol
 from emu.jobs.fault_plan import fault_table
 from emu.jobs.job import Job
 from emu.jobs.scenario import Scenario
+from emu.measures import is_built_in
 from emu.problems import Problem, find_problem
 from emu.problems.lookup import known_problems
 from emu.support.text.ordering import natural_order
@@ -42,7 +43,8 @@ def job_of(trace: Trace, code: Protocol | CodeUnavailable) -> Job:
     settings: dict[str, Any] = {
         **trace.settings,
         "faults": fault_table(faults),
-        "synchronizer": _source(code.synchronizer) if code.synchronizer else None,
+        "measure": list(filter(is_built_in, trace.settings.get("measure", ()))),
+        "synchronizer": _name_or_function(code.synchronizer) if code.synchronizer else None,
     }
     if list(network.labels) != natural_order(network.labels):
         settings.setdefault("ids", "shuffled")  # which version 1 does not say
@@ -59,7 +61,7 @@ def job_of(trace: Trace, code: Protocol | CodeUnavailable) -> Job:
     usual_bandwidth = default_bandwidth(network.model, network.naming.id_bound or network.n)
     is_usual = not network.model.bounded or network.bandwidth == usual_bandwidth
     scenario = Scenario(
-        _source(code),
+        _name_or_function(code),
         _graph(trace, with_parents="parent" in needs),
         model=str(network.model),
         seed=network.seed,
@@ -76,7 +78,7 @@ def job_of(trace: Trace, code: Protocol | CodeUnavailable) -> Job:
     return attrs.evolve(job, protocol=code, problem=problem, network=as_recorded)
 
 
-def _source(code: Protocol) -> ProtocolSource:
+def _name_or_function(code: Protocol) -> ProtocolSource:
     return code.name if code.registered else code.function
 
 
