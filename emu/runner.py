@@ -149,7 +149,9 @@ def _result(job: Job, emulation: Emulation[Any]) -> Result:
     history = emulation.history
     outputs, verdict = judge_run(job, judged, ledger.total, history)
     if objection := emulation.objection():
-        verdict = Verdict(False, objection[1], witness=[network.labels[objection[0]]])
+        round, witness = objection.guest_round, [network.labels[objection.node]]
+        measures = {} if round is None else {"wrong_guest_round": round}
+        verdict = Verdict(False, objection.reason, witness=witness, measures=measures)
     return Result(
         protocol=job.protocol.name,
         model=network.model,

@@ -67,5 +67,22 @@ def open_shell(
     ):
         shell = Shell(session, branches, script)
         shell.say(screens.greeting(trace))
-        shell.show_stop(session.go_to(start.round, record=start.record))
+        remark = session.go_to(start.round, record=start.record)
+        if node is None and round is None:
+            remark = _go_to_wrong_guest_round(session) or remark
+        shell.show_stop(remark)
         shell.interact()
+
+
+def _go_to_wrong_guest_round(session: Session) -> str:
+    """If a synchroniser gave this node's guest wrong mail, go to that stop and return the verdict.
+
+    The trace does not hold the guest's rounds, so the stop is found by replaying the node.
+    """
+    timeline, end = session.timeline, session.trace.ending
+    if end and end.result and (round := end.result.get("measures", {}).get("wrong_guest_round")):
+        for index in range(session.index):
+            if (guest := timeline.guest(index)) and guest.round >= round:
+                session.move(index - session.index)
+                return f"WRONG: {end.result['verdict']}"
+    return ""

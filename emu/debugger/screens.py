@@ -48,7 +48,8 @@ def greeting(trace: Trace) -> Iterator[Text]:
         advice = "Move i happens at tick i, and `schedule` lists them"
         yield plain(f"The run follows a schedule of {counted(moves, 'move')}. {advice}.", QUIET)
     elif delays := network.delays:
-        span = f"{delays.shortest}..{delays.longest} ticks"
+        span = counted(delays.longest, "tick")
+        span = span if delays.shortest == delays.longest else f"{delays.shortest}..{span}"
         span += " unless their link has its own delay" if delays.links else ""
         yield plain(f"Messages take {span}, and each delivery is a stop.", QUIET)
     if trace.synchronizer:

@@ -13,7 +13,7 @@ from emu.engine.actor import Actor
 from emu.engine.barrier import Barrier
 from emu.engine.costs import Ledger
 from emu.engine.diagnostics import non_termination
-from emu.engine.errors import BitBudgetError, MessageBudgetError, ProtocolError
+from emu.engine.errors import BitBudgetError, MessageBudgetError, Objection, ProtocolError
 from emu.engine.faults import FaultyLinks
 from emu.engine.history import History, HistoryLog
 from emu.engine.mail import Parcel
@@ -92,7 +92,7 @@ class Emulation(abc.ABC, Generic[A]):
     def history(self) -> History:
         return tuple(self._history.events)
 
-    def objection(self) -> tuple[int, str] | None:
+    def objection(self) -> Objection | None:
         """Return a node and a reason if the finished run is wrong whatever its outputs are."""
         return None
 

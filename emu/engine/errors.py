@@ -86,3 +86,13 @@ class MessageBudgetError(ProtocolError):
 
 class BitBudgetError(ProtocolError):
     """The run sent more bits than it was allowed."""
+
+
+@attrs.frozen
+class Objection:
+    """The engine's own finding that a finished run is wrong, whatever its outputs are."""
+
+    node: int
+    reason: str
+    guest_round: int | None = None
+    """The round in which a synchroniser gave its guest the wrong mail."""

@@ -150,3 +150,26 @@ def test_a_forgery_opens_where_it_is_believed_and_can_be_taken_away(write, debug
     _, branch, _ = debug("s.toml", "whatif drop", "save honest")
     assert "now      valid" in branch
     assert emu.run("honest.toml").valid
+
+
+def test_a_wrong_synchroniser_opens_where_the_guest_misses_its_mail(write, debug):
+    forgetful = """
+        from protocols.synchronizers.alpha import alpha
+
+        class Forgetful:
+            def __init__(self, guest):
+                self.guest = guest
+            def __getattr__(self, name):
+                return getattr(self.guest, name)
+            def step(self, inbox):
+                return self.guest.step({} if self.guest.round == 1 else inbox)
+
+        async def forgetful(node, guest):
+            return await alpha(node, Forgetful(guest))
+        """
+    write("forgetful.py", forgetful)
+    write("p.py", "async def p(node):\n  for _ in range(5): await node.exchange(1)")
+    opening, before = debug("p.py --graph path:n=2 --synchronizer forgetful.py", "back")
+    assert "WRONG: the synchroniser is wrong: in round 2, the guest at node 0" in opening
+    assert "has run its round 2" in opening
+    assert "has run its round 1" in before

@@ -130,11 +130,10 @@ def synchronized(program: Program, synchronizer: Synchronizer) -> Program:
     return host
 
 
-def wrong_inbox(network: Network, logs: Sequence[GuestLog | None]) -> tuple[int, str] | None:
+def wrong_inbox(network: Network, logs: Sequence[GuestLog | None]) -> Objection | None:
     """Find the first guest that got other mail in a round than was sent to it the round before.
 
-    Return its node and a sentence that says so. If there is none, then by induction every guest
-    has had the inboxes of the run in rounds.
+    If there is none, then by induction every guest has had the inboxes of the run in rounds.
     """
     sent: dict[tuple[int, int, int], Message] = {}
     received: dict[tuple[int, int, int], Message] = {}
@@ -156,5 +155,6 @@ def wrong_inbox(network: Network, logs: Sequence[GuestLog | None]) -> tuple[int,
         else:
             continue
         guest = f"the guest at node {network.labels[v]}"
-        return v, f"the synchroniser is wrong: in round {round}, {guest} {problem}"
+        reason = f"the synchroniser is wrong: in round {round}, {guest} {problem}"
+        return Objection(v, reason, guest_round=round)
     return None

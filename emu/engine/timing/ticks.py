@@ -11,6 +11,7 @@ from typing import TypeAlias
 from emu.engine.actor import AsynchronousActor
 from emu.engine.diagnostics import non_termination
 from emu.engine.emulation import Emulation
+from emu.engine.errors import Objection
 from emu.engine.faults import Damage
 from emu.engine.history import HistoryStep, step_events
 from emu.engine.network import Network
@@ -64,13 +65,14 @@ class InTicks(Emulation[AsynchronousActor]):
         yield from super().notes()
         yield from self._queue.notes()
 
-    def objection(self) -> tuple[int, str] | None:
+    def objection(self) -> Objection | None:
         for v, requests in self._requests_under_way.items():
             if requests and not self.actors[v].crashed:
-                return v, (
+                reason = (
                     f"node {self._network.labels[v]} returned before it had received its "
                     f"user's request {reprlib.repr(requests[0])}"
                 )
+                return Objection(v, reason)
         if self._log_guests:
             return wrong_inbox(self._network, [actor.guest_log for actor in self.actors])
         return None
