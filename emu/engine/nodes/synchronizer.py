@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 from emu.engine.diagnostics.non_termination import too_many_rounds
 from emu.engine.diagnostics.source_lines import innermost_place
+from emu.engine.errors import Objection
 from emu.engine.faults import links_of
 from emu.engine.mail import NO_MAIL, Parcel
 from emu.engine.network import Network
