@@ -66,9 +66,7 @@ class Verdict:
     def __attrs_post_init__(self) -> None:
         is_list = isinstance(self.events, Sequence)
         if not (is_list and all(isinstance(event, Event) for event in self.events)):
-            raise InputError(
-                "the events of a verdict have to be a list of entries of answer.history."
-            )
+            raise InputError("the events of a verdict are a list of entries of answer.history.")
         if not self.witness and self.events:
             nodes = tuple(dict.fromkeys(event.node for event in self.events))
             object.__setattr__(self, "witness", nodes)  # the class is frozen
