@@ -8,7 +8,7 @@ import emu
 from emu import Node
 from protocols.primitives.leader import CliqueLeader
 from protocols.primitives.routing import route
-from protocols.primitives.time_model import Measures, seconds_for_sums
+from protocols.primitives.time_model import Measures
 
 Load: TypeAlias = Literal["all-to-one", "all-to-all", "one-partner", "random"]
 
@@ -22,7 +22,8 @@ def _item_count(measures: Measures) -> int:
     models="clique",
     problem="routing",
     memory=lambda measures: 1600 * _item_count(measures),
-    seconds=lambda measures: _item_count(measures) / 14_000 + seconds_for_sums(measures, 20),
+    seconds=lambda measures: _item_count(measures) / 14_000,
+    rounds="60",
     instead="load=all-to-one",
 )
 async def lenzen_routing(node: Node, load: Load = "one-partner", times: int = 1) -> dict[str, Any]:

@@ -53,6 +53,7 @@ def protocol(
     uses: str | Iterable[str] = ...,
     memory: Estimate | None = ...,
     seconds: Estimate | None = ...,
+    rounds: Estimate | None = ...,
     instead: str | None = ...,
     warning: Advice | None = ...,
 ) -> Callable[[F], F]: ...
@@ -67,16 +68,20 @@ def protocol(
     uses: str | Iterable[str] = (),
     memory: Estimate | None = None,
     seconds: Estimate | None = None,
+    rounds: Estimate | None = None,
     instead: str | None = None,
     warning: Advice | None = None,
 ) -> F | Callable[[F], F]:
-    """Name the models that a protocol runs in, the default first, and the problem it solves.
+    """Declare what a protocol solves, and what it needs in order to run. Every keyword is optional.
 
-    Without `models` it may run in all four, and `congest` is its default. `needs` says what it
-    needs of its input, such as "connected" or "root". An `asynchronous` one has no rounds, and
-    takes its mail with `node.receive()`. `uses` is what it cannot do without: "n", "id",
-    "id_bound" or "dense ids". `memory`, in bytes, and `seconds` estimate a run as formulas of the
-    graph, and `instead` names a protocol for the graphs on which those are too much. `warning`
+    `models` are those that it runs in, with its default first; otherwise it runs in all four, and
+    by default in `congest`. `problem` checks its outputs. `needs` says what it needs of its input,
+    such as "connected" or "root". An `asynchronous` protocol has no rounds, and takes its mail
+    with `node.receive()`. `uses` lists what a run must not withhold: "n", "id", "id_bound" or
+    "dense ids".
+
+    `memory` (in bytes), `seconds` and `rounds` estimate a run, as formulas of the graph, so that
+    a large run is refused or announced. `instead` names a protocol to recommend then. `warning`
     is a function of the same measures, which returns a remark to print before the run, or None.
     """
     if function is not None and not callable(function):
@@ -91,7 +96,7 @@ def protocol(
         as_needs(needs),
         bool(asynchronous),
         uses,
-        ResourceEstimate(memory, seconds, instead, warning),
+        ResourceEstimate(memory, seconds, instead, warning, rounds),
     )
 
     def declare(function: F) -> F:

@@ -22,6 +22,8 @@ Advice: TypeAlias = Callable[[Mapping[str, Any]], str | None]
 """A function of those names, which returns a warning if the protocol does not suit the graph."""
 
 _LONG_WAIT = 60  # seconds; an estimate may be off by half
+_MARKERS_A_SECOND = 4e4  # with the protocol's own messages among them
+_USUAL_ROUNDS = "4 * log2(n)"  # for a protocol that does not declare its rounds
 
 
 def _rough_diameter(graph: nx.Graph[Any]) -> int:
@@ -61,10 +63,16 @@ class ResourceEstimate:
     seconds: Estimate | None = None
     instead: str | None = None
     warning: Advice | None = None
+    rounds: Estimate | None = None
 
     def check(self, who: str, measures: Measures, *, force: bool) -> list[str]:
         """Refuse a run that cannot fit, and return the warnings for one that can."""
         needed, seconds = _value(self.memory, who, measures), _value(self.seconds, who, measures)
+        if measures["synchronized"]:  # it sends a marker on each link in each round
+            n, is_clique = measures["n"], measures["model"].has_all_links
+            links = n * (n - 1) if is_clique else 2 * measures["m"]
+            rounds = _value(self.rounds or _USUAL_ROUNDS, who, measures)
+            seconds += rounds * links / _MARKERS_A_SECOND
         way_out = f" Try {self.instead} instead." if self.instead else ""
         warnings = []
         if needed and needed > (room := memory.room()):

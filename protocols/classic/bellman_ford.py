@@ -13,7 +13,8 @@ from protocols.primitives.time_model import relaxation_time
     problem="shortest-paths",
     needs=("root", "nonnegative"),
     uses="n",
-    seconds=relaxation_time(8e5, rounds_a_node=1),
+    seconds=relaxation_time(8e5),
+    rounds="n",
 )
 async def bellman_ford(node: Node) -> tuple[float | None, int | None]:
     """Find the lightest paths from the root: a node tells its neighbours of each better distance.

@@ -7,7 +7,9 @@ from protocols.classic.links import POINT_TO_POINT
 JOIN = "join"
 
 
-@emu.protocol(models=POINT_TO_POINT, problem="bfs-tree", needs="root", uses="n")
+@emu.protocol(
+    models=POINT_TO_POINT, problem="bfs-tree", needs="root", uses="n", rounds="3 * diameter"
+)
 async def bfs(node: Node) -> tuple[int | None, int | None]:
     """Grow a BFS tree from the root, and detect that it is complete.
 

@@ -13,7 +13,8 @@ from protocols.primitives.time_model import election_time
     models=POINT_TO_POINT,
     problem="mst",
     uses=("id", "n"),
-    seconds=election_time(1e5, rounds_a_node=30),
+    seconds=election_time(1e5),
+    rounds="30 * n",
     instead="ghs-mst",
 )
 async def boruvka_mst(node: Node) -> list[int]:

@@ -7,7 +7,9 @@ from protocols.classic.links import POINT_TO_POINT
 WAVE = 0  # an echo is a count of 1 or more, so a node can add up all that it hears
 
 
-@emu.protocol(models=POINT_TO_POINT, problem="convergecast", needs="root", uses="n")
+@emu.protocol(
+    models=POINT_TO_POINT, problem="convergecast", needs="root", uses="n", rounds="2 * diameter"
+)
 async def echo(node: Node) -> tuple[int | None, int | None]:
     """Send a wave out from the root, and count the nodes as it echoes back.
 

@@ -9,7 +9,8 @@ from protocols.primitives.time_model import election_time
 @emu.protocol(
     problem="leader",
     uses=("id", "n"),
-    seconds=election_time(3e5, rounds_a_node=1),
+    seconds=election_time(3e5),
+    rounds="n",
     instead="--ids shuffled",
 )
 async def flood_max(node: Node, rounds: int | None = None) -> int:

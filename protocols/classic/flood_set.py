@@ -7,7 +7,7 @@ from emu import Node
 from protocols.classic.links import CLIQUES
 
 
-@emu.protocol(models=CLIQUES, problem="consensus", seconds="n^2 * (f + 1) / 2e7")
+@emu.protocol(models=CLIQUES, problem="consensus", seconds="n^2 * (f + 1) / 2e7", rounds="f + 1")
 async def flood_set(node: Node, f: int = 1) -> Any:
     """Agree in spite of f crashes: pass on all values for f + 1 rounds, and take the smallest.
 

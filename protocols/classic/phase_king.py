@@ -7,7 +7,12 @@ from protocols.classic.links import CLIQUES
 BITS = (0, 1)
 
 
-@emu.protocol(models=CLIQUES, problem="byzantine-agreement", seconds="n^2 * (f + 1) / 2e7")
+@emu.protocol(
+    models=CLIQUES,
+    problem="byzantine-agreement",
+    seconds="n^2 * (f + 1) / 2e7",
+    rounds="3 * (f + 1)",
+)
 async def phase_king(node: Node, f: int = 1) -> int:
     """Agree on a bit in spite of f traitors, if 3 f < n: nodes that are unsure follow a king.
 

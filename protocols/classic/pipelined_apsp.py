@@ -17,7 +17,8 @@ class DistanceTo(NamedTuple):
     problem="all-pairs",
     uses=("id", "n"),
     memory="100 * n^2",
-    seconds="n * (n / 5e4 + m / 3e5 + synchronized * m / 1.5e4)",
+    seconds="n * (n / 5e4 + m / 3e5)",
+    rounds="2 * n",
     instead="bfs",
 )
 async def pipelined_apsp(node: Node) -> dict[int, int]:

@@ -18,7 +18,8 @@ class Token(NamedTuple):
     problem="leader",
     needs=("ring", "parent"),
     uses="id",
-    seconds=election_time(1e5, rounds_a_node=2),
+    seconds=election_time(1e5),
+    rounds="2 * n",
     instead="hirschberg-sinclair",
 )
 async def ring_election(node: Node) -> int:

@@ -8,7 +8,8 @@ from emu import Node
     problem="stabilizing-bfs-tree",
     needs="root",
     uses="n",
-    seconds="n * (n / 6e4 + m / 3e5 + synchronized * m / 1.5e4)",
+    seconds="n * (n / 6e4 + m / 3e5)",
+    rounds="2 * n",
     instead="bfs",
 )
 async def stabilizing_bfs(node: Node, rounds: int | None = None) -> tuple[int | None, int | None]:

@@ -4,13 +4,13 @@ from emu import id_bits
 from protocols.derandomize.search import width_for
 from protocols.derandomize.timetable import LocalSetup, make_plan
 from protocols.primitives.routing.delivery import SHORTCUT_ABOVE
-from protocols.primitives.time_model import Measures, seconds_for_sums
+from protocols.primitives.time_model import Measures, rounds_for_sums, seconds_for_leader
 
 _LONG_PHASE = 1000  # rounds
 
 
-def det_mis(measures: Measures) -> float:
-    return seconds_for_sums(measures, 2 * id_bits(measures["n"]) ** 2)
+def det_mis_rounds(measures: Measures) -> float:
+    return rounds_for_sums(measures, 2 * id_bits(measures["n"]) ** 2)
 
 
 def det_mis_bounded(measures: Measures) -> float:
@@ -30,8 +30,12 @@ def block_values(measures: Measures) -> int:
 
 def det_luby(measures: Measures) -> float:
     log_n = id_bits(measures["n"])
-    sums = log_n * (2 * log_n if measures["search"] == "bits" else 2)
-    return _pairs_in_W(measures) * log_n / 1.5e6 + seconds_for_sums(measures, sums)
+    return _pairs_in_W(measures) * log_n / 1.5e6 + seconds_for_leader(measures)
+
+
+def det_luby_rounds(measures: Measures) -> float:
+    log_n = id_bits(measures["n"])
+    return rounds_for_sums(measures, log_n * (2 * log_n if measures["search"] == "bits" else 2))
 
 
 def det_luby_memory(measures: Measures) -> float:

@@ -28,6 +28,7 @@ from protocols.mis.phase import (
 from protocols.primitives.leader import Leader
 from protocols.primitives.parity import happens
 from protocols.primitives.seed import PartialSeed
+from protocols.primitives.time_model import seconds_for_leader
 from protocols.primitives.toeplitz import ToeplitzCoins
 from protocols.primitives.tree import find_leader
 
@@ -45,7 +46,8 @@ _ABOUT_SEED = (
     models=("broadcast-clique", "clique", "congest", "local"),
     problem="mis",
     uses=("id", "n"),
-    seconds=costs.det_mis,
+    seconds=seconds_for_leader,
+    rounds=costs.det_mis_rounds,
     instead="det-luby",
 )
 async def det_mis(node: Node) -> bool:

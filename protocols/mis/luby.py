@@ -42,6 +42,7 @@ _ABOUT_ENDING = "Few edges are left. Node 0 collects them, and picks the rest of
     uses="id",
     memory=costs.det_luby_memory,
     seconds=costs.det_luby,
+    rounds=costs.det_luby_rounds,
     instead="search=auto in the clique, or luby-mis,",
 )
 async def det_luby(node: Node, search: Search = "auto", block: Block = "auto") -> bool:

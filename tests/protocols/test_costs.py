@@ -22,6 +22,7 @@ def warnings_before(protocol, graph, **settings):
     [
         ("det-mis", "ring:n=6000", {"model": "congest"}, "det-luby"),
         ("det-mis", "ring:n=300", {"model": "congest", "delay": "1..10"}, "det-luby"),
+        ("boruvka-mst", "ring:n=900", {"delay": "1..10", "ids": "shuffled"}, "ghs-mst"),
         ("det-luby", "complete:n=300", {"params": {"search": "bits"}}, "search=auto"),
         ("det-coloring-bitwise", "complete:n=250", {"params": {"search": "bits"}}, "search=auto"),
         ("det-mis-bounded", "complete:n=200", {}, "det-luby"),
@@ -61,3 +62,15 @@ def test_a_run_within_reach_is_not(protocol, graph, params):
 def test_a_run_that_cannot_fit_is_refused(protocol, graph, params):
     with pytest.raises(emu.InputError, match=r"would need about .* Try .* --force"):
         emu.run(protocol, graph, params=params)
+
+
+def test_a_synchroniser_is_charged_to_every_protocol():
+    async def undeclared(node):
+        pass
+
+    phase_king = {"graph": "complete:n=160", "params": {"f": 53}}
+    assert not warnings_before("phase-king", **phase_king)
+    assert "will take roughly" in warnings_before("phase-king", **phase_king, delay="1..10")
+    in_a_clique = {"model": "clique", "delay": "1..10"}
+    assert "will take roughly" in warnings_before(undeclared, "ring:n=500", **in_a_clique)
+    assert not warnings_before(undeclared, "ring:n=50", **in_a_clique)

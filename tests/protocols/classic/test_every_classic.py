@@ -153,12 +153,10 @@ def test_the_wrong_kind_of_graph_is_refused(name, graph, words):
     [
         ("ring-election", {"ids": "sorted"}, {"ids": "shuffled"}),
         ("flood-max", {"ids": "sorted"}, {"ids": "sparse"}),
-        ("boruvka-mst", {"synchronized": True, "ids": "shuffled"}, {"ids": "shuffled"}),
-        ("bellman-ford", {"synchronized": True}, {}),
         ("async-bellman-ford", {"m": 40_000}, {}),
     ],
 )
 def test_a_long_run_is_foreseen_and_a_short_one_is_not(name, slow, quick):
     seconds = find_protocol(name).declaration.resources.seconds
-    ring = {"n": 20_000, "m": 20_000, "diameter": 10_000, "synchronized": False}
+    ring = {"n": 20_000, "m": 20_000, "diameter": 10_000}
     assert seconds(ring | slow) > 120 > seconds(ring | quick)
