@@ -108,6 +108,8 @@ class SeedSearch:
         self.node.show(
             expectation=self.shown(expectation), goal="minimize" if self.minimize else "maximize"
         )
+        if self.unit != 1:
+            self.node.show(scale=self.unit)
         self._reach(expectation)
 
     async def fix(
@@ -226,9 +228,10 @@ class SeedSearch:
         """Return the index of the best seed that passes, or of the first of them on a tie."""
         *totals, bar = sums
         self.start_from(bar)
-        self.node.show(candidates=tuple(map(self.shown, totals)))
+        self.node.show(candidates=tuple(map(self.shown, totals)), candidate=None)
         for j in sorted(range(len(seeds)), key=totals.__getitem__, reverse=not self.minimize):
             if (totals[j] <= bar if self.minimize else totals[j] >= bar) and allowed(seeds[j]):
+                self.node.show(candidate=j)
                 self._reach(totals[j])
                 return j
         return None

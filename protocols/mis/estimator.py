@@ -141,7 +141,8 @@ async def sum_expectations(node: Node, leader: Leader, coins: ToeplitzCoins, sha
 
     def publish(total: int | None) -> int:
         mean = (total or 0) / unit(coins)
-        node.show(expectation=mean, estimator=mean, golden_weight=None, removed_weight=None)
+        node.show(expectation=mean, estimator=mean, scale=unit(coins))
+        node.show(golden_weight=None, removed_weight=None)
         return total or 0
 
     with node.stage("certificate", _ABOUT_CERTIFICATE):

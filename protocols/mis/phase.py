@@ -12,8 +12,8 @@ FIRST_EXPONENT = 2  # p starts at 1/4, and never passes it
 HEAVY = 1 / 2  # a node with d below this is light
 
 ABOUT_JOINING = (
-    "The coins mark some nodes. A marked node with no marked neighbour joins the MIS, "
-    "and its neighbours are removed."
+    "A marked node with no marked neighbour joins the MIS, and its neighbours are removed. "
+    "A node with no undecided neighbour left then joins too, marked or not."
 )
 
 

@@ -8,6 +8,7 @@ import attrs
 
 from emu import Inbox, Node, ProtocolError
 from protocols.primitives.leader import (
+    CLIQUE_LEADER,
     CliqueLeader,
     Combine,
     Leader,
@@ -185,6 +186,8 @@ async def bfs_tree(node: Node) -> Tree:
             node.multicast(unheard - {parent}, Wave(_WAVE, root))
             node.show(leader=root, parent=parent, depth=depth)
         _echo_when_complete(tree, unheard, mail)
+    if tree.is_root:
+        node.show(leader=node.id)
     await tree.pass_down(Elected(_ELECTED, tree.root, tree.height))
     return tree
 
@@ -222,6 +225,8 @@ async def find_leader(node: Node) -> Leader:
     In a clique this takes no round. Elsewhere all nodes call it in one round, and return in one.
     """
     if node.model.has_all_links:
+        if node.id == CLIQUE_LEADER:
+            node.show(leader=node.id)
         return CliqueLeader(node)
     with node.stage("election", _ABOUT):
         return await bfs_tree(node)
