@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import importlib
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -50,6 +50,8 @@ class Result:
     """The requests as nodes received them, and the nodes' reports."""
     measures: Mapping[str, Any] = attrs.field(factory=dict, repr=False)
     """The checker's figures, such as `size`, and those that the setting `measure` asked for."""
+    ports: Mapping[Hashable, Sequence[Hashable]] = attrs.field(factory=dict, repr=False)
+    """For each anonymous node, the neighbour behind each of its ports."""
 
     @property
     def valid(self) -> bool | None:
@@ -58,7 +60,7 @@ class Result:
 
     def _repr_html_(self) -> str:
         # The viewer is a higher layer, and is loaded only when a notebook asks for a picture.
-        return str(importlib.import_module("emu.viewer.summary").summary(self))
+        return str(importlib.import_module("emu.viewer.figures.answer").summary(self))
 
     def to_json(self) -> dict[str, Any]:
         """Return the object that `emu run --json` prints."""

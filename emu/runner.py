@@ -15,6 +15,7 @@ from emu.engine.emulation import Emulation, rare_collections
 from emu.engine.errors import EmuError, InputError
 from emu.engine.history import History
 from emu.engine.models import Model
+from emu.engine.network import Network
 from emu.engine.observer import Observer
 from emu.engine.timing.rounds import InRounds
 from emu.engine.timing.ticks import InTicks
@@ -174,6 +175,7 @@ def _result(job: Job, emulation: Emulation[Any]) -> Result:
         settings=job.settings,
         history=history,
         measures=verdict.measures if verdict else {},
+        ports=_ports(network),
     )
 
 
@@ -196,12 +198,18 @@ def judge_run(
         params=job.params,
         ids={} if naming.ports else dict(zip(labels, ids, strict=True)),
         inputs=job.inputs,
-        ports={labels[v]: [labels[u] for u in us] for v, us in enumerate(naming.ports or ())},
+        ports=_ports(job.network),
         byzantine=tuple(v for v in job.inputs if numbers[v] in job.network.faults.traitors),
         history=history,
         **attrs.asdict(cost),
     )
     return judge(job.problem, answer)
+
+
+def _ports(network: Network) -> dict[Any, list[Any]]:
+    """Return the label of the neighbour behind each port of each anonymous node."""
+    labels, ports = network.labels, network.naming.ports or ()
+    return {labels[v]: [labels[u] for u in neighbors] for v, neighbors in enumerate(ports)}
 
 
 def _plain(output: Any) -> object:

@@ -23,7 +23,7 @@ from emu.support.text.terminal import note, print_json, show
 @run_options
 @click.option("--out", type=Path, metavar="FILE", help="Write the result to this file.")
 @click.option("--trace", type=Path, metavar="FILE", help="Record the run, for emu debug and view.")
-@click.option("--draw", type=Path, metavar="FILE.svg", help="Draw the answer, for slides.")
+@click.option("--draw", type=Path, metavar="FILE", help="Draw the answer, as SVG, PDF or PNG.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object, and nothing else.")
 def command(
     arguments: RunArguments, out: Path | None, trace: Path | None, draw: Path | None, as_json: bool
@@ -36,9 +36,10 @@ def command(
     if out:
         check_export(out)
     if draw:
-        from emu.viewer import drawing  # here, so that other runs do not wait for it
+        from emu.viewer.figures.answer import draw_answer  # here, so other runs do not wait for it
+        from emu.viewer.figures.files import check_figure, encoded
 
-        drawing.check_drawing(draw)
+        check_figure(draw)
     for flag, path in {"--out": out, "--trace": trace, "--draw": draw}.items():
         claim_output(path, flag)
     # What a protocol prints must not end up inside the JSON.
@@ -59,7 +60,7 @@ def command(
         raise
     # Files come first, since whoever reads stdout may leave early.
     files = {out: exported(result, out)} if out else {}
-    write_files(files | ({draw: drawing.draw(result).encode()} if draw else {}))
+    write_files(files | ({draw: encoded(draw_answer(result), draw)} if draw else {}))
     if as_json:
         print_json(result.to_json())
     else:

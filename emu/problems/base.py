@@ -60,6 +60,8 @@ class Verdict:
     """For pictures: each node's entry in the legend, such as "in the MIS"."""
     edges: Sequence[Edge] = attrs.field(default=(), kw_only=True, repr=False)
     """For pictures: the edges that the answer consists of."""
+    arrows: Sequence[Edge] = attrs.field(default=(), kw_only=True, repr=False)
+    """For pictures: the directed edges of the answer, each from its first node to its second."""
     events: Sequence[Event] = attrs.field(default=(), kw_only=True, repr=False)
     """The events of the history that show what is wrong. Their nodes are the default witness."""
 

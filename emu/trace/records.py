@@ -131,3 +131,4 @@ class Ending:
     edges: Sequence[Link] = ()
     events: Sequence[int] = ()
     """The events at which the verdict points, as indices into `Trace.history()`."""
+    arrows: Sequence[Link] = attrs.field(default=(), kw_only=True)

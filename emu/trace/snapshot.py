@@ -15,8 +15,7 @@ from emu.engine.nodes.node import Node
 from emu.engine.nodes.synchronizer import Guest
 from emu.trace.format import without_address
 
-_LONGEST = 240
-_MOST_ITEMS = 12
+_LETTERS_PER_ITEM = 20
 _COLLECTIONS = (list, tuple, set, frozenset, dict, MappingProxyType)
 _HANDLES = (Node, Guest)
 _INBOXES = (MappingProxyType, BoardInbox)
@@ -25,11 +24,11 @@ _INBOXES = (MappingProxyType, BoardInbox)
 class _Describer(reprlib.Repr):
     """Abbreviates long values, and prints inboxes and other mappings like dicts."""
 
-    def __init__(self) -> None:
+    def __init__(self, most_items: int) -> None:
         super().__init__()
-        self.maxdict = self.maxlist = self.maxtuple = _MOST_ITEMS
-        self.maxset = self.maxfrozenset = _MOST_ITEMS
-        self.maxstring = self.maxother = _LONGEST
+        self.maxdict = self.maxlist = self.maxtuple = most_items
+        self.maxset = self.maxfrozenset = most_items
+        self.maxstring = self.maxother = _LETTERS_PER_ITEM * most_items
 
     def repr_instance(self, x: Any, level: int) -> str:
         if isinstance(x, MappingProxyType) or (isinstance(x, Mapping) and len(x) > self.maxdict):
@@ -37,20 +36,21 @@ class _Describer(reprlib.Repr):
         return super().repr_instance(x, level)
 
 
-_DESCRIBER = _Describer()
+_describer = functools.cache(_Describer)
 
 
-def describe(value: object) -> str:
+def describe(value: object, most_items: int = 12) -> str:
     """Return a short repr that is the same in every replay."""
     if value is None or type(value) in (bool, float):  # for speed: the viewer describes millions
         return repr(value)
     try:
-        text = without_address(_DESCRIBER.repr(value))
+        text = without_address(_describer(most_items).repr(value))
     except ValueError:  # Python refuses to print an int of some thousand digits
         text = f"<a long {type(value).__name__}>"
-    text = text if len(text) <= _LONGEST else f"{text[:_LONGEST]}..."
+    longest = _LETTERS_PER_ITEM * most_items
+    text = text if len(text) <= longest else f"{text[:longest]}..."
     # With its size, a collection is seen to change even past the items that are listed.
-    if isinstance(value, _COLLECTIONS) and len(value) > _MOST_ITEMS:
+    if isinstance(value, _COLLECTIONS) and len(value) > most_items:
         return f"{text} ({len(value):,} items)"
     return text
 

@@ -117,7 +117,8 @@ class Recorder(Observer):
             ids = self._ids
             end["witness"] = [ids[v] for v in verdict.witness if v in ids]
             end["groups"] = {ids[v]: group for v, group in verdict.groups.items() if v in ids}
-            end["edges"] = [(ids[u], ids[v]) for u, v in verdict.edges if u in ids and v in ids]
+            for key, pairs in {"edges": verdict.edges, "arrows": verdict.arrows}.items():
+                end[key] = [(ids[u], ids[v]) for u, v in pairs if u in ids and v in ids]
             end["events"] = [event.index for event in verdict.events]
         self._write(self._packer.record(END, end))
 

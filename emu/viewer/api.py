@@ -40,6 +40,7 @@ def view(
     near them. `rounds` limits it to a range.
     """
     from emu.viewer.excerpt import ViewOptions
+    from emu.viewer.page_data.build import page_data
     from emu.viewer.player import make_player
 
     if isinstance(nodes, str) or not isinstance(nodes, Iterable):
@@ -50,4 +51,4 @@ def view(
         raise InputError(f"`rounds` takes a range, such as range(10, 50), not {rounds!r}.")
     asked = ViewOptions(list(nodes), None if round is None else operator.index(round), rounds)
     with recorded_call(protocol, graph, options, nodes=asked.nodes, code=code, keep=trace) as run:
-        return make_player(run.trace, run.code, asked)
+        return make_player(page_data(run.trace, run.code, asked))

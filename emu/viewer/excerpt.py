@@ -28,6 +28,8 @@ class ViewOptions:
     nodes: Sequence[Hashable] = ()
     round: int | None = None
     rounds: range | None = None
+    at_end: bool = False
+    """Whether to open at the last round, and not the first, when no `round` is given."""
 
 
 @attrs.frozen
@@ -127,7 +129,7 @@ def _size(round: RecordedRound, drawn: set[int]) -> int:
     )
     flights = sum(f.sender in drawn or f.receiver in drawn for f in round.flights)
     values = (x for v, state in round.shown.items() if v in drawn for x in state.values())
-    shown = sum(1 + len(x) // 16 if isinstance(x, Sized) else 1 for x in values)
+    shown = sum(1 + len(x) // 8 if isinstance(x, Sized) else 1 for x in values)
     ran = len(drawn.intersection(round.ran)) + 2 * len(drawn.intersection(round.stages))
     return _ITEMS_PER_ROUND + max(mail, flights) + shown + (ran + len(round.lost)) // 4
 
@@ -173,7 +175,7 @@ def _opening_round(trace: Trace, asked: ViewOptions, numbers: Sequence[int], wan
         return bisect.bisect_right(numbers, asked.round) - 1
     ending = trace.ending
     failed = ending and (ending.error or (ending.result or {}).get("valid") is False)
-    return wanted[-1] if failed else wanted[0]
+    return wanted[-1] if failed or asked.at_end else wanted[0]
 
 
 def _window(wanted: range, sizes: Sequence[int], opening: int) -> range:

@@ -1,18 +1,23 @@
 """Chooses the colours and shapes of nodes, for the page and for figures.
 
 The hues are Okabe and Ito's, which stay apart for colour-blind readers. Shapes say the same again,
-for a projector that washes colours out.
+for grey print and for a projector that washes colours out.
 """
 
+import itertools
 import math
+import re
 from collections.abc import Iterable, Mapping
+from decimal import Decimal
 
 import attrs
 
-from emu.trace.snapshot import describe
+from emu.support.text.ordering import natural_order
+from emu.viewer.values import is_number, shortened
 
 INK, PAPER = "#1b2330", "#ffffff"
-EDGE, CHOSEN_EDGE, ALARM = "#aab2bd", "#1b2330", "#c4281c"
+EDGE, MUTED, ACCENT, ALARM = "#a2abb7", "#56606e", "#0b5fa5", "#c4281c"
+SENT, DELIVERED, PORT, LEADER = "#8a2fb0", "#00795a", "#9a4a00", "#9a4a00"
 
 SHAPES = {
     "circle": "M-1 0A1 1 0 1 0 1 0A1 1 0 1 0-1 0Z",
@@ -21,12 +26,20 @@ SHAPES = {
     "hexagon": "M-1.12 0L-.56-.97H.56L1.12 0L.56 .97H-.56Z",
     "cross": "M0-.5L.6-1.1L1.1-.6L.5 0L1.1 .6L.6 1.1L0 .5L-.6 1.1L-1.1 .6L-.5 0L-1.1-.6L-.6-1.1Z",
 }
-"""SVG paths with a radius of about 1."""
+"""The shapes of nodes, as SVG paths with a radius of about 1."""
+
+BADGES = {
+    "traitor": "M-.9-.4Q-1.6-.9-1.2-1.8Q-1-1.1-.3-.9ZM.9-.4Q1.6-.9 1.2-1.8Q1-1.1 .3-.9Z",
+    "leader": "M-.65-.7L-.85-1.85L-.35-1.45L0-2.05L.35-1.45L.85-1.85L.65-.7Z",
+}
+"""The horns and the crown that are drawn behind a node of radius 1."""
 
 _HUES = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442", "#3b3f4a")
 _GROUP_SHAPES = ("circle", "square", "hexagon", "diamond")
 _RAMP = ("#fde725", "#90d743", "#35b779", "#21918c", "#31688e", "#443983", "#440154")  # viridis
 _DARK = {"#0072b2", "#009e73", "#d55e00", "#3b3f4a", *_RAMP[3:]}
+_MOST_BINS_TO_MERGE = 200
+_NOTHING_YET = re.compile(r"\(?(None|inf)(, (None|inf))*\)?")
 
 
 @attrs.frozen
@@ -54,7 +67,7 @@ CRASHED = Look("crashed", "#f3b9b3", "cross", ALARM)
 _WELL_KNOWN = (
     Look("undecided"),
     Look("unreached"),
-    _filled("golden", "#f5c400"),
+    _filled("golden", "#f5c400", "hexagon"),
     _filled("marked", "#d55e00", "diamond"),
     _filled("in the MIS", "#0072b2", "square"),
     _faded("removed"),
@@ -74,8 +87,12 @@ class LookPalette:
     def look(self, name: str) -> Look:
         if name not in self._looks:
             lap, hue = divmod(len(self._looks) - len(_WELL_KNOWN), len(_HUES))
-            self._looks[name] = _filled(name, _HUES[hue], _GROUP_SHAPES[lap % len(_GROUP_SHAPES)])
+            shape = _GROUP_SHAPES[(hue + lap) % len(_GROUP_SHAPES)]
+            self._looks[name] = _filled(name, _HUES[hue], shape)
         return self._looks[name]
+
+    def looks_of_groups(self, groups: Iterable[str]) -> dict[str, Look]:
+        return {name: self.look(str(name)) for name in natural_order(set(groups))}
 
 
 def page_looks() -> dict[str, object]:
@@ -90,37 +107,33 @@ def page_looks() -> dict[str, object]:
     }
 
 
-def as_text(value: object) -> str:
-    """Write a shown value or an output as text, with no quotes around a plain string."""
-    return value if isinstance(value, str) and 0 < len(value) <= 240 else describe(value)
+def looks_for(weights: Mapping[str, int], prefix: str = "") -> dict[str, Look]:
+    """Give a look to each value's text. Numbers go from light to dark, and the rest get hues.
 
-
-def as_number(value: object) -> float | None:
-    """Return `value` if it is a finite number that fits on a scale, or else None."""
-    if isinstance(value, bool) or not isinstance(value, int | float):
-        return None
-    return value if abs(value) < 1e300 else None
-
-
-def looks_for(values: Mapping[str, object], prefix: str = "") -> dict[str, Look]:
-    """Give a look to each value's text. Numbers go from light to dark, and the rest get hues."""
-    numbers = {text: x for text, value in values.items() if (x := as_number(value)) is not None}
-    palette = LookPalette()
-    others = {text: palette.look(text) for text in sorted(values.keys() - numbers.keys())}
-    looks = dict(_ramp(numbers)) | others
-    return {text: attrs.evolve(look, name=prefix + look.name) for text, look in looks.items()}
-
-
-def _ramp(numbers: Mapping[str, float]) -> Iterable[tuple[str, Look]]:
-    texts = sorted(numbers, key=numbers.__getitem__)
-    size = math.ceil(len(texts) / len(_RAMP)) or 1
-    bins = [texts[start : start + size] for start in range(0, len(texts), size)]
+    A value's weight says how often it occurs. page/data/scales.js does the same for the variables
+    that a user picks on the page.
+    """
+    numbers = sorted(filter(is_number, weights), key=Decimal)
+    bins = _bins(numbers, weights)
+    looks: dict[str, Look] = {}
     for i, members in enumerate(bins):
-        ends = dict.fromkeys(_short(numbers[text]) for text in (members[0], members[-1]))
-        shade = round(i * (len(_RAMP) - 1) / (len(bins) - 1)) if len(bins) > 1 else 2
-        look = _filled(" to ".join(ends), _RAMP[shade])
-        yield from ((text, look) for text in members)
+        ends = dict.fromkeys(map(shortened, (members[0], members[-1])))
+        shade = int(i * (len(_RAMP) - 1) / (len(bins) - 1) + 0.5) if len(bins) > 1 else 2
+        looks |= dict.fromkeys(members, _filled(prefix + " to ".join(ends), _RAMP[shade]))
+    palette = LookPalette()
+    for text in natural_order(weights.keys() - looks.keys()):
+        look = palette.look("None" if _NOTHING_YET.fullmatch(text) else text)
+        looks[text] = attrs.evolve(look, name=prefix + text)
+    return looks
 
 
-def _short(number: float) -> str:
-    return str(number) if isinstance(number, int) and abs(number) < 10**12 else f"{number:.4g}"
+def _bins(numbers: list[str], weights: Mapping[str, int]) -> list[list[str]]:
+    """Group sorted numbers into shades. Rare ones share a shade, so a common one has its own."""
+    size = math.ceil(len(numbers) / _MOST_BINS_TO_MERGE) or 1
+    bins = [numbers[start : start + size] for start in range(0, len(numbers), size)]
+    totals = [sum(weights[text] for text in members) for members in bins]
+    while len(bins) > len(_RAMP):
+        pairs = [a + b for a, b in itertools.pairwise(totals)]
+        i = pairs.index(min(pairs))
+        bins[i : i + 2], totals[i : i + 2] = [bins[i] + bins[i + 1]], [pairs[i]]
+    return bins

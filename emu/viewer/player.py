@@ -9,7 +9,7 @@ import posixpath
 import re
 import string
 import zlib
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -17,12 +17,7 @@ from typing import Any
 import attrs
 
 from emu.engine.errors import InputError
-from emu.jobs.declaration import Protocol
 from emu.support.files.atomic import check_writable, write_text
-from emu.trace.code import CodeUnavailable
-from emu.trace.read import Trace
-from emu.viewer.excerpt import ViewOptions, choose_excerpt
-from emu.viewer.page_data.build import page_data
 
 _STYLES = ("page", "network", "search", "panes", "node", "timeline", "lecture")
 _IMPORT = re.compile(r'^import \{[^}]*\} from "([\w./-]+)";\n', re.MULTILINE)
@@ -50,16 +45,9 @@ class Player:
         )
 
 
-def make_player(
-    trace: Trace,
-    code: Protocol | CodeUnavailable,
-    asked: ViewOptions,
-    update: Callable[[str], None] = lambda _status: None,
-) -> Player:
-    """Build the viewer's self-contained HTML page for a trace."""
-    excerpt = choose_excerpt(trace, asked)
-    page = _page(page_data(trace, code, excerpt, update))
-    return Player(f"{trace.protocol} on {trace.graph_name}", page, tuple(excerpt.notes))
+def make_player(run: Mapping[str, Any]) -> Player:
+    """Build the self-contained HTML page for a run that `page_data` has prepared."""
+    return Player(f"{run['protocol']} on {run['graphName']}", _page(run), tuple(run["notes"]))
 
 
 def check_page(path: Path) -> None:

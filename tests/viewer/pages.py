@@ -56,3 +56,30 @@ async def flood(node, rounds: int = 3):
         heard += len(inbox)
         best = max([best, *inbox.values()])
     return best
+
+
+async def awkward_values(node):
+    """Its values are hard to sort and to round, and its helper has a `best` of its own."""
+    big = 2**60 + (5 - node.id)
+    neg = (-node.id * 3, 0)
+    ticket = (1 / (node.id + 2), node.id)
+    tiny = 10.0 ** -(node.id + 3) / 3
+    close = 1234567.123456 + node.id
+    best = node.id
+    for _ in range(2):
+        best = await largest_nearby(node, best)
+    await node.exchange(0)
+    return best if all([big, neg, ticket, tiny, close]) else None
+
+
+async def largest_nearby(node, value):
+    best = -1
+    inbox = await node.exchange(value)
+    return max([best, value, *inbox.values()])
+
+
+def _orient_downhill(answer):
+    return emu.Verdict(True, "oriented", arrows=[(max(e), min(e)) for e in answer.graph.edges])
+
+
+DOWNHILL = emu.Problem("downhill", "Return anything.", _orient_downhill)

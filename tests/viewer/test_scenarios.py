@@ -12,7 +12,7 @@ from emu.jobs.catalog import scenario_files
 from emu.trace.replay import Replay
 from emu.trace.snapshot import describe, snapshot
 from emu.viewer import excerpt
-from emu.viewer.palette import as_text
+from emu.viewer.values import as_text
 from tests.helpers import sampled
 from tests.viewer.reading import MOMENTS, rows
 

@@ -1,5 +1,7 @@
 """`emu view` and `emu.view`, as far as they can be judged without a browser."""
 
+import os
+import signal
 import subprocess
 import sys
 import tempfile
@@ -65,6 +67,8 @@ def test_a_failed_run_is_shown_and_named(emu_cli):
         ("--round 9", "Choose from 0 to 3"),
         ("--rounds 7..", "The run has rounds 0 to 3"),
         ("--rounds 1-2", "takes FIRST..LAST"),
+        ("--space-time", "Add --draw FILE"),
+        ("--draw run.html", "ends in .svg, .pdf or .png"),
     ],
 )
 def test_bad_flags(emu_cli, opened, flags, complaint):
@@ -183,3 +187,25 @@ def test_a_misspelt_node_is_refused_before_the_run(emu_cli, write):
     with pytest.raises(emu.InputError, match="unknown node 'nobody'"):
         emu.view("marks.py", nodes=[0, "nobody"])
     assert not Path("ran").exists()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows ends a process without a signal")
+def test_sigterm_leaves_no_trace_in_the_temporary_folder(tmp_path):
+    code = "import time\nasync def slow(node):\n print('running', flush=True)\n time.sleep(600)"
+    (tmp_path / "slow.py").write_text(code)
+    (folder := tmp_path / "temporary").mkdir()
+    command = [
+        sys.executable,
+        "-m",
+        "emu",
+        "view",
+        tmp_path / "slow.py",
+        "--out",
+        tmp_path / "a.html",
+    ]
+    env = os.environ | {"TMPDIR": str(folder)}
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env=env) as process:
+        assert process.stderr.readline() == "running\n"
+        assert list(folder.glob("*/*.trace"))
+        process.terminate()
+    assert (process.returncode, list(folder.iterdir())) == (-signal.SIGTERM, [])

@@ -48,6 +48,10 @@ class ClaimedTree:
         edges = [(u, v) for v, (_, u) in answer.outputs.items() if answer.graph.has_edge(u, v)]
         return cls(answer, root, edges)
 
+    @property
+    def arrows(self) -> list[Edge]:
+        return [(child, parent) for parent, child in self.edges]
+
     def top_down(self) -> list[Label]:
         """List the nodes whose parents lead to the root, each after its parent."""
         if self.root is None:
@@ -80,7 +84,7 @@ class ClaimedTree:
         return None
 
     def wrong(self, summary: str, *witness: Label) -> Verdict:
-        return Verdict(False, summary, witness=list(witness), edges=self.edges)
+        return Verdict(False, summary, witness=list(witness), edges=self.edges, arrows=self.arrows)
 
     def right(self, summary: str, **measures: float) -> Verdict:
         groups = {
@@ -95,6 +99,7 @@ class ClaimedTree:
             measures={"size": size, **measures},
             groups=groups,
             edges=self.edges,
+            arrows=self.arrows,
         )
 
 

@@ -29,7 +29,9 @@ export const classes = (conditions) =>
 
 export const figure = (number) => number.toLocaleString("en-US");
 
-export const rounded = (number) => String(Number(number.toPrecision(4)));
+/** Rounds to four decimals, or to four significant digits if that keeps more. */
+export const rounded = (number) =>
+  String(Number(Math.abs(number) >= 1 ? number.toFixed(4) : number.toPrecision(4)));
 
 export const counted = (number, noun) => `${figure(number)} ${noun}${number === 1 ? "" : "s"}`;
 

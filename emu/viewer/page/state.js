@@ -3,6 +3,8 @@
 import { Past } from "./data/mail.js";
 import { clamp } from "./dom.js";
 
+const NO_VERDICT = { edges: [], arrows: [], witness: [], ids: [] };
+
 export class State {
   index = 0; // into run.rounds
   node = null;
@@ -42,7 +44,7 @@ export class State {
 
   /** What the checker found, once the run is over. No node gets to see that. */
   get verdict() {
-    return this.atEnd && this.viewpoint === null ? this.run.ending : { edges: [], witness: [] };
+    return this.atEnd && this.viewpoint === null ? this.run.ending : NO_VERDICT;
   }
 
   /** The causal past, while it is lit. */

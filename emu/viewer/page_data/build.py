@@ -19,46 +19,58 @@ from emu.support.text.ordering import natural_order
 from emu.trace.code import CodeUnavailable
 from emu.trace.read import Trace
 from emu.trace.records import Ending, RecordedRound
-from emu.viewer.excerpt import Excerpt, culprits
+from emu.viewer.excerpt import Excerpt, ViewOptions, choose_excerpt, culprits
 from emu.viewer.layout import lay_out
 from emu.viewer.page_data.code import replayed_code
+from emu.viewer.page_data.colouring import automatic_colouring
 from emu.viewer.page_data.mail import MailLog
-from emu.viewer.page_data.overview import costs_by_stage, outcome, subtitle
+from emu.viewer.page_data.overview import costs_by_stage, ids_in_verdict, outcome, subtitle
 from emu.viewer.page_data.searches import SearchLog
 from emu.viewer.page_data.states import History, StateLog
-from emu.viewer.palette import SHAPES, page_looks
+from emu.viewer.palette import BADGES, SHAPES, page_looks
+from emu.viewer.values import weight_text
 
 
 def page_data(
-    trace: Trace, code: Protocol | CodeUnavailable, excerpt: Excerpt, update: Callable[[str], None]
+    trace: Trace,
+    code: Protocol | CodeUnavailable,
+    asked: ViewOptions,
+    update: Callable[[str], None] = lambda _status: None,
 ) -> dict[str, Any]:
-    network = trace.network
+    """Return the data of the page that the user `asked` for. `update` hears of the progress."""
+    network, excerpt = trace.network, choose_excerpt(trace, asked)
+    states = StateLog(network, set(excerpt.nodes))
+    rounds = _read_rounds(trace, excerpt, states, update)
+    replays = replayed_code(trace, code, excerpt, update)
     update("laying out the graph")
     return {
         "protocol": trace.protocol,
         "graphName": trace.graph_name,
         "subtitle": subtitle(trace),
-        "parameters": list(trace.params),
         "bandwidth": None if network.model is Model.LOCAL else network.bandwidth,
         "asynchronous": network.delays is not None,
         "traitors": sorted(network.faults.traitors),
         "twoFaced": [v for v, traitor in network.faults.traitors.items() if not traitor.liar],
         "notes": excerpt.notes,
+        "nearest": excerpt.nodes,
         "opening": {
             "index": excerpt.index(excerpt.opening),
             "node": next(iter(excerpt.focus), None),
         },
+        "askedNode": excerpt.focus[0] if asked.nodes else None,
         "firstIndex": excerpt.index(0),
         "lastIndex": excerpt.index(excerpt.last),
         "lastRound": excerpt.last_number,
         "costs": [(stage, *attrs.astuple(cost)) for stage, cost in costs_by_stage(trace).items()],
-        "shapes": SHAPES,
+        "shapes": SHAPES | BADGES,
         "looks": page_looks(),
         "ending": _ending(trace),
         **_names(network, excerpt),
         **_graph(trace, excerpt),
-        **_events(trace, excerpt, update),
-        "code": replayed_code(trace, code, excerpt, update),
+        **rounds,
+        **states.to_json(),
+        **automatic_colouring(trace, excerpt, states, replays),
+        "code": replays,
     }
 
 
@@ -71,6 +83,8 @@ def _ending(trace: Trace) -> dict[str, Any]:
         "witness": culprits(trace),
         "groups": ending.groups,
         "edges": ending.edges,
+        "arrows": ending.arrows,
+        "ids": list(ids_in_verdict(trace).items()),
         "remarks": (ending.result or {}).get("notes", []),
     }
 
@@ -92,7 +106,7 @@ def _graph(trace: Trace, excerpt: Excerpt) -> dict[str, Any]:
     graph: nx.Graph[int] = nx.Graph()
     graph.add_nodes_from((v, {"pos": network.inputs.get(v, {}).get("pos")}) for v in excerpt.nodes)
     edges = [
-        (v, u, f"{weight:.6g}" if trace.weighted else None)
+        (v, u, weight_text(weight) if trace.weighted else None)
         for v in sorted(graph)
         for u, weight in network.weights[v].items()
         if v < u and u in graph
@@ -105,10 +119,12 @@ def _graph(trace: Trace, excerpt: Excerpt) -> dict[str, Any]:
     }
 
 
-def _events(trace: Trace, excerpt: Excerpt, update: Callable[[str], None]) -> dict[str, Any]:
+def _read_rounds(
+    trace: Trace, excerpt: Excerpt, states: StateLog, update: Callable[[str], None]
+) -> dict[str, Any]:
     """Read the rounds once, and gather their mail, shown state, captions and seed searches."""
     network, drawn = trace.network, set(excerpt.nodes)
-    states, searches, parcels = StateLog(trace, drawn), SearchLog(), MailLog(network)
+    searches, parcels = SearchLog(), MailLog(network)
     rounds: list[dict[str, Any]] = []
     captions: dict[str, History] = {}
     for round in itertools.islice(trace.rounds(), excerpt.rounds.stop):
@@ -131,7 +147,6 @@ def _events(trace: Trace, excerpt: Excerpt, update: Callable[[str], None]) -> di
         "captions": list(captions.items()),
         "searches": searches.to_json(),
         **parcels.to_json([round["number"] for round in rounds]),
-        **states.to_json(),
     }
 
 

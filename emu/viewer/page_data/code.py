@@ -1,11 +1,12 @@
 """Replays the nodes to collect their source lines and variables for the page."""
 
+import collections
 import contextlib
 import inspect
 import linecache
 import textwrap
 import tokenize
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -18,16 +19,21 @@ from emu.trace.records import Step
 from emu.trace.replay import Diverged, Replay
 from emu.trace.snapshot import Frame, snapshot
 from emu.viewer.excerpt import Excerpt
+from emu.viewer.page_data.states import History
 
 _Function = tuple[str, int, str]  # file, first line, name
 
 
 @attrs.define
 class _Listing:
-    """A function's position in the page's list, and its variables that have held an inbox."""
+    """What the replays have revealed of one function."""
 
     place: int
+    """The function's position in the page's list."""
+    callers: set[_Function] = attrs.Factory(set)
+    variables: set[str] = attrs.Factory(set)
     inboxes: set[str] = attrs.Factory(set)
+    """The variables that have held an inbox."""
 
 
 def replayed_code(
@@ -52,12 +58,51 @@ def replayed_code(
     home = source_file(code)
     return {
         "functions": [
-            _source(*each) | {"own": each[0] == home, "inboxes": sorted(listing.inboxes)}
+            _source(*each)
+            | {"own": each[0] == home, "inboxes": sorted(listing.inboxes)}
+            | {"shadowing": _shadowing(listing, functions, home)}
             for each, listing in functions.items()
         ],
         "replays": {v: {"stacks": log.stacks, "diverged": log.diverged} for v, log in logs.items()},
         "missing": "the run is too large to replay every node. Ask for this one with --node LABEL.",
     }
+
+
+def own_variables(code: Mapping[str, Any]) -> dict[str, dict[int, History]]:
+    """Return each node's history of each variable of the protocol's own file, inboxes excepted.
+
+    `code` comes from `replayed_code`. A variable has the value None while it does not exist.
+    """
+    functions = code["functions"]
+    inboxes = {name for each in functions if each["own"] for name in each["inboxes"]}
+    histories: dict[str, dict[int, History]] = collections.defaultdict(dict)
+    for v, replay in code["replays"].items():
+        stack: dict[tuple[int, int], dict[str, str | None]] = {}
+        before: dict[str, str] = {}
+        end: History = [(replay["diverged"][0], [])] if replay["diverged"] else []
+        for index, frames in [*replay["stacks"], *end]:
+            stack = {
+                (depth, place): stack.get((depth, place), {}) | dict(changes)
+                for depth, (place, _, changes) in enumerate(frames)
+                if functions[place]["own"]
+            }
+            now = {
+                name: text
+                for (_, place), variables in stack.items()
+                for name, text in variables.items()
+                if text is not None and name not in functions[place]["shadowing"]
+            }
+            for name in before | now:
+                if before.get(name) != now.get(name) and name not in inboxes:
+                    histories[name].setdefault(v, []).append((index, now.get(name)))
+            before = now
+    return histories
+
+
+def _shadowing(listing: _Listing, functions: Mapping[_Function, _Listing], home: str) -> list[str]:
+    """List a function's variables that share a name with one of a caller in the file `home`."""
+    outer = (functions[caller].variables for caller in listing.callers if caller[0] == home)
+    return sorted(listing.variables & set().union(*outer))
 
 
 @attrs.define
@@ -105,6 +150,11 @@ def _changes(
         ]
         listing = functions.setdefault(_function(frame), _Listing(len(functions)))
         listing.inboxes |= frame.mail
+        listing.variables.update(name for name, _ in changed)
+        if not same:
+            callers = set(map(_function, stack[:depth]))
+            if _function(frame) not in callers:  # a recursive call shadows only itself
+                listing.callers |= callers
         frames.append((listing.place, frame.line, changed))
     return frames
 

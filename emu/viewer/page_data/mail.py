@@ -18,7 +18,7 @@ from emu.viewer.excerpt import mail_of
 
 
 @attrs.define
-class _MailEntry:
+class MailEntry:
     """One message on the page. The indices `sent` and `due` may lie outside the page's rounds."""
 
     sent: int
@@ -36,9 +36,9 @@ class MailLog:
 
     def __init__(self, network: Network) -> None:
         self._network = network
-        self._entries: list[_MailEntry] = []
+        self._entries: list[MailEntry] = []
         self._forms: dict[tuple[str, tuple[str, ...]], int] = {}
-        self._under_way: dict[tuple[int, ...], tuple[_MailEntry, int]] = {}
+        self._under_way: dict[tuple[int, ...], tuple[MailEntry, int]] = {}
         self._tick = 0
         self._sent_in_tick: Counter[Link] = Counter()
 
@@ -62,13 +62,10 @@ class MailLog:
         entries = self._entries + [entry for entry, _ in unread if entry.sent < 0]
         return {
             "forms": [{"name": name, "fields": fields} for name, fields in self._forms],
-            "parcels": [
-                (e.sent, e.due, e.sender, e.receivers, e.text, e.bits, e.extras or None)
-                for e in entries
-            ],
+            "parcels": [attrs.astuple(entry, recurse=False) for entry in entries],
         }
 
-    def _round_entries(self, index: int, round: RecordedRound, kept: set[int]) -> list[_MailEntry]:
+    def _round_entries(self, index: int, round: RecordedRound, kept: set[int]) -> list[MailEntry]:
         lost: dict[int, set[int]] = defaultdict(set)
         forged: dict[int, dict[int, str]] = defaultdict(dict)
         for v, u in round.lost:
@@ -113,7 +110,7 @@ class MailLog:
 
     def _entry(
         self, index: int, parcel: Parcel, receivers: Sequence[int] | None, **extras: object
-    ) -> _MailEntry:
+    ) -> MailEntry:
         sender, _, message, bits, stage = parcel
         extras["isOverhead"] = self._network.synchronized and stage == SYNCHRONIZER_STAGE
         extras = {name: value for name, value in extras.items() if value}
@@ -124,7 +121,7 @@ class MailLog:
             text = [describe(part) for part in message]
         else:
             text = describe(message)
-        return _MailEntry(index, index + 1, sender, receivers, text, bits, extras)
+        return MailEntry(index, index + 1, sender, receivers, text, bits, extras)
 
 
 def _identity(flight: Flight) -> tuple[int, ...]:

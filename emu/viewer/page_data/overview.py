@@ -1,5 +1,6 @@
 """Describes a run as a whole: its settings, its costs and how it ended."""
 
+import re
 from collections.abc import Mapping
 
 from emu.engine.costs import Cost, Ledger
@@ -7,7 +8,10 @@ from emu.engine.faults import Faults
 from emu.engine.models import Model
 from emu.support.text.formatting import counted
 from emu.trace.read import Trace
-from emu.viewer.palette import as_text
+from emu.viewer.excerpt import culprits
+from emu.viewer.values import as_text
+
+_MOST_IDS = 8
 
 
 def subtitle(trace: Trace) -> list[str]:
@@ -54,6 +58,17 @@ def outcome(trace: Trace) -> tuple[str, str]:
     if ending.result["valid"] is None:
         return "done", "no problem was named, so the outputs are not checked"
     return "valid" if ending.result["valid"] else "wrong", ending.result["verdict"]
+
+
+def ids_in_verdict(trace: Trace) -> dict[int, str]:
+    """Return the ids of the nodes that the verdict names by label, where the two differ."""
+    network = trace.network
+    if network.naming.ports is not None:
+        return {}
+    words = set(re.findall(r"\bnode ([^\s,;:]+)", outcome(trace)[1]))
+    named = [*culprits(trace), *(v for v, label in enumerate(trace.labels) if str(label) in words)]
+    ids = {v: str(network.address(v, v)) for v in named[:_MOST_IDS]}
+    return {v: text for v, text in ids.items() if text != str(trace.labels[v])}
 
 
 def costs_by_stage(trace: Trace) -> Mapping[str, Cost]:

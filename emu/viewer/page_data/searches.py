@@ -5,8 +5,6 @@ from typing import Any
 
 import attrs
 
-from emu.viewer.palette import as_number
-
 _GOALS = ("maximize", "minimize")
 _MOST_CANDIDATES = 1024
 
@@ -18,6 +16,8 @@ class _SeedSearch:
     start: int
     expectation: float
     goal: str | None
+    scale: float | None
+    """The factor by which the sums in messages exceed the values of the chart."""
     seeds: list[tuple[int, str]] = attrs.Factory(list)
     estimates: list[tuple[int, float]] = attrs.Factory(list)
     outcomes: list[tuple[int, str, float]] = attrs.Factory(list)
@@ -25,7 +25,8 @@ class _SeedSearch:
     """The sum under each seed of a shortlist."""
     listed: int | None = None
     """The index of the round in which the candidates were shown."""
-    taken: int | None = None
+    taken: tuple[int, int] | None = None
+    """The index of the round in which a candidate was taken, and that candidate."""
 
     def to_json(self) -> dict[str, Any]:
         return attrs.asdict(self) | {"estimates": self._estimates_by_bit()}
@@ -51,28 +52,35 @@ class SearchLog:
         self._by_leader: dict[int, list[_SeedSearch]] = {}
 
     def add_shown(self, index: int, node_id: int, shown: Mapping[str, Any]) -> None:
-        if (expectation := as_number(shown.get("expectation"))) is not None:
+        if (expectation := _as_number(shown.get("expectation"))) is not None:
             earlier = self._by_leader.setdefault(node_id, [])
             if index <= 0:
                 earlier.clear()
-            goal = shown.get("goal")
-            earlier.append(_SeedSearch(index, expectation, goal if goal in _GOALS else None))
+            goal = shown["goal"] if shown.get("goal") in _GOALS else None
+            earlier.append(_SeedSearch(index, expectation, goal, _as_number(shown.get("scale"))))
         if node_id not in self._by_leader:
             return
         search = self._by_leader[node_id][-1]
         if isinstance(seed := shown.get("seed"), str) and set(seed) <= set("01?"):
             search.seeds.append((index, seed))
-        if (estimate := as_number(shown.get("estimator"))) is not None:
+        if (estimate := _as_number(shown.get("estimator"))) is not None:
             search.estimates.append((index, estimate))
         if isinstance(sums := shown.get("candidates"), tuple):
-            numbers = [x for x in map(as_number, sums) if x is not None]
+            numbers = [x for x in map(_as_number, sums) if x is not None]
             search.candidates = numbers if len(numbers) == len(sums) <= _MOST_CANDIDATES else []
             search.listed = index
         if type(taken := shown.get("candidate")) is int and 0 <= taken < len(search.candidates):
-            search.taken = taken
+            search.taken = search.taken or (index, taken)
         for name in sorted(shown, reverse=True):
-            if name.endswith("_weight") and (value := as_number(shown[name])) is not None:
+            if name.endswith("_weight") and (value := _as_number(shown[name])) is not None:
                 search.outcomes.append((index, name.replace("_", " "), value))
 
     def to_json(self) -> dict[int, list[dict[str, Any]]]:
         return {v: [search.to_json() for search in each] for v, each in self._by_leader.items()}
+
+
+def _as_number(value: object) -> float | None:
+    """Return `value` if it is a finite number that fits on a chart, or else None."""
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return None
+    return value if abs(value) < 1e300 else None

@@ -1,35 +1,37 @@
 """Collects what the nodes showed and returned, as histories of changes for the page."""
 
+import bisect
 import collections
 from collections.abc import Mapping
+from operator import itemgetter
 from typing import Any, TypeAlias
 
-import attrs
-
+from emu.engine.network import Network
 from emu.engine.nodes.backend import MAIN_STAGE
 from emu.support.text.ordering import natural_order
-from emu.trace.read import Trace
 from emu.trace.records import RecordedRound
-from emu.viewer.palette import Look, LookPalette, as_text, looks_for
+from emu.viewer.palette import Look, LookPalette, looks_for
+from emu.viewer.values import as_text
 
 History: TypeAlias = list[tuple[int, Any]]
 """(index of the round, value) for each change."""
 
 _EDGE_KEYS = ("parent", "edges")
-_COLOUR_KEYS = ("state", "color", "cluster", "group")
+COLOUR_KEYS = ("color", "cluster", "state", "group")
+"""The shown keys that colour a node. The first of them that has a value counts."""
 
 
 class StateLog:
     """Collects the nodes' states. Rounds before the page's first are added at negative indices."""
 
-    def __init__(self, trace: Trace, drawn: set[int]) -> None:
-        self._trace, self._network, self._drawn = trace, trace.network, drawn
-        self._texts: dict[str, dict[int, History]] = collections.defaultdict(dict)
+    def __init__(self, network: Network, drawn: set[int]) -> None:
+        self._network, self._drawn = network, drawn
+        self.shown: dict[str, dict[int, History]] = collections.defaultdict(dict)
         self._ends: dict[str, dict[int, History]] = {key: {} for key in _EDGE_KEYS}
         self._colours: dict[str, dict[str, object]] = collections.defaultdict(dict)
         self._stages: dict[int, History] = {v: [(-1, MAIN_STAGE)] for v in sorted(drawn)}
-        self._outputs: dict[int, History] = {}
-        self._output_values: dict[str, object] = {}
+        self.outputs: dict[int, History] = {}
+        self._leaders: dict[int, History] = {}
         self._verb = "returned"
         self._returned: dict[int, int] = {}
         self._crashed: dict[int, dict[str, int]] = {}
@@ -40,11 +42,10 @@ class StateLog:
             if v in self._drawn:
                 self._add_shown(index, v, shown)
         for v in self._drawn.intersection(round.stages):
-            _add_change(self._stages[v], index, round.stages[v])
+            add_change(self._stages[v], index, round.stages[v])
         for v, output in {**round.decided, **round.returned}.items():
             if v in self._drawn:
-                self._output_values[text := as_text(output)] = output
-                _add_change(self._outputs.setdefault(v, []), index, text)
+                add_change(self.outputs.setdefault(v, []), index, as_text(output))
         if round.decided.keys() - round.returned.keys():
             self._verb = "decided"
         self._returned |= dict.fromkeys(self._drawn.intersection(round.returned), index)
@@ -53,37 +54,43 @@ class StateLog:
             self._crashed[v] = {"index": index, "number": round.number, "byMistake": has_read}
 
     def to_json(self) -> dict[str, Any]:
-        palette = LookPalette()  # shared by all legends of the automatic colouring
-        groups = self._trace.ending.groups if self._trace.ending else {}
-        answer = {name: palette.look(str(name)) for name in natural_order({*groups.values()})}
         return {
-            "shown": list(self._texts.items()),
+            "shown": list(self.shown.items()),
             "ends": self._ends,
             "stages": self._stages,
-            "outputs": self._outputs,
+            "outputs": self.outputs,
             "returned": self._returned,
             "crashed": self._crashed,
             "phases": [(index, name) for name, index in self._phases.items()],
-            "legends": [(key, _legend_json(self._legend(key, palette))) for key in self._colours],
-            "answerLegend": _legend_json(answer),
-            "outputLegend": _legend_json(looks_for(self._output_values, f"{self._verb} ")),
+            "leaders": self._leaders,
         }
+
+    def legends(self, palette: LookPalette) -> dict[str, dict[str, Look]]:
+        """Map each colouring key that was shown to the looks of its values' texts."""
+        return {key: self._legend(key, palette) for key in self._colours}
+
+    def output_legend(self) -> dict[str, Look]:
+        texts = (text for history in self.outputs.values() for _, text in history)
+        return looks_for(collections.Counter(texts), f"{self._verb} ")
 
     def _add_shown(self, index: int, v: int, shown: Mapping[str, Any]) -> None:
         for key, value in shown.items():
             text = as_text(value)
-            _add_change(self._texts[key].setdefault(v, []), index, text)
-            if key in _COLOUR_KEYS:
+            add_change(self.shown[key].setdefault(v, []), index, text)
+            if key in COLOUR_KEYS:
                 self._colours[key][text] = value
             elif key in _EDGE_KEYS:
                 named = value if isinstance(value, tuple | dict) else [value]
                 ends = [u for name in named if (u := self._network.resolve(v, name)) is not None]
-                _add_change(self._ends[key].setdefault(v, []), index, ends)
+                add_change(self._ends[key].setdefault(v, []), index, ends)
             elif key == "phase" and value is not None:
                 self._phases.setdefault(text, index)
+            elif key == "leader":
+                leads = value is True or self._network.resolve(v, value) == v
+                add_change(self._leaders.setdefault(v, []), index, leads)
 
     def _legend(self, key: str, palette: LookPalette) -> dict[str, Look]:
-        histories = self._texts[key].values()
+        histories = self.shown[key].values()
         values = {text: self._colours[key][text] for history in histories for _, text in history}
         # There may be more values than looks. Those that nodes move to last need them most.
         last_taken = {text: index for index, text in sorted(c for h in histories for c in h)}
@@ -104,7 +111,7 @@ class StateLog:
         return f"{'colour' if key == 'color' else key} {text}"
 
 
-def _add_change(history: History, index: int, value: object) -> None:
+def add_change(history: History, index: int, value: object) -> None:
     """Append a value if it has changed. Before the page's first round, keep only the latest."""
     if index < 0:
         history.clear()
@@ -112,10 +119,7 @@ def _add_change(history: History, index: int, value: object) -> None:
         history.append((index, value))
 
 
-def _legend_json(looks: Mapping[str, Look]) -> dict[str, Any]:
-    """Encode a legend with each look listed once, since many values can share a look."""
-    places = {look: i for i, look in enumerate(dict.fromkeys(looks.values()))}
-    return {
-        "looks": [attrs.asdict(look) for look in places],
-        "values": [(text, places[look]) for text, look in looks.items()],
-    }
+def value_at(history: History | None, index: int) -> Any:
+    """Return a history's value at the end of a round, or None if it has none yet."""
+    changes = bisect.bisect_right(history or [], index, key=itemgetter(0))
+    return history[changes - 1][1] if history and changes else None

@@ -1,52 +1,92 @@
 // Keeps the page's state and its address in step, as in run.html#round=12&node=5&why=1.
 
+import { byId, cut, fill } from "../dom.js";
+import { usualPane } from "../panes/tabs.js";
+
 const QUIET_MILLISECONDS = 120; // browsers refuse a page that rewrites its address too often
 const SWITCHES = ["alone", "why", "lecture"];
+const SWITCHED_OFF = ["0", "false", "no", "off"];
 const PANES = ["diagram", "table", "costs", "node"];
 
+/** Each node that the user chooses gets an entry in the history, so Back returns to the last. */
 export function keepAddress(run, state, colouring) {
+  let [timer, unwritten, nodeOfEntry] = [];
   const read = () => {
-    const address = new URLSearchParams(location.hash.slice(1));
-    const named = run.nodes.find((v) => run.labels[v] === address.get("node"));
-    const place = {
-      index: indexIn(run, address),
-      node: named ?? (address.has("round") ? null : run.opening.node),
-      colourBy: colouring.quantities.find(({ key }) => key === address.get("colour")) ?? null,
-      ...Object.fromEntries(SWITCHES.map((name) => [name, address.has(name)])),
-    };
-    const pane = PANES.find((name) => name === address.get("pane")) ?? usualPane(place);
-    state.set({ ...place, pane });
+    const { place, problems } = placeIn(
+      new URLSearchParams(location.hash.slice(1)),
+      run,
+      colouring,
+    );
+    [unwritten, nodeOfEntry] = [null, place.node];
+    state.set(place);
+    fill(byId("address-note"), problems.join(" "));
   };
   const write = () => {
-    const address = new URLSearchParams({ round: state.round.number });
-    const { wave, waves } = run.waveOf(state.index);
-    if (wave < waves) address.set("wave", wave);
-    if (state.node !== null) address.set("node", run.labels[state.node]);
-    for (const name of SWITCHES) if (state[name]) address.set(name, 1);
-    if (state.pane && state.pane !== usualPane(state)) address.set("pane", state.pane);
-    if (state.colourBy) address.set("colour", state.colourBy.key);
-    history.replaceState(null, "", `#${address}`);
+    if (unwritten.node === nodeOfEntry) history.replaceState(null, "", unwritten.address);
+    else history.pushState(null, "", unwritten.address);
+    [nodeOfEntry, unwritten] = [unwritten.node, null];
   };
 
   read();
   if (location.protocol === "about:") return; // embedded in a notebook, it has no address
   addEventListener("hashchange", read);
-  let timer;
   state.watch(() => {
+    fill(byId("address-note"));
+    if (unwritten?.node === nodeOfEntry && state.node !== nodeOfEntry) write();
+    unwritten = { node: state.node, address: addressOf(run, state) };
     clearTimeout(timer);
     timer = setTimeout(write, QUIET_MILLISECONDS);
   });
 }
 
-function indexIn(run, address) {
-  const [number, wave] = ["round", "wave"].map((name) => Number.parseInt(address.get(name), 10));
-  if (Number.isNaN(number)) return run.opening.index;
-  const last = run.indexOf(number);
-  const { waves } = run.waveOf(last);
-  return wave >= 1 && wave < waves ? last - waves + wave : last;
+function addressOf(run, state) {
+  const address = new URLSearchParams({ round: state.round.number });
+  const { wave, waves } = run.waveOf(state.index);
+  if (wave < waves) address.set("wave", wave);
+  if (state.node !== null) address.set("node", run.labels[state.node]);
+  for (const name of SWITCHES) if (state[name]) address.set(name, 1);
+  if (state.pane && state.pane !== usualPane(state)) address.set("pane", state.pane);
+  if (state.colourBy) address.set("colour", state.colourBy.key);
+  return `#${address}`;
 }
 
-function usualPane({ lecture, node, why }) {
-  if (lecture) return null;
-  return node === null || why ? "diagram" : "node";
+/** Reads the state that an address asks for, and says what of it this page does not have. */
+function placeIn(address, run, colouring) {
+  const problems = [];
+  const pick = (key, choices, nameOf) => {
+    const found = choices.find((choice) => nameOf(choice) === address.get(key));
+    if (address.has(key) && found === undefined) {
+      problems.push(`This page has no ${key} “${cut(address.get(key), 40)}”.`);
+    }
+    return found;
+  };
+  const isOn = (name) =>
+    address.has(name) && !SWITCHED_OFF.includes(address.get(name).toLowerCase());
+  const place = {
+    index: address.has("round") ? indexIn(address, run, problems) : run.opening.index,
+    node:
+      pick("node", run.nodes, (v) => run.labels[v]) ??
+      (address.has("round") ? null : run.opening.node),
+    colourBy: pick("colour", colouring.quantities, ({ key }) => key) ?? null,
+    ...Object.fromEntries(SWITCHES.map((name) => [name, isOn(name)])),
+  };
+  return { place: { ...place, pane: pick("pane", PANES, String) ?? usualPane(place) }, problems };
+}
+
+/** Finds the round and wave of an address, or else the nearest, and then adds to `problems`. */
+function indexIn(address, run, problems) {
+  const [asked, askedWave] = [address.get("round"), address.get("wave")];
+  const number = /^-?\d+$/.test(asked) ? Number(asked) : NaN;
+  const last = Number.isNaN(number) ? run.opening.index : run.indexOf(number);
+  const { waves } = run.waveOf(last);
+  const wave = askedWave === null ? waves : Number(askedWave);
+  const [first, final] = [run.rounds[0].number, run.rounds.at(-1).number];
+  let problem;
+  if (!(number >= first && number <= final)) {
+    problem = `This page has no ${run.unit} “${cut(asked, 40)}”, only ${first} to ${final}.`;
+  } else if (run.rounds[last].number !== number) problem = `No node ran in ${run.unit} ${number}.`;
+  else if (Number.isInteger(wave) && wave >= 1 && wave <= waves) return last - waves + wave;
+  else problem = `That ${run.unit} has no wave “${cut(askedWave, 40)}”.`;
+  problems.push(problem, `You see ${run.timeOf(last)} instead.`);
+  return last;
 }

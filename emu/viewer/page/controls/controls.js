@@ -48,34 +48,37 @@ export function connectControls(run, state, network, colouring) {
   ];
   for (const [id, , action] of commands) byId(id)?.addEventListener("click", action);
   for (const id of ["previous-phase", "next-phase"]) byId(id).hidden = !run.phases.length;
-  listenToKeys(new Map(commands.flatMap(([, keys, action]) => keys.map((key) => [key, action]))));
+  listenToKeys(
+    state,
+    new Map(commands.flatMap(([, keys, action]) => keys.map((key) => [key, action]))),
+  );
   keepPlaying(state, last);
 }
 
-function listenToKeys(actions) {
+/**
+ * Runs the action of each key. A control or a list keeps its own keys only if the user reached it
+ * by keyboard. In a lecture the page keys always step, since a presenter's clicker sends those.
+ */
+function listenToKeys(state, actions) {
+  let isFocusByPointer = false;
+  addEventListener("pointerdown", () => (isFocusByPointer = true));
   addEventListener("keydown", (event) => {
     const { key, target } = event;
-    if (event.ctrlKey || event.metaKey || event.altKey || byId("keys").open) return;
-    const isTheControls =
-      target.matches("select") || (key === " " && target.matches("button, input, summary"));
+    if (key === "Tab") isFocusByPointer = false;
     const name = key.length === 1 ? key.toLowerCase() : `${event.shiftKey ? "Shift+" : ""}${key}`;
-    if (isTheControls || scrolls(target, key) || !actions.has(name)) return;
+    if (event.ctrlKey || event.metaKey || event.altKey || byId("keys").open) return;
+    if (!actions.has(name)) return;
+    const isClicker = state.lecture && key.startsWith("Page");
+    if (isFocusByPointer) target.blur();
+    else if (!isClicker && takesKey(target, key)) return;
     event.preventDefault();
     actions.get(name)();
   });
-  // A control that was used by mouse gives the keys back. One reached by Tab keeps them.
-  let byPointer = false;
-  addEventListener("pointerdown", () => (byPointer = true));
-  addEventListener("keydown", () => (byPointer = false));
-  addEventListener("change", ({ target }) => byPointer && target.blur());
-  addEventListener(
-    "click",
-    ({ target }) => byPointer && target.closest("button, input, summary")?.blur(),
-  );
 }
 
-/** Tells whether a key should scroll the focused list, which overflows in that direction. */
-function scrolls(target, key) {
+/** Tells whether the focused element has its own use for a key, as a list has for scrolling. */
+function takesKey(target, key) {
+  if (target.matches(key === " " ? "select, button, input, summary" : "select")) return true;
   const list = target.closest(".scrolls");
   if (!list) return false;
   if (SCROLLING_KEYS.includes(key)) return list.scrollHeight > list.clientHeight;

@@ -4,6 +4,8 @@ import { rounded } from "../dom.js";
 
 const MOST_BINS_TO_MERGE = 200;
 const NOTHING_YET = /^\(?(None|inf)(, (None|inf))*\)?$/;
+const NUMBER = /(?<![\w.])(-?(?:inf\b|\d+(?:\.\d+)?(?:e[-+]\d+)?))/;
+const LONG_FRACTION = /(?<![\w.])(\d+\.\d{5,})(e-\d+)?(?![\w.])/g;
 const IN_NATURAL_ORDER = new Intl.Collator("en", { numeric: true }).compare;
 
 /** Returns the number that Python wrote as this text, or NaN. */
@@ -12,10 +14,20 @@ function numberIn(text) {
   return /^-?\d+(\.\d+)?(e[-+]\d+)?$/.test(text) ? Number(text) : NaN;
 }
 
-/** Orders two values by their texts: numbers by size, and then the rest. */
+/** Orders two values by their texts as Python would: numbers by size, also inside tuples. */
 export function compareValues(a, b) {
-  const [x, y] = [numberIn(a), numberIn(b)];
-  return Number.isNaN(x) - Number.isNaN(y) || x - y || IN_NATURAL_ORDER(a, b);
+  const [left, right] = [a, b].map((text) => text.replace(/[)\]}]+$/, "").split(NUMBER));
+  for (let i = 0; i < Math.min(left.length, right.length); i++) {
+    const order = (i % 2 ? compareNumbers : IN_NATURAL_ORDER)(left[i], right[i]);
+    if (order) return order;
+  }
+  return left.length - right.length;
+}
+
+/** Orders two numbers by their texts. Integers are compared exactly, however long they are. */
+function compareNumbers(a, b) {
+  const [x, y] = [a, b].map((text) => (/^-?\d+$/.test(text) ? BigInt(text) : numberIn(text)));
+  return (x > y) - (x < y);
 }
 
 /** Maps each value of a quantity to a look, in the order of the legend. */
@@ -41,9 +53,11 @@ export function scaleFor(run, { histories }) {
   return looks;
 }
 
-/** Rounds a long fraction to four digits. */
+/** Rounds the long fractions in a value's text, unless it holds a string. */
 export const shortened = (text) =>
-  /^-?\d+\.\d{5,}/.test(text) && Number.isFinite(numberIn(text)) ? rounded(Number(text)) : text;
+  /['"]/.test(text)
+    ? text
+    : text.replace(LONG_FRACTION, (_, digits, exponent = "") => rounded(Number(digits)) + exponent);
 
 function roundsHeld(histories, end) {
   const held = new Map();

@@ -3,12 +3,14 @@
 import { messageText } from "../data/mail.js";
 import { nameSeenBy } from "../data/names.js";
 import { valueAt } from "../data/run.js";
-import { byId, classes, cut, figure, fill, html, refill } from "../dom.js";
+import { shortened } from "../data/scales.js";
+import { byId, classes, figure, fill, html, refill } from "../dom.js";
 import { swatch } from "../picture/colouring.js";
 import { drawCode } from "./code.js";
 
 const MOST_ROWS = 300;
 const MOST_NAMED = 3;
+const LONGEST_SHORT_VALUE = 40;
 
 export function showPanel(run, state, colouring) {
   byId("alone").addEventListener("change", ({ target }) => state.seeAlone(target.checked));
@@ -50,13 +52,15 @@ function statusOf(run, { node, index, round }) {
 }
 
 function shownValues(run, { node, index }) {
-  return [...run.shown.keys()].map((key) => {
+  const isLong = (key) => run.shownBy(node, key, index)?.length > LONGEST_SHORT_VALUE;
+  const shortFirst = [...run.shown.keys()].sort((a, b) => isLong(a) - isLong(b));
+  return shortFirst.map((key) => {
     const value = run.shownBy(node, key, index);
     const changed = value !== run.shownBy(node, key, index - 1);
     const attributes = { class: classes({ changed }), title: value };
     return (
       value !== undefined &&
-      html("div", attributes, html("dt", {}, key), html("dd", {}, cut(value, 60)))
+      html("div", attributes, html("dt", {}, key), html("dd", {}, shortened(value)))
     );
   });
 }
@@ -81,12 +85,14 @@ function drawMail(run, state) {
   });
   drawBox("outbox", run.mail.outbox(node, index), isPartial(index), (parcel) => {
     const { to, refused } = parcel;
-    return mailRow(run, parcel, {
+    const parts = {
       party: `to ${named(run, node, to)}`,
       fault: refused ? "refused" : !alone && faultsOf(run, parcel),
       time: run.asynchronous && !alone && arrivalOf(run, parcel),
-      link: linkToReader(run, state, parcel) ?? { title: named(run, node, to, MOST_ROWS) },
-    });
+      link: linkToReader(run, state, parcel),
+    };
+    const isToSeveral = !refused && to?.length !== 1;
+    return isToSeveral ? rowWithReceivers(run, state, parcel, parts) : mailRow(run, parcel, parts);
   });
   const showsComing = run.asynchronous && !alone;
   byId("coming-name").hidden = !showsComing;
@@ -98,6 +104,20 @@ function drawMail(run, state) {
       link: linkToReader(run, state, parcel),
     }),
   );
+}
+
+/** Draws a message to several nodes as a row that a click opens, to show a link to each reader. */
+function rowWithReceivers(run, state, parcel, parts) {
+  const receivers = html("p", { class: "receivers" });
+  const receiver = (u) => {
+    const link = run.isDrawn(u) && linkToReader(run, state, { ...parcel, to: [u] });
+    return html(link ? "button" : "span", link || {}, nameSeenBy(run, parcel.from, u));
+  };
+  // For speed, the links are made only when the row is opened.
+  const all = () => parcel.to ?? run.nodes.filter((u) => u !== parcel.from);
+  const click = () => fill(receivers, all().map(receiver));
+  const link = { title: "List the receivers", click };
+  return html("details", {}, mailRow(run, parcel, { ...parts, link }, "summary"), receivers);
 }
 
 function linkToReader(run, state, parcel) {
@@ -124,9 +144,9 @@ function drawBox(id, parcels, partial, row) {
   );
 }
 
-function named(run, v, nodes, most = MOST_NAMED) {
+function named(run, v, nodes) {
   if (!nodes) return "all";
-  return nodes.length > most
+  return nodes.length > MOST_NAMED
     ? `${figure(nodes.length)} nodes`
     : nodes.map((u) => nameSeenBy(run, v, u)).join(", ");
 }
@@ -137,13 +157,13 @@ function faultsOf(run, { from, to, lost, instead = {} }) {
   return [lost.length && loss, ...forgeries].filter(Boolean).join("; ");
 }
 
-function mailRow(run, parcel, { party, words, fault, time, link }) {
+function mailRow(run, parcel, { party, words, fault, time, link }, tag) {
   const { bits, lost, refused } = parcel;
   const limit = run.bandwidth;
   const cost = limit ? `${bits}/${limit} bits` : `${bits} bits`;
   const style = `--share: ${limit ? (100 * bits) / limit : 0}%`;
   return html(
-    link?.click ? "button" : "div",
+    tag ?? (link ? "button" : "div"),
     { class: classes({ letter: true, lost: lost.length, refused }), "data-key": party, ...link },
     bits !== null && html("span", { class: "bits", style }, cost),
     html("span", { class: "party" }, party),

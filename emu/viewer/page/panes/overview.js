@@ -10,13 +10,14 @@ export function showOverview(run, state) {
   fill(byId("title"), run.protocol);
   fill(byId("setting"), run.subtitle.join(" · ")).title = run.subtitle.join("\n");
 
-  const { kind, text, remarks } = run.ending;
+  const { kind, text, remarks, ids } = run.ending;
   const isBad = ["failed", "wrong", "unfinished"].includes(kind);
   const verdict = html(
     "p",
     { id: "verdict", class: isBad ? "bad" : "good" },
     html("b", {}, kind),
     `: ${text}`,
+    ids.length && html("span", { id: "verdict-ids" }, `\n${idsInWords(run, ids)}`),
   );
   const rows = stageRows(run, state);
   const headings = ["stage", run.asynchronous ? "time" : "rounds", "messages", "bits"].map((name) =>
@@ -46,6 +47,12 @@ export function showOverview(run, state) {
     for (const [stage, row] of rows)
       row.className = classes({ current: stage === state.round.stage });
   });
+}
+
+/** Says which ids the labels in the verdict stand for, since the picture and messages use ids. */
+function idsInWords(run, ids) {
+  const pairs = ids.map(([v, id]) => `node ${run.labels[v]} has id ${id}`);
+  return `The verdict names nodes by label: ${pairs.join(", ")}.`;
 }
 
 function costRow(heading, sums) {

@@ -29,6 +29,12 @@ function openPane(state, pane) {
 }
 
 export function toggleLecture(state) {
-  const usual = state.node === null || state.why ? "diagram" : "node";
-  state.set({ lecture: !state.lecture, pane: state.lecture ? (state.pane ?? usual) : null });
+  const lecture = !state.lecture;
+  const usual = usualPane({ ...state, lecture });
+  state.set({ lecture, pane: lecture ? usual : (state.pane ?? usual) });
+}
+
+export function usualPane({ lecture, node, why }) {
+  if (lecture) return null;
+  return node === null || why ? "diagram" : "node";
 }

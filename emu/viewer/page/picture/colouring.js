@@ -1,6 +1,7 @@
 // Chooses each node's look, and draws the colouring menu and the legend.
 
-import { AUTOMATIC_KEYS, mostInformative, onlyExtra, quantitiesOf } from "../data/quantities.js";
+import { quantitiesOf } from "../data/quantities.js";
+import { valueAt } from "../data/run.js";
 import { scaleFor } from "../data/scales.js";
 import { byId, cut, figure, fill, html, svg } from "../dom.js";
 
@@ -9,23 +10,15 @@ const MOST_LEGEND_ENTRIES = 8;
 const asLookup = ({ looks, values }) => new Map(values.map(([text, i]) => [text, looks[i]]));
 
 export class Colouring {
-  #scales = new Map();
+  #scales;
   #usualCaption;
 
   constructor(run, state) {
     Object.assign(this, { run, state, quantities: quantitiesOf(run) });
-    [this.output] = this.quantities;
-    this.answers = asLookup(run.answerLegend);
-    this.#scales.set(this.output, asLookup(run.outputLegend));
-    const legends = new Map(run.legends);
-    this.automatic = AUTOMATIC_KEYS.flatMap((key) =>
-      this.quantities.filter(({ kind, name }) => kind === "shown" && name === key),
-    );
-    for (const each of this.automatic) this.#scales.set(each, asLookup(legends.get(each.name)));
-    this.guess = this.automatic.length ? null : mostInformative(run, this.quantities);
-    const numbered = this.automatic.find(({ name }) => name === "color");
-    const usual = this.guess ?? numbered ?? onlyExtra(this.quantities);
-    this.#usualCaption = usual?.isPlain ? usual : null;
+    const find = (wanted) => this.quantities.find(({ key }) => key === wanted?.key) ?? null;
+    this.#scales = new Map(run.legends.map(([key, legend]) => [key, asLookup(legend)]));
+    this.guess = find(run.automatic.guess);
+    this.#usualCaption = find(run.automatic.caption);
     this.#connectMenu();
   }
 
@@ -50,34 +43,25 @@ export class Colouring {
   }
 
   lookOf(v, index = this.state.index) {
-    const { run, quantity } = this;
+    const { run } = this;
+    const { colourBy } = this.state;
     if (run.hasCrashed(v, index)) return run.looks.crashed;
-    const look = quantity && this.#scale(quantity).get(quantity.at(v, index));
-    return look ?? (this.state.colourBy ? null : this.#automatic(v, index)) ?? run.looks.plain;
+    const look = colourBy
+      ? this.#scale(colourBy).get(colourBy.at(v, index))
+      : run.automatic.looks[valueAt(run.automatic.histories[v], index)];
+    return look ?? run.looks.plain;
   }
 
   /** All looks that can be in the picture now, in the order of the legend. */
   get order() {
-    const used = [this.quantity, ...this.automatic, this.output].filter(Boolean);
-    return [this.answers, ...used.map((each) => this.#scale(each))].flatMap((scale) => [
-      ...scale.values(),
-    ]);
-  }
-
-  #automatic(v, index) {
-    const { groups, edges } = this.run.ending;
-    if (index === this.run.lastIndex && v in groups) return this.answers.get(groups[v]);
-    for (const each of this.automatic) {
-      const text = each.at(v, index);
-      if (text !== undefined && text !== "None") return this.#scale(each).get(text);
-    }
-    // Where the edges are the answer, the outputs only repeat them.
-    return edges.length ? null : this.#scale(this.output).get(this.output.at(v, index));
+    const { colourBy } = this.state;
+    return colourBy ? [...this.#scale(colourBy).values()] : this.run.automatic.looks;
   }
 
   #scale(quantity) {
-    if (!this.#scales.has(quantity)) this.#scales.set(quantity, scaleFor(this.run, quantity));
-    return this.#scales.get(quantity);
+    const { key } = quantity;
+    if (!this.#scales.has(key)) this.#scales.set(key, scaleFor(this.run, quantity));
+    return this.#scales.get(key);
   }
 
   #connectMenu() {

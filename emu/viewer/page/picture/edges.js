@@ -14,9 +14,18 @@ export function drawEdges(run, state, view, room) {
     pairs.filter(([v, u]) => v !== u && run.isDrawn(v) && run.isDrawn(u));
   const incident = run.edges.filter(([v, u]) => v === node || u === node);
   const all = viewpoint === null ? run.edges : incident;
-  const tree = inPicture(run.edgesShown("parent", state.known, index));
+  const isDirected = verdict.arrows.length > 0;
+  const tree = inPicture(
+    isDirected ? verdict.arrows : run.edgesShown("parent", state.known, index),
+  );
   const isAnswer = verdict.edges.length > 0;
-  const chosen = inPicture(isAnswer ? verdict.edges : run.edgesShown("edges", state.known, index));
+  const bothWays = (pairs) => new Set(pairs.flatMap(([v, u]) => [`${v} ${u}`, `${u} ${v}`]));
+  const directed = bothWays(verdict.arrows);
+  const chosen = inPicture(
+    isAnswer
+      ? verdict.edges.filter(([v, u]) => !directed.has(`${v} ${u}`))
+      : run.edgesShown("edges", state.known, index),
+  );
   const lit = past?.links.length <= MOST_LIT ? inPicture(past.links) : [];
   const suspects = new Set(verdict.witness);
   const blamed = all.filter(([v, u]) => suspects.has(v) && suspects.has(u));
@@ -24,7 +33,7 @@ export function drawEdges(run, state, view, room) {
   const thin = clamp(view.radius / 11, 0.7, 2) * clamp(12 / Math.sqrt(all.length), 0.25, 1);
   const thick = clamp(view.radius / 5, 1.4, 4);
   const headPlace = run.edges[0]?.[2] ? 0.72 : 0.5; // clear of a weight
-  const bold = new Set([...chosen, ...tree].flatMap(([v, u]) => [`${v} ${u}`, `${u} ${v}`]));
+  const bold = bothWays([...chosen, ...tree]);
   return {
     lines: [
       edgePath(view, "past", lit, 2.6 * thick),
@@ -43,7 +52,7 @@ export function drawEdges(run, state, view, room) {
     ]),
     marks: [
       chosen.length && ["chosen", isAnswer ? "edge of the answer" : "chosen edge"],
-      tree.length && ["tree", "to the parent"],
+      tree.length && ["tree", isDirected ? "arrow of the answer" : "to the parent"],
     ].filter(Boolean),
   };
 }

@@ -1,6 +1,7 @@
 // Draws the picture of the network in the current round.
 
 import { fullName, lettering } from "../data/names.js";
+import { valueAt } from "../data/run.js";
 import { shortened } from "../data/scales.js";
 import { byId, classes, cut, fill, svg } from "../dom.js";
 import { CaptionSpace, at, ring, spotsBeside } from "../geometry.js";
@@ -14,7 +15,6 @@ const MOST_UNASKED = 60; // nodes with a caption that the user did not ask for
 const MOST_WITH_TWO = 16; // nodes with two
 const MOST_AVOIDED = 12; // edges that a caption keeps clear of; a hub has no free side anyway
 const SMALLEST_LETTERED = 7; // the radius of a node, in pixels
-const HORNS = "M-9-4Q-16-9-12-18Q-10-11-3-9ZM9-4Q16-9 12-18Q10-11 3-9Z"; // at a radius of 10
 
 export class Picture {
   constructor(run, state, colouring) {
@@ -44,7 +44,10 @@ export class Picture {
     const valued = upTo(state.colourBy ? MOST_CAPTIONS : MOST_UNASKED);
     const values = this.#captions("value", valued, (v) => view.caption?.of(v), view, room);
     const usual = values.length > 1 ? MOST_WITH_TWO : MOST_UNASKED;
-    const named = upTo(view.face(run.nodes[0]) ? usual : MOST_CAPTIONS);
+    const inVerdict = state.verdict.ids.map(([v]) => v).filter((v) => onScreen.includes(v));
+    const named = [
+      ...new Set([...inVerdict, ...upTo(view.face(run.nodes[0]) ? usual : MOST_CAPTIONS)]),
+    ];
     const names = this.#captions("name", named, view.aside, view, room);
     // What is being sent has no bearing yet, and would be taken for part of a causal past.
     const mail =
@@ -151,7 +154,7 @@ export class Picture {
       .filter(textOf)
       .sort((v, u) => importance(u) - importance(v))
       .map((v) => {
-        const text = kind === "value" ? cut(shortened(textOf(v)), 18) : textOf(v);
+        const text = kind === "value" ? cut(shortened(textOf(v)), 24) : textOf(v);
         const [width, height] = [0.6 * size * text.length, size];
         const spot = beside(v, [width, height]).find((centre) => room.claim(centre, width, height));
         const attributes = spot && { class: `caption ${kind}`, x: spot[0], y: spot[1] };
@@ -165,20 +168,27 @@ export class Picture {
     const drawn = (nodes) => nodes.filter((v) => run.isDrawn(v));
     const suspects = drawn(state.verdict.witness);
     const traitors = drawn(run.traitors).filter((v) => state.known.includes(v));
+    const leaders = state.known.filter((v) => valueAt(run.leaders[v], state.index));
     const heard = drawn([...(state.past?.latest.keys() ?? [])]);
     const around = (kind, nodes, gap) =>
       nodes.map((v) =>
         svg("path", { class: kind, "data-id": v, d: ring(place(v), 1.3 * radius + gap) }),
       );
-    const horns = traitors.map((v) => {
-      const transform = `translate(${at(place(v))}) scale(${Math.max(radius, 6) / 10})`;
-      return svg("path", { class: "traitor", "data-id": v, d: HORNS, transform });
-    });
+    const badges = (kind, nodes) =>
+      nodes.map((v) => {
+        const transform = `translate(${at(place(v))}) scale(${Math.max(radius, 6)})`;
+        return svg("path", { class: kind, "data-id": v, d: run.shapes[kind], transform });
+      });
     return {
-      below: [around("past", heard, 0.25 * radius), horns],
+      below: [
+        around("past", heard, 0.25 * radius),
+        badges("leader", leaders),
+        badges("traitor", traitors),
+      ],
       above: [around("witness", suspects, 9), around("selected", drawn([state.node]), 5)],
       marks: [
         heard.length && ["past", "causal past"],
+        leaders.length && ["leader", "leader"],
         traitors.length && ["traitor", "traitor"],
         suspects.length && ["witness", run.ending.kind === "failed" ? "it failed here" : "witness"],
       ].filter(Boolean),

@@ -31,7 +31,6 @@ export function drawCurve(search, index, box) {
     (size <= 60 ? points : points.slice(-1)).map(([cx, cy], i, { length }) =>
       svg("circle", { cx, cy, r: (i === length - 1 ? 0.36 : 0.2) * em }),
     ),
-    outcomes(search, index, plot),
   ];
   return [
     index < search.start ? explanation(lines, plot) : curve,
@@ -69,30 +68,31 @@ export function drawShortlist(search, index, box) {
         : ["One seed is drawn at random.", "It may well miss the expectation."];
     return explanation(lines, plot);
   }
+  const isTaken = taken?.[0] <= index;
   const slot = (right - left) / candidates.length;
   const width = Math.min(0.75 * slot, 2 * em);
   const bars = candidates.map((value, i) => {
     const height = Math.max(Math.abs(y(value) - level), 3);
     const place = { x: left + (i + 0.5) * slot - width / 2, y: Math.min(y(value), level - 1.5) };
     const gain = (goal === "minimize" ? -1 : 1) * (value - search.expectation);
-    const kind = classes({ candidate: true, worse: goal && gain < 0, taken: i === taken });
+    const kind = classes({
+      candidate: true,
+      worse: goal && gain < 0,
+      taken: isTaken && i === taken[1],
+    });
     const attributes = { class: kind, "data-value": value, ...place, width, height };
     return svg("rect", attributes, svg("title", {}, `seed ${i}: ${rounded(value)}`));
   });
-  const caption = [
-    counted(candidates.length, "seed"),
-    taken === null ? "none taken" : BETTER[goal],
-  ];
+  const caption = [counted(candidates.length, "seed"), taken ? BETTER[goal] : "none taken"];
   return [
     gridLines(plot),
     bars,
     expectationLine(plot),
     svg("text", { x: left, y: box.height - 0.6 * em }, caption.filter(Boolean).join(", ")),
-    outcomes(search, index, plot),
   ];
 }
 
-const upTo = (entries, index) => entries.slice(0, lastUpTo(entries, index) + 1);
+export const upTo = (entries, index) => entries.slice(0, lastUpTo(entries, index) + 1);
 
 /** Computes the frame and the vertical scale of a plot, with `below` rem left free under it. */
 function plotFor(search, values, { width, height, em }, below) {
@@ -104,7 +104,7 @@ function plotFor(search, values, { width, height, em }, below) {
     "seed".length,
   );
   const left = (0.55 * letters + 0.7) * em;
-  const [right, top, bottom] = [width - 0.6 * em, 1.5 * em, height - below * em];
+  const [right, top, bottom] = [width - 0.6 * em, 0.6 * em, height - below * em];
   const y = (value) => bottom - (bottom - top) * (high > low ? (value - low) / (high - low) : 0.5);
   return { left, right, top, bottom, low, high, y, em, expectation, level: y(expectation) };
 }
@@ -120,11 +120,6 @@ function gridLines({ left, right, low, high, y, level, expectation, em }) {
 
 const expectationLine = ({ left, right, level }) =>
   svg("path", { class: "expectation", d: `M${left} ${level}H${right}` });
-
-function outcomes(search, index, { left, em }) {
-  const told = upTo(search.outcomes, index).map(([, name, value]) => `${name} ${rounded(value)}`);
-  return svg("text", { id: "outcomes", class: "note", x: left, y: 0.55 * em }, told.join(", "));
-}
 
 /** Writes what the chart will be about, while it has nothing to show yet. */
 function explanation(lines, { right, top, bottom, em }) {

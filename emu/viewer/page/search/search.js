@@ -2,7 +2,14 @@
 
 import { lastUpTo, valueAt } from "../data/run.js";
 import { byId, fill, html, rem, rounded } from "../dom.js";
-import { drawCurve, drawShortlist } from "./chart.js";
+import { drawCurve, drawShortlist, upTo } from "./chart.js";
+
+/** Words a search's outcome, or until then how the numbers in messages relate to the chart. */
+function noteOn({ outcomes, scale, expectation }, index) {
+  const told = upTo(outcomes, index).map(([, name, value]) => `${name} ${rounded(value)}`);
+  if (told.length || !scale || scale === 1) return html("b", {}, told.join(", "));
+  return `Sums are sent as whole numbers: ${rounded(expectation)} as ${rounded(expectation * scale)}.`;
+}
 
 export class SearchChart {
   constructor(run, state) {
@@ -32,19 +39,20 @@ export class SearchChart {
     );
 
     // A shortlist on which no seed passes gives way to the curve.
-    const hasFallenBack = search.taken === null && search.seeds[0]?.[0] <= index;
+    const hasFallenBack = !search.taken && search.seeds[0]?.[0] <= index;
     const isShortlist = search.candidates.length > 0 && !hasFallenBack;
     fill(byId("search-values"), this.#statusOf(search, isShortlist));
+    fill(byId("search-note"), index >= search.start && noteOn(search, index));
     const { width, height } = this.chart.getBoundingClientRect();
     const draw = isShortlist ? drawShortlist : drawCurve;
     if (width) fill(this.chart, draw(search, index, { width, height, em: rem() }));
   }
 
-  #statusOf({ start, expectation, estimates, candidates, listed, taken }, isShortlist) {
+  #statusOf({ start, expectation, estimates, candidates, taken }, isShortlist) {
     const { index } = this.state;
     if (index < start) return `begins in ${this.run.timeOf(start)}`;
     const bar = html("span", { class: "expectation" }, `expectation ${rounded(expectation)}`);
-    const best = listed <= index ? candidates[taken] : undefined;
+    const best = taken?.[0] <= index ? candidates[taken[1]] : undefined;
     const value = isShortlist ? best : valueAt(estimates, index);
     if (value === undefined) return bar;
     const sign = ["<", "=", ">"][Math.sign(value - expectation) + 1];

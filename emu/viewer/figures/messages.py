@@ -1,0 +1,70 @@
+"""Reads the messages out of a page's data, link by link, and gives each kind of them a pen."""
+
+from collections.abc import Collection, Iterator, Mapping
+from typing import Any
+
+import attrs
+
+from emu.viewer.figures.canvas import Pen
+from emu.viewer.page_data.mail import MailEntry
+from emu.viewer.palette import ALARM, DELIVERED, MUTED, SENT
+from emu.viewer.values import cut, shortened
+
+SYNCHRONIZER = Pen("the synchroniser's", MUTED, 0.6, dashes="1 2", head=4)
+OTHERS = Pen("message of another node", "#c4a0d6", 0.8, head=5)
+MESSAGE = Pen("message", SENT, 1.2, head=6)
+READ = Pen("delivered", DELIVERED, 2.6, head=9)
+FORGED = Pen("a traitor's, or replaced", ALARM, 1.4, dashes="4 2", head=6)
+LOST = Pen("lost", ALARM, 1.2, cross=3)
+PENS = (SYNCHRONIZER, OTHERS, MESSAGE, READ, FORGED, LOST)
+"""The pens in the order of drawing, so that the rarer kinds lie on top."""
+
+_MOST_NAMED_FIELDS, _LONGEST_LINE = 5, 22
+
+
+@attrs.frozen
+class LinkMessage:
+    """One message on one link, with the pen that draws it."""
+
+    entry: MailEntry
+    receiver: int
+    pen: Pen
+
+
+def mail_entries(run: Mapping[str, Any], first: int, last: int) -> list[MailEntry]:
+    """List the drawn nodes' mail that is sent by the round `last`, and due at `first` or later."""
+    drawn = set(run["nodes"])
+    entries = (MailEntry(*row) for row in run["parcels"] if row[0] <= last and row[1] >= first)
+    return [each for each in entries if each.sender in drawn and "refused" not in each.extras]
+
+
+def by_link(
+    run: Mapping[str, Any], entry: MailEntry, among: Collection[int]
+) -> Iterator[LinkMessage]:
+    """Yield a mail entry once for each of its receivers that is `among` these nodes."""
+    extras, chosen = entry.extras, run["askedNode"]
+    for receiver in among if entry.receivers is None else entry.receivers:
+        if receiver == entry.sender or receiver not in among:
+            continue
+        if receiver in extras.get("lost", ()):
+            pen = LOST
+        elif receiver in extras.get("instead", ()) or entry.sender in run["traitors"]:
+            pen = FORGED
+        elif "isOverhead" in extras:
+            pen = SYNCHRONIZER
+        else:
+            pen = MESSAGE if chosen in (None, entry.sender, receiver) else OTHERS
+        yield LinkMessage(entry, receiver, pen)
+
+
+def message_text(run: Mapping[str, Any], entry: MailEntry, receiver: int | None = None) -> str:
+    """Write a message as it arrives, with one line for each field of a small NamedTuple."""
+    text = entry.extras.get("instead", {}).get(receiver, entry.text)
+    if isinstance(text, str):
+        lines = [shortened(text)]
+    elif len(text) > _MOST_NAMED_FIELDS:
+        lines = [shortened(f"({', '.join(text)})")]
+    else:
+        fields = run["forms"][entry.extras["form"]]["fields"]
+        lines = [f"{name}={shortened(x)}" for name, x in zip(fields, text, strict=True)]
+    return "\n".join(cut(line, _LONGEST_LINE) for line in lines)
