@@ -8,6 +8,7 @@ from collections.abc import Hashable, Iterator, Sequence, Sized
 import attrs
 
 from emu.engine.errors import InputError
+from emu.engine.history import Event
 from emu.engine.mail import Parcel
 from emu.engine.network import Network
 from emu.trace.read import Trace
@@ -49,6 +50,8 @@ class Excerpt:
     crowded: frozenset[int]
     """Rounds with so much mail that only that of the first node is kept."""
     last_number: int
+    marked: Sequence[Event]
+    """The events at which the verdict points."""
     notes: Sequence[str]
     """What is left out, and how to choose."""
 
@@ -72,7 +75,8 @@ def choose_excerpt(trace: Trace, asked: ViewOptions) -> Excerpt:
         raise InputError(f"{trace.path} holds no whole round, so there is nothing to see.")
 
     wanted = _wanted_rounds(numbers, asked, network.clock)
-    opening = _opening_round(trace, asked, numbers, wanted)
+    marked = _marked_events(trace)
+    opening = _opening_round(trace, asked, numbers, wanted, marked)
     most_per_round = MOST_ITEMS // 3
     rounds = _window(wanted, [min(size, most_per_round) for size in sizes], opening)
     crowded = frozenset(r for r in rounds if sizes[r] > most_per_round)
@@ -102,7 +106,9 @@ def choose_excerpt(trace: Trace, asked: ViewOptions) -> Excerpt:
             "Choose others with --node LABEL."
         )
     last = len(numbers) - 1
-    return Excerpt(focus, nodes, replayed, rounds, opening, last, crowded, numbers[last], notes)
+    return Excerpt(
+        focus, nodes, replayed, rounds, opening, last, crowded, numbers[last], marked, notes
+    )
 
 
 def culprits(trace: Trace) -> list[int]:
@@ -111,6 +117,12 @@ def culprits(trace: Trace) -> list[int]:
         return []
     error = trace.ending.error
     return [error.node] if error and error.node is not None else list(trace.ending.witness)
+
+
+def _marked_events(trace: Trace) -> list[Event]:
+    positions = trace.ending.events if trace.ending else ()
+    history = trace.history() if positions else ()
+    return [history[position] for position in positions if position in range(len(history))]
 
 
 def mail_of(round: RecordedRound, nodes: set[int]) -> Iterator[Parcel]:
@@ -131,7 +143,8 @@ def _size(round: RecordedRound, drawn: set[int]) -> int:
     values = (x for v, state in round.shown.items() if v in drawn for x in state.values())
     shown = sum(1 + len(x) // 8 if isinstance(x, Sized) else 1 for x in values)
     ran = len(drawn.intersection(round.ran)) + 2 * len(drawn.intersection(round.stages))
-    return _ITEMS_PER_ROUND + max(mail, flights) + shown + (ran + len(round.lost)) // 4
+    events = len(round.requests) + len(round.timeouts) + sum(map(len, round.reports.values()))
+    return _ITEMS_PER_ROUND + max(mail, flights) + shown + events + (ran + len(round.lost)) // 4
 
 
 def _nearest_nodes(network: Network, focus: Sequence[int]) -> list[int]:
@@ -170,9 +183,13 @@ def _wanted_rounds(numbers: Sequence[int], asked: ViewOptions, clock: str) -> ra
     return wanted
 
 
-def _opening_round(trace: Trace, asked: ViewOptions, numbers: Sequence[int], wanted: range) -> int:
+def _opening_round(
+    trace: Trace, asked: ViewOptions, numbers: Sequence[int], wanted: range, marked: Sequence[Event]
+) -> int:
     if asked.round is not None:
         return bisect.bisect_right(numbers, asked.round) - 1
+    if steps := [event.step for event in marked if event.step in wanted]:
+        return max(steps)
     ending = trace.ending
     failed = ending and (ending.error or (ending.result or {}).get("valid") is False)
     return wanted[-1] if failed or asked.at_end else wanted[0]

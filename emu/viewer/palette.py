@@ -17,7 +17,7 @@ from emu.viewer.values import is_number, shortened
 
 INK, PAPER = "#1b2330", "#ffffff"
 EDGE, MUTED, ACCENT, ALARM = "#a2abb7", "#56606e", "#0b5fa5", "#c4281c"
-SENT, DELIVERED, PORT, LEADER = "#8a2fb0", "#00795a", "#9a4a00", "#9a4a00"
+SENT, DELIVERED, PORT, OVERTAKING = "#8a2fb0", "#00795a", "#9a4a00", "#b85c00"
 
 SHAPES = {
     "circle": "M-1 0A1 1 0 1 0 1 0A1 1 0 1 0-1 0Z",
@@ -33,6 +33,14 @@ BADGES = {
     "leader": "M-.65-.7L-.85-1.85L-.35-1.45L0-2.05L.35-1.45L.85-1.85L.65-.7Z",
 }
 """The horns and the crown that are drawn behind a node of radius 1."""
+
+EVENT_SYMBOLS = {
+    "request": "M-1-.9H1L0 1Z",
+    "timeout": "M-.8-1H.8L.12 0L.8 1H-.8L-.12 0Z",
+    "report": "M0-1.15L.3-.38L1.1-.35L.47 .17L.68 .95L0 .5L-.68 .95L-.47 .17L-1.1-.35L-.3-.38Z",
+}
+"""A triangle, an hourglass and a star, as SVG paths with a radius of about 1."""
+EVENT_COLOURS = {"request": DELIVERED, "timeout": PORT, "report": INK}
 
 _HUES = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442", "#3b3f4a")
 _GROUP_SHAPES = ("circle", "square", "hexagon", "diamond")

@@ -83,3 +83,12 @@ def _orient_downhill(answer):
 
 
 DOWNHILL = emu.Problem("downhill", "Return anything.", _orient_downhill)
+
+
+@emu.protocol(problem="mutual-exclusion", asynchronous=True, models=("clique",))
+async def grants_at_once(node):
+    while True:
+        sender, request = await node.receive()
+        if sender is None and request == "acquire":
+            node.broadcast("mine")
+            node.report("granted")

@@ -27,7 +27,7 @@ def test_the_drawing_shows_the_answer(emu_cli):
     svg, outputs = ElementTree.parse("mis.svg").getroot(), emu.run("det-mis").outputs
     expected = {f"{v}: {'in the MIS' if joined else 'removed'}" for v, joined in outputs.items()}
     assert set(titles(svg)) == expected
-    assert f"in the MIS ({sum(outputs.values())})" in set(svg.itertext())
+    assert f"in the MIS ×{sum(outputs.values())}" in set(svg.itertext())
 
 
 def test_the_edges_of_an_answer_stand_out():

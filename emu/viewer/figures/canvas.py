@@ -14,7 +14,7 @@ from xml.etree import ElementTree
 import attrs
 
 from emu.support.text.ordering import natural_order
-from emu.viewer.palette import BADGES, INK, PAPER, SHAPES, Look
+from emu.viewer.palette import BADGES, EVENT_COLOURS, EVENT_SYMBOLS, INK, PAPER, SHAPES, Look
 from emu.viewer.values import cut
 
 WIDTH, CAPTION_SIZE = 480, 12
@@ -119,6 +119,13 @@ class Canvas:
         self._add("path", d=BADGES[name], transform=_at(centre, radius), fill=colour)
         self._symbols[name] = lambda at: self.badge(name, colour, at + 9j, 7)
 
+    def event(self, kind: str, centre: complex, radius: float = 5) -> None:
+        """Draw the symbol of a request, a timeout or a report."""
+        place = _at(centre, radius)
+        self._add("path", d=EVENT_SYMBOLS[kind], transform=place, fill=EVENT_COLOURS[kind])
+        self.reserve(centre, (2 + 2j) * radius)
+        self._symbols[kind] = lambda at: self.event(kind, at)
+
     def text(self, text: str, centre: complex, size: float, **style: object) -> None:
         """Write one line of text. It is centred and dark, unless `style` says otherwise."""
         place = {"x": centre.real, "y": centre.imag + 0.35 * size, "font_size": size}
@@ -129,8 +136,7 @@ class Canvas:
     ) -> complex | None:
         """Write text at the first of these centres where it covers nothing, and return that one."""
         size = text_size(text) + (6 + 4j if framed else 0)
-        centre = next((spot for spot in spots if self._is_free(spot, size)), None)
-        if centre is None:
+        if (centre := self.free_spot(spots, size)) is None:
             return None
         self.reserve(centre, size)
         corner = centre - size / 2
@@ -142,6 +148,10 @@ class Canvas:
             down = 1j * CAPTION_SIZE * (i - (len(lines) - 1) / 2)
             self.text(line, centre + down, CAPTION_SIZE, **style)
         return centre
+
+    def free_spot(self, spots: Iterable[complex], size: complex) -> complex | None:
+        """Return the first of these centres at which a box of this size covers nothing."""
+        return next((spot for spot in spots if self._is_free(spot, size)), None)
 
     def reserve(self, centre: complex, size: complex) -> None:
         """Keep captions out of a box."""
@@ -172,7 +182,7 @@ class Canvas:
         """List the text and the symbol of each entry: the nodes' looks, then the other marks."""
 
         def entry(look: Look) -> tuple[str, Callable[[complex], object]]:
-            count = f" ({self._looks[look]:,})" if self._looks[look] else ""
+            count = f" ×{self._looks[look]:,}" if self._looks[look] else ""
             return cut(look.name, _LONGEST_ENTRY) + count, lambda at: self.shape(look, at, 6)
 
         by_name = {look.name: look for look in self._looks if look.name}

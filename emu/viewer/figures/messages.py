@@ -7,16 +7,18 @@ import attrs
 
 from emu.viewer.figures.canvas import Pen
 from emu.viewer.page_data.mail import MailEntry
-from emu.viewer.palette import ALARM, DELIVERED, MUTED, SENT
+from emu.viewer.palette import ALARM, DELIVERED, MUTED, OVERTAKING, SENT
 from emu.viewer.values import cut, shortened
 
 SYNCHRONIZER = Pen("the synchroniser's", MUTED, 0.6, dashes="1 2", head=4)
 OTHERS = Pen("message of another node", "#c4a0d6", 0.8, head=5)
 MESSAGE = Pen("message", SENT, 1.2, head=6)
+COPY = Pen("second copy", SENT, 1.4, dashes="1.4 2.4", head=6)
+OVERTAKES = Pen("overtakes an earlier message", OVERTAKING, 2.2, dashes="9 2", head=8)
 READ = Pen("delivered", DELIVERED, 2.6, head=9)
 FORGED = Pen("a traitor's, or replaced", ALARM, 1.4, dashes="4 2", head=6)
 LOST = Pen("lost", ALARM, 1.2, cross=3)
-PENS = (SYNCHRONIZER, OTHERS, MESSAGE, READ, FORGED, LOST)
+PENS = (SYNCHRONIZER, OTHERS, MESSAGE, COPY, OVERTAKES, READ, FORGED, LOST)
 """The pens in the order of drawing, so that the rarer kinds lie on top."""
 
 _MOST_NAMED_FIELDS, _LONGEST_LINE = 5, 22
@@ -50,6 +52,10 @@ def by_link(
             pen = LOST
         elif receiver in extras.get("instead", ()) or entry.sender in run["traitors"]:
             pen = FORGED
+        elif "isCopy" in extras:
+            pen = COPY
+        elif "overtakes" in extras:
+            pen = OVERTAKES
         elif "isOverhead" in extras:
             pen = SYNCHRONIZER
         else:

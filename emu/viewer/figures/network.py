@@ -64,8 +64,8 @@ class NetworkFigure:
         """Draw the edges of an answer. One that is also among its arrows is drawn as the arrow."""
         directed = set(map(frozenset, arrows))
         undirected = [edge for edge in edges if frozenset(edge) not in directed]
-        self.bold_edges(f"edge of the answer ({len(undirected):,})", undirected)
-        self.arrows(f"arrow of the answer ({len(arrows):,})", arrows)
+        self.bold_edges(f"edge of the answer ×{len(undirected):,}", undirected)
+        self.arrows(f"arrow of the answer ×{len(arrows):,}", arrows)
 
     def witness(self, name: str, nodes: Collection[Hashable]) -> None:
         """Ring the nodes that are to blame, and stress the edges between them."""

@@ -6,6 +6,7 @@ from typing import Any
 import attrs
 
 from emu.viewer.figures.canvas import Pen, Segment, direction, text_size
+from emu.viewer.figures.events import MARK, event_caption, verdict_remarks
 from emu.viewer.figures.messages import (
     FORGED,
     LOST,
@@ -23,7 +24,7 @@ from emu.viewer.layout import GraphLayout
 from emu.viewer.page_data.colouring import look_at
 from emu.viewer.page_data.mail import MailEntry
 from emu.viewer.page_data.states import value_at
-from emu.viewer.palette import ACCENT, ALARM, INK, LEADER, MUTED, SENT
+from emu.viewer.palette import ACCENT, ALARM, INK, MUTED, PORT, SENT
 from emu.viewer.values import cut, shortened
 
 _MOST_FULL_ARROWS, _MOST_ARROWS = 40, 6000
@@ -64,6 +65,7 @@ def draw_round(run: Mapping[str, Any]) -> str:
         pen = Pen(f"node {cut(labels[chosen], 18)}", INK, 1.5, dashes="3 2")
         figure.canvas.rings(pen, [figure.places[chosen]], 1.35 * figure.radius + 7)
 
+    _draw_events(figure, run["rounds"][index]["events"])
     remarks = figure.ports(run.get("ports", {})) + _write_values(figure, run, index)
     if shows_ids:
         remarks.append("Ids are inside the nodes.")
@@ -73,9 +75,9 @@ def draw_round(run: Mapping[str, Any]) -> str:
         )
     remarks += _write_bubbles(figure, run, bubbles)
     figure.names_and_weights()
-    if at_end and ending["kind"] in ("wrong", "failed"):
-        remarks.append(f"{ending['kind']}: {ending['text']}")
-    return figure.canvas.finish([" ".join([f"{when}.", *remarks])])
+    is_judged = at_end or any(event["index"] == index for event in ending["events"])
+    verdict = verdict_remarks(run) if is_judged else []
+    return figure.canvas.finish([" ".join([f"{when}.", *remarks]), *verdict])
 
 
 def _shown_edges(run: Mapping[str, Any], key: str, index: int) -> list[Edge]:
@@ -85,7 +87,7 @@ def _shown_edges(run: Mapping[str, Any], key: str, index: int) -> list[Edge]:
 
 def _draw_nodes(figure: NetworkFigure, run: Mapping[str, Any], index: int) -> None:
     leaders = [v for v, history in run["leaders"].items() if value_at(history, index)]
-    for name, colour, wearers in (("traitor", ALARM, run["traitors"]), ("leader", LEADER, leaders)):
+    for name, colour, wearers in (("traitor", ALARM, run["traitors"]), ("leader", PORT, leaders)):
         for v in figure.places.keys() & wearers:
             figure.canvas.badge(name, colour, figure.places[v], max(figure.radius, 5))
             figure.canvas.reserve(figure.places[v] - 1.4j * figure.radius, (2 + 1j) * figure.radius)
@@ -95,11 +97,25 @@ def _draw_nodes(figure: NetworkFigure, run: Mapping[str, Any], index: int) -> No
     figure.nodes({v: look_at(run, v, index) for v in run["nodes"]}, bold=centres)
 
 
+def _draw_events(figure: NetworkFigure, events: list[dict[str, Any]]) -> None:
+    """Write each request, timeout and report of the round beside its node, after its symbol."""
+    marked = [figure.places[event["node"]] for event in events if "mark" in event]
+    figure.canvas.rings(MARK, marked, 1.35 * figure.radius + 1)
+    for event in events[:_MOST_BUBBLES]:
+        text, style = event_caption(event)
+        size = text_size(text) + 14  # with room for the symbol
+        spots = [spot for gap in (3, 17) for spot in figure.spots_beside(event["node"], size, gap)]
+        if centre := figure.canvas.free_spot(spots, size):
+            figure.canvas.caption(text, [centre + 7], **style)
+            figure.canvas.event(event["kind"], centre - size.real / 2 + 6)
+
+
 def _write_values(figure: NetworkFigure, run: Mapping[str, Any], index: int) -> list[str]:
     """Write the page's caption beside each node, and return a remark that names the caption."""
     caption = run["automatic"]["caption"]
     if not caption or len(run["nodes"]) > _MOST_VALUES:
-        return []
+        guess = run["automatic"]["guess"]
+        return [f"Nodes are coloured by {cut(guess['name'], 24)}."] if guess else []
     crashed = {v for v, crash in run["crashed"].items() if crash["index"] <= index}
     values = {v: value_at(x, index) for v, x in caption["histories"].items() if v not in crashed}
     texts = {v: shortened(text) for v, text in values.items() if text}

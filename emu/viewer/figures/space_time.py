@@ -7,13 +7,14 @@ from typing import Any
 import attrs
 
 from emu.viewer.figures.canvas import CAPTION_SIZE, WIDTH, Canvas, Pen, direction, text_size
+from emu.viewer.figures.events import MARK, event_caption, verdict_remarks
 from emu.viewer.figures.messages import LOST, PENS, by_link, mail_entries
 from emu.viewer.page_data.colouring import look_at
 from emu.viewer.palette import ALARM, EDGE, INK, MUTED, SENT
 from emu.viewer.values import cut
 
 _MOST_ROWS, _MOST_COLUMNS = 34, 200
-_LEAST_ROW, _MOST_ROW, _USUAL_HEIGHT = 13, 70, 260
+_LEAST_ROW, _MOST_ROW, _USUAL_HEIGHT = 13, 76, 300
 _LEAST_ROUND, _LEAST_WAVE = 24, 12  # the widths of a column, in rounds and under delays
 _MOST_ARROWS_IN_A_ROUND = 400
 _TOP = 22
@@ -22,13 +23,15 @@ _TOP = 22
 def draw_space_time(run: Mapping[str, Any], *, all_rounds: bool = False) -> str:
     """Return an SVG picture of the rounds that fit in one column, up to the page's opening round.
 
-    With `all_rounds`, the picture grows wider to hold all the rounds of the page.
+    The picture grows wider to hold the events that the verdict names or, with `all_rounds`, all
+    the rounds of the page.
     """
     diagram = _Diagram(run, all_rounds)
     diagram.draw_axes()
     diagram.draw_mail()
     diagram.draw_steps()
-    return diagram.canvas.finish(diagram.remarks)
+    diagram.draw_events()
+    return diagram.canvas.finish([" ".join(diagram.remarks), *verdict_remarks(run)])
 
 
 class _Diagram:
@@ -45,7 +48,10 @@ class _Diagram:
 
         least = _LEAST_WAVE if run["asynchronous"] else _LEAST_ROUND
         most = _MOST_COLUMNS if all_rounds else int((WIDTH - self._left) / least)
-        first = max(run["opening"]["index"] + 1 - most, 0)
+        last = run["opening"]["index"]
+        earliest_mark = min((x["index"] for x in run["ending"]["events"]), default=last)
+        most = min(max(most, last + 1 - earliest_mark), _MOST_COLUMNS)
+        first = max(last + 1 - most, 0)
         self._indices = range(len(run["rounds"]))[first : first + most]
         self._column = max((WIDTH - self._left) / len(self._indices), least)
         row = min(max(_USUAL_HEIGHT / len(self._names), _LEAST_ROW), _MOST_ROW)
@@ -54,6 +60,11 @@ class _Diagram:
         width = self._left + self._column * len(self._indices)
         title = f"The space-time diagram of {run['protocol']}"
         self.canvas = Canvas(title, width, _TOP + row * len(self._rows) + 4)
+        start, stop = (run["rounds"][self._indices[end]]["number"] for end in (0, -1))
+        if (start, stop) != (0, run["lastRound"]):
+            self.remarks.append(f"{self._clock.title()}s {start} to {stop} of {run['lastRound']}.")
+        if guess := run["automatic"]["guess"]:
+            self.remarks.append(f"Dots are coloured by {cut(guess['name'], 24)}.")
         if len(self._rows) < len(run["labels"]):
             self.remarks.append(f"{len(self._rows)} of the {len(run['labels']):,} nodes are drawn.")
 
@@ -106,6 +117,33 @@ class _Diagram:
                     centre = self._point(v, index)
                     self.canvas.shape(look_at(self._run, v, index), centre, self._radius)
                     self.canvas.reserve(centre, (2 + 2j) * self._radius)
+
+    def draw_events(self) -> None:
+        """Draw requests and timeouts above their steps and reports below, and then their values."""
+        placed = []
+        for index in self._indices:
+            stacked: collections.Counter[tuple[int, bool]] = collections.Counter()
+            for event in self._run["rounds"][index]["events"]:
+                if (v := event["node"]) in self._rows:
+                    is_report = event["kind"] == "report"
+                    outward, size = 1j if is_report else -1j, max(self._radius, 4.5)
+                    step = self._point(v, index)
+                    centre = step + outward * (
+                        self._radius + size * (1.3 + 2 * stacked[v, is_report])
+                    )
+                    stacked[v, is_report] += 1
+                    self.canvas.event(event["kind"], centre, size)
+                    self.canvas.rings(MARK, [centre] if "mark" in event else [], 1.5 * size)
+                    placed.append((event, centre, outward))
+        missing = 0
+        for event, centre, outward in sorted(placed, key=lambda each: "mark" not in each[0]):
+            text, style = event_caption(event)
+            aside = text_size(text).real / 2
+            spots = [centre + 14 * outward + x * max(aside - 6, 0) for x in (0, 1, -1)]
+            spots += [centre + x * (aside + 8) + 2 * outward for x in (1, -1)]
+            missing += bool(text) and not self.canvas.caption(text, spots, **style)
+        if missing:
+            self.remarks.append(f"The values of {missing} of the events had no room.")
 
     def _write_name(self, text: str, y: float, colour: str) -> None:
         place = complex(self._left - 5, y)

@@ -23,11 +23,12 @@ from emu.viewer.excerpt import Excerpt, ViewOptions, choose_excerpt, culprits
 from emu.viewer.layout import lay_out
 from emu.viewer.page_data.code import replayed_code
 from emu.viewer.page_data.colouring import automatic_colouring
+from emu.viewer.page_data.events import events_of, mark_events
 from emu.viewer.page_data.mail import MailLog
 from emu.viewer.page_data.overview import costs_by_stage, ids_in_verdict, outcome, subtitle
 from emu.viewer.page_data.searches import SearchLog
 from emu.viewer.page_data.states import History, StateLog
-from emu.viewer.palette import BADGES, SHAPES, page_looks
+from emu.viewer.palette import BADGES, EVENT_SYMBOLS, SHAPES, page_looks
 from emu.viewer.values import weight_text
 
 
@@ -41,6 +42,7 @@ def page_data(
     network, excerpt = trace.network, choose_excerpt(trace, asked)
     states = StateLog(network, set(excerpt.nodes))
     rounds = _read_rounds(trace, excerpt, states, update)
+    marked = mark_events(excerpt.marked, trace.labels, rounds["rounds"], excerpt.rounds.start)
     replays = replayed_code(trace, code, excerpt, update)
     update("laying out the graph")
     return {
@@ -50,21 +52,26 @@ def page_data(
         "bandwidth": None if network.model is Model.LOCAL else network.bandwidth,
         "asynchronous": network.delays is not None,
         "traitors": sorted(network.faults.traitors),
-        "twoFaced": [v for v, traitor in network.faults.traitors.items() if not traitor.liar],
+        "twoFaced": [
+            v
+            for v, traitor in network.faults.traitors.items()
+            if not (traitor.liar or traitor.silent)
+        ],
         "notes": excerpt.notes,
         "nearest": excerpt.nodes,
         "opening": {
             "index": excerpt.index(excerpt.opening),
-            "node": next(iter(excerpt.focus), None),
+            # Without a chosen node the page shows the diagram, where marked events are seen.
+            "node": None if marked and not asked.nodes else next(iter(excerpt.focus), None),
         },
         "askedNode": excerpt.focus[0] if asked.nodes else None,
         "firstIndex": excerpt.index(0),
         "lastIndex": excerpt.index(excerpt.last),
         "lastRound": excerpt.last_number,
         "costs": [(stage, *attrs.astuple(cost)) for stage, cost in costs_by_stage(trace).items()],
-        "shapes": SHAPES | BADGES,
+        "shapes": SHAPES | BADGES | EVENT_SYMBOLS,
         "looks": page_looks(),
-        "ending": _ending(trace),
+        "ending": _ending(trace) | {"events": marked},
         **_names(network, excerpt),
         **_graph(trace, excerpt),
         **rounds,
@@ -160,4 +167,5 @@ def _round(round: RecordedRound, network: Network, drawn: set[int]) -> dict[str,
         "bits": ledger.total.bits,
         "lostCount": len(round.lost),
         "ran": sorted(drawn.intersection(round.ran)),
+        "events": events_of(round, drawn),
     }

@@ -41,6 +41,7 @@ class MailLog:
         self._under_way: dict[tuple[int, ...], tuple[MailEntry, int]] = {}
         self._tick = 0
         self._sent_in_tick: Counter[Link] = Counter()
+        self._latest_due: Counter[Link] = Counter()
 
     def add_round(self, index: int, round: RecordedRound, kept: set[int]) -> None:
         """Add the messages of one round that the nodes in `kept` send or receive."""
@@ -94,19 +95,29 @@ class MailLog:
         """Add a wave's messages link by link, since each link has its own delay."""
         if round.number > self._tick:
             self._tick, self._sent_in_tick = round.number, Counter()
-        flights = {_identity(flight): flight for flight in round.flights}
+        copies = defaultdict(list)
+        for flight in round.flights:
+            copies[flight.sender, flight.receiver, flight.nth].append(flight)
         for parcel in round.parcels:
             for v, u in links_of(parcel, self._network.n):
                 self._sent_in_tick[v, u] += 1
-                if v not in kept and u not in kept:
-                    continue
-                flight = flights.get((round.index, v, u, self._sent_in_tick[v, u]))
-                instead = {u: describe(flight.message)} if flight and flight.replaced else {}
-                entry = self._entry(index, parcel, (u,), lost=not flight and [u], instead=instead)
-                if flight:
-                    self._under_way[_identity(flight)] = entry, flight.due
-                if index >= 0:
-                    self._entries.append(entry)
+                if v in kept or u in kept:
+                    flights = copies[v, u, self._sent_in_tick[v, u]]
+                    entries = [self._flight_entry(index, parcel, each) for each in flights]
+                    if index >= 0:
+                        self._entries += entries or [self._entry(index, parcel, (u,), lost=[u])]
+
+    def _flight_entry(self, index: int, parcel: Parcel, flight: Flight) -> MailEntry:
+        """Make a flight's entry. It overtakes if an earlier message on its link is due later."""
+        link, extras = (flight.sender, flight.receiver), dict[str, object](isCopy=flight.duplicate)
+        if flight.replaced:
+            extras["instead"] = {flight.receiver: describe(flight.message)}
+        if not flight.duplicate:
+            extras["overtakes"] = flight.due < self._latest_due[link]
+            self._latest_due[link] = max(flight.due, self._latest_due[link])
+        entry = self._entry(index, parcel, (flight.receiver,), **extras)
+        self._under_way[_identity(flight)] = entry, flight.due
+        return entry
 
     def _entry(
         self, index: int, parcel: Parcel, receivers: Sequence[int] | None, **extras: object
@@ -125,4 +136,4 @@ class MailLog:
 
 
 def _identity(flight: Flight) -> tuple[int, ...]:
-    return flight.origin, flight.sender, flight.receiver, flight.nth
+    return flight.origin, flight.sender, flight.receiver, flight.nth, flight.due, flight.duplicate

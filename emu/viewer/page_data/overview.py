@@ -24,6 +24,8 @@ def subtitle(trace: Trace) -> list[str]:
     phrases = [
         faults and f"Faults: {', '.join(faults)}",
         delays and f"delays of {delays.shortest} to {counted(delays.longest, 'tick')}",
+        delays and delays.links and "some links have their own delays",
+        delays and delays.reorder and "links reorder",
         host and f"synchroniser {host[0]}",
         network.naming.ports is not None and "anonymous",
         network.naming.hides_n and "n is hidden",
@@ -40,6 +42,8 @@ def _faults(faults: Faults) -> list[str]:
     cut_links = {frozenset((cut.sender, cut.receiver)) for cut in faults.cuts}
     phrases = {
         f"{100 * faults.loss:g}% message loss": faults.loss,
+        f"{100 * faults.duplicate:g}% of messages arrive twice": faults.duplicate,
+        f"a schedule of {counted(len(faults.schedule), 'move')}": faults.schedule,
         f"{counted(len(faults.crashes), 'node')} set to crash": faults.crashes,
         counted(len(cut_links), "cut link"): cut_links,
         counted(len(faults.traitors), "traitor"): faults.traitors,

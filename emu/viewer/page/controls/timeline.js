@@ -3,6 +3,7 @@
 import { fullName } from "../data/names.js";
 import { valueAt } from "../data/run.js";
 import { byId, clamp, counted, cut, figure, fill, rem, svg } from "../dom.js";
+import { eventInWords } from "../picture/events.js";
 
 // Paul Tol's light scheme: dark text stays readable on it, and it does not rival the nodes.
 const STAGE_COLOURS = [
@@ -169,6 +170,8 @@ function narration(run, state) {
         0,
       );
     sentences.push(`Node ${fullName(run, node)} reads ${counted(read, "message")}, sends ${sent}.`);
+    const events = round.events.filter((event) => event.node === node);
+    sentences.push(...events.map((event) => `It ${eventInWords(event)}.`));
     if (run.returned[node] === index) sentences.push(`It returns ${run.outputOf(node, index)}.`);
   }
   if (state.atEnd) sentences.push(`${run.ending.kind}: ${run.ending.text}`);

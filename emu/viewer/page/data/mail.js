@@ -10,6 +10,8 @@ export class Mail {
   #due = new Map();
   #longestWay = 1;
   #earliest = 0;
+  hasCopies = false;
+  hasOvertaking = false;
 
   constructor(run, parcels) {
     this.run = run;
@@ -19,6 +21,8 @@ export class Mail {
       addTo(this.#due, due, parcel);
       this.#longestWay = Math.max(this.#longestWay, due - sent);
       this.#earliest = Math.min(this.#earliest, sent);
+      this.hasCopies ||= parcel.isCopy;
+      this.hasOvertaking ||= parcel.overtakes;
     }
   }
 
@@ -51,7 +55,7 @@ export class Mail {
   }
 
   outbox(v, index) {
-    return this.sentAt(index).filter(({ from }) => from === v);
+    return this.sentAt(index).filter(({ from, isCopy }) => from === v && !isCopy);
   }
 
   /** Lists the delayed parcels that are on their way to v, the next to arrive first. */

@@ -41,6 +41,7 @@ class Run {
       (i) => this.rounds[i].stage !== this.rounds[i - 1]?.stage,
     );
     this.phaseStarts = data.phases.map(([index]) => Math.max(index, 0));
+    this.eventKinds = new Set(data.rounds.flatMap(({ events }) => events.map(({ kind }) => kind)));
     this.unit = this.asynchronous ? "tick" : "round";
   }
 

@@ -1,10 +1,31 @@
 // Draws the space-time diagram: a line for each node, a dot for a step, an arrow for a message.
 
-import { byId, clamp, classes, counted, cut, figure, fill, rem, svg } from "../dom.js";
-import { arrowGroup, arrowhead, axis, between, cross, ring, segment } from "../geometry.js";
+import { byId, clamp, classes, counted, cut, figure, fill, html, rem, svg } from "../dom.js";
+import {
+  CaptionSpace,
+  arrowGroup,
+  arrowhead,
+  axis,
+  between,
+  cross,
+  ring,
+  segment,
+} from "../geometry.js";
+import { eventCaption, eventSwatch, eventSymbol, eventText, eventsAt } from "../picture/events.js";
 
 const MOST_ARROWS_IN_A_ROUND = 400;
-const ARROW_KINDS = ["to-come", "aside", "overhead", "others", "plain", "lit", "forged", "lost"];
+const ARROW_KINDS = [
+  "to-come",
+  "aside",
+  "overhead",
+  "others",
+  "plain",
+  "copy",
+  "overtaking",
+  "lit",
+  "forged",
+  "lost",
+];
 const LEAST_ROW = 0.56; // in rem, as are the next two
 const LEAST_COLUMN = 3.2;
 const LEAST_WAVE = 1.1;
@@ -24,6 +45,7 @@ export class Diagram {
     const grid = (this.#grid = this.#layOut());
     const mail = this.#mail(grid);
     fill(byId("diagram-note"), this.#note(grid, mail.isCut));
+    fill(byId("diagram-key"), this.#key());
     fill(
       this.element,
       this.#axes(grid),
@@ -31,6 +53,7 @@ export class Diagram {
       this.#lines(grid),
       svg("svg", { ...grid.box, viewBox: Object.values(grid.box).join(" ") }, mail.arrows),
       this.#dots(grid),
+      this.#events(grid),
     );
   }
 
@@ -41,7 +64,7 @@ export class Diagram {
     const em = rem();
     const top = 1.4 * em;
     const nodes = this.#nodes(Math.max(Math.floor((height - top) / (LEAST_ROW * em)), 2));
-    const row = Math.min((height - top) / nodes.length, 5 * em);
+    const row = Math.min((height - top) / nodes.length, (run.eventKinds.size ? 7 : 5) * em);
     const size = clamp(1.05 * row, 0, 0.85 * em);
     const withIds = run.ids && state.showIds && size >= 0.7 * em;
     const names = nodes.map((v) => cut(run.labels[v], 12) + (withIds ? ` (id ${run.ids[v]})` : ""));
@@ -82,6 +105,52 @@ export class Diagram {
         : `Lines are nodes. ${isCut ? "Arrows and rings" : "Arrows"} are messages.`,
       nodes.length < all && ` The ${nodes.length} nearest are drawn.`,
     ];
+  }
+
+  /** Explains the kinds of event and of mail that occur anywhere on the page. */
+  #key() {
+    const { run } = this;
+    const entry = (symbol, meaning) => html("li", {}, symbol, meaning);
+    return [
+      [...run.eventKinds].sort().map((kind) => entry(eventSwatch(run, kind), kind)),
+      run.mail.hasCopies && entry(html("i", { class: "copy" }), "second copy"),
+      run.mail.hasOvertaking && entry(html("i", { class: "overtaking" }), "overtakes"),
+    ];
+  }
+
+  /** Draws requests and timeouts above their steps and reports below, with values where they fit. */
+  #events({ indices, rows, point, radius, em, box }) {
+    const { run, state } = this;
+    const size = Math.max(radius, 0.33 * em);
+    const room = new CaptionSpace(
+      ([x, y]) => x >= 0 && x <= box.x + box.width && y >= em && y <= box.height,
+    );
+    for (const y of rows.values()) room.reserve([0, y], 2 * (box.x + box.width), 2 * radius);
+    const placed = indices.flatMap((index) =>
+      eventsAt(run, state, index).flatMap((event, i, all) => {
+        if (!rows.has(event.node) || (index > state.index && !event.mark)) return [];
+        const outward = event.kind === "report" ? 1 : -1;
+        const earlier = all
+          .slice(0, i)
+          .filter(({ node, kind }) => node === event.node && kind === event.kind);
+        const [x, y] = point(event.node, index);
+        const centre = [x, y + outward * (radius + size * (1.3 + 2 * earlier.length))];
+        room.reserve(centre, 2 * size, 2 * size);
+        return { event, centre, outward };
+      }),
+    );
+    // The events that the verdict names get room first, and then the latest ones.
+    const byImportance = placed.toReversed().sort((a, b) => !a.event.mark - !b.event.mark);
+    const captions = byImportance.map(({ event, centre: [x, y], outward }) => {
+      const width = 0.5 * em * eventCaption(event).length;
+      const further = y + outward * (1.6 * size + 0.45 * em);
+      const spot = [
+        ...[0, 1, -1].map((side) => [x + side * Math.max(width / 2 - size, 0), further]),
+        ...[1, -1].map((side) => [x + side * (width / 2 + 1.8 * size), y + 0.15 * outward * em]),
+      ].find((centre) => width && room.claim(centre, width, 0.85 * em));
+      return spot && eventText(event, spot);
+    });
+    return [placed.map(({ event, centre }) => eventSymbol(run, event, centre, size)), captions];
   }
 
   #axes({ nodes, names, rows, indices, column, size, em, x, box }) {
@@ -170,6 +239,7 @@ export class Diagram {
       for (const u of receivers) {
         const isOwn = [from, u].includes(state.node);
         if (!isOwn && (crowded.has(sent) || state.alone)) continue;
+        if (state.alone && parcel.isCopy && u !== state.node) continue;
         bundles.get(this.#kindOf(parcel, u)).push([point(from, sent), point(u, due)]);
       }
     }
@@ -187,6 +257,8 @@ export class Diagram {
     if (parcel.sent > index) return "to-come";
     if (parcel.lost.includes(receiver) && !alone) return "lost";
     if (past) return past.carries(parcel, receiver) ? "lit" : "aside";
+    if (parcel.isCopy && !alone) return "copy";
+    if (parcel.overtakes && !alone) return "overtaking";
     if (parcel.isOverhead) return "overhead";
     if (![null, parcel.from, receiver].includes(node)) return "others";
     const isForgery =

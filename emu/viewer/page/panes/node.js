@@ -6,6 +6,7 @@ import { valueAt } from "../data/run.js";
 import { shortened } from "../data/scales.js";
 import { byId, classes, figure, fill, html, refill } from "../dom.js";
 import { swatch } from "../picture/colouring.js";
+import { eventInWords, eventSwatch } from "../picture/events.js";
 import { drawCode } from "./code.js";
 
 const MOST_ROWS = 300;
@@ -30,6 +31,11 @@ export function showPanel(run, state, colouring) {
     const output = run.outputOf(node, index);
     const verb = run.hasReturned(node, index) ? "returned" : "decided";
     refill(byId("output"), output !== undefined && [`${verb} `, html("code", {}, output)]);
+    const events = state.round.events.filter((event) => event.node === node);
+    refill(
+      byId("events"),
+      events.map((event) => html("li", {}, eventSwatch(run, event.kind), eventInWords(event))),
+    );
     refill(byId("shown"), shownValues(run, state));
     drawMail(run, state);
     drawCode(run, state);
@@ -72,13 +78,13 @@ function drawMail(run, state) {
   const inbox = run.mail.inbox(node, index).filter(({ lost }) => !(alone && lost.length));
 
   drawBox("inbox", inbox, isPartial(index - 1), (parcel) => {
-    const { from, sent, lost, instead } = parcel;
+    const { from, sent, instead } = parcel;
     const forged = instead?.[node];
     const when = run.rounds[sent] && run.timeOf(sent);
     return mailRow(run, parcel, {
       party: `from ${nameSeenBy(run, node, from)}`,
       words: forged,
-      fault: lost.length ? "lost" : forged && !alone && `in place of ${messageText(run, parcel)}`,
+      fault: !alone && faultOnArrival(run, parcel, forged),
       time: run.asynchronous && !alone && when && `sent in ${when}`,
       link: when && { title: `Go to the sender, in ${when}`, click: () => state.visit(from, sent) },
     });
@@ -151,10 +157,19 @@ function named(run, v, nodes) {
     : nodes.map((u) => nameSeenBy(run, v, u)).join(", ");
 }
 
-function faultsOf(run, { from, to, lost, instead = {} }) {
+function faultOnArrival(run, parcel, forged) {
+  const replacement = forged && `in place of ${messageText(run, parcel)}`;
+  return parcel.lost.length ? "lost" : [replacement, disorderOf(parcel)].filter(Boolean).join("; ");
+}
+
+const disorderOf = ({ isCopy, overtakes }) =>
+  (isCopy && "second copy") || (overtakes && "overtakes an earlier message");
+
+function faultsOf(run, parcel) {
+  const { from, to, lost, instead = {} } = parcel;
   const forgeries = Object.entries(instead).map(([u, text]) => `${run.labels[u]} gets ${text}`);
   const loss = lost.length === to?.length ? "lost" : `lost to ${named(run, from, lost)}`;
-  return [lost.length && loss, ...forgeries].filter(Boolean).join("; ");
+  return [lost.length && loss, ...forgeries, disorderOf(parcel)].filter(Boolean).join("; ");
 }
 
 function mailRow(run, parcel, { party, words, fault, time, link }, tag) {

@@ -10,7 +10,7 @@ export function showOverview(run, state) {
   fill(byId("title"), run.protocol);
   fill(byId("setting"), run.subtitle.join(" · ")).title = run.subtitle.join("\n");
 
-  const { kind, text, remarks, ids } = run.ending;
+  const { kind, text, remarks, ids, events } = run.ending;
   const isBad = ["failed", "wrong", "unfinished"].includes(kind);
   const verdict = html(
     "p",
@@ -27,6 +27,7 @@ export function showOverview(run, state) {
   fill(
     byId("notices"),
     isBad && verdict,
+    events.length && markedEvents(run, state),
     run.notes.length && html("p", { class: "notice" }, run.notes.join(" ")),
   );
   fill(byId("good-news"), !isBad && verdict);
@@ -47,6 +48,16 @@ export function showOverview(run, state) {
     for (const [stage, row] of rows)
       row.className = classes({ current: stage === state.round.stage });
   });
+}
+
+/** Lists the events that the verdict names, each as a link to its node and its round. */
+function markedEvents(run, state) {
+  const links = run.ending.events.map(({ mark, node, index, time, text }) => {
+    const words = `(${mark}) In ${run.unit} ${time}, ${text}`;
+    const click = () => state.visit(node, index);
+    return run.rounds[index] ? html("button", { click }, words) : html("span", {}, words);
+  });
+  return html("p", { id: "marked-events", class: "bad" }, links);
 }
 
 /** Says which ids the labels in the verdict stand for, since the picture and messages use ids. */

@@ -73,17 +73,19 @@ export function flightOf(run, { place, radius, clearance }, { from, to: [to], se
 }
 
 export function drawFlights(run, view, room, parcels, index) {
-  return [true, false].map((isOverhead) => {
+  const kindOf = ({ isOverhead, isCopy, overtakes }) =>
+    isOverhead ? "overhead" : isCopy ? "copy" : overtakes ? "overtaking" : "plain";
+  return ["overhead", "plain", "copy", "overtaking"].map((kind) => {
     const flying = parcels
-      .filter((parcel) => Boolean(parcel.isOverhead) === isOverhead)
+      .filter((parcel) => kindOf(parcel) === kind)
       .slice(0, MOST_FLIGHTS)
       .flatMap((parcel) => flightOf(run, view, parcel, index) ?? []);
     if (!flying.length) return null;
-    if (!isOverhead && flying.length <= MOST_KEPT_CLEAR) {
+    if (kind !== "overhead" && flying.length <= MOST_KEPT_CLEAR) {
       for (const { spot, size } of flying) room.reserve(spot, size / 3, size / 3);
     }
     const path = (part) => flying.map((flight) => flight[part]).join("");
-    const style = { class: isOverhead ? "flights overhead" : "flights" };
+    const style = { class: `flights ${kind}` };
     return arrowGroup(style, flying.length, path("shaft"), path("head"), flying[0].size / 4.5);
   });
 }

@@ -13,8 +13,10 @@ export function drawMessages(run, state, view, room) {
   const { node, index, alone } = state;
   const sent = run.mail
     .underWay(index)
-    .filter(({ from }) => run.isDrawn(from) && (!alone || from === node));
-  const parcels = alone ? sent : byLinkWhereTheyDiffer(run, sent);
+    .filter(({ from, isCopy }) => run.isDrawn(from) && (!alone || (from === node && !isCopy)));
+  const parcels = alone
+    ? sent.map((each) => ({ ...each, overtakes: false }))
+    : byLinkWhereTheyDiffer(run, sent);
   const received = justRead(run, state);
   const concerns = ({ from, to }) =>
     node === null || from === node || (run.asynchronous && to[0] === node);
@@ -56,6 +58,8 @@ export function drawMessages(run, state, view, room) {
     ],
     parcels.some(({ from }) => isForgery({ from })) && ["lie", "the traitor's"],
     parcels.some(({ isOverhead }) => isOverhead) && ["overhead", "the synchroniser's"],
+    parcels.some(({ isCopy }) => isCopy) && ["copy", "second copy"],
+    parcels.some(({ overtakes }) => overtakes) && ["overtaking", "overtakes"],
     received.length && ["received", run.asynchronous ? "delivered" : "its inbox"],
   ];
   return {
@@ -90,7 +94,7 @@ function justRead(run, { node, index, viewpoint }) {
   const due = node === null ? run.mail.dueAt(index) : run.mail.inbox(node, index);
   return due
     .filter((parcel) => run.isDrawn(parcel.from) && run.mail.isReadBy(parcel, parcel.to[0]))
-    .map(asItArrives);
+    .map((parcel) => ({ ...asItArrives(parcel), isCopy: false, overtakes: false }));
 }
 
 /** Draws a cross on the link for each lost message, and a ring for each replaced one. */

@@ -8,6 +8,7 @@ import { CaptionSpace, at, ring, spotsBeside } from "../geometry.js";
 import { Camera } from "./camera.js";
 import { drawLegend } from "./colouring.js";
 import { drawEdges, drawPorts } from "./edges.js";
+import { eventCaption, eventSwatch, eventSymbol, eventText, eventsAt } from "./events.js";
 import { drawMessages } from "./messages.js";
 
 const MOST_CAPTIONS = 200;
@@ -40,6 +41,7 @@ export class Picture {
     const room = new CaptionSpace(view.inView);
     for (const v of onScreen) room.reserve(view.place(v), 1.9 * view.radius, 1.9 * view.radius);
     const ports = drawPorts(run, state, view, room);
+    const events = this.#events(onScreen, view, room);
     const upTo = (most) => onScreen.filter((v) => onScreen.length <= most || v === state.node);
     const valued = upTo(state.colourBy ? MOST_CAPTIONS : MOST_UNASKED);
     const values = this.#captions("value", valued, (v) => view.caption?.of(v), view, room);
@@ -56,13 +58,14 @@ export class Picture {
     const signs = this.#signs(view);
     const layers = [mail.below, edges.captions]; // a short arrow goes over a weight, a long one under
     fill(this.below, edges.lines, signs.below, run.asynchronous ? layers.reverse() : layers);
-    fill(this.above, signs.above, ports, values, names, mail.above);
+    fill(this.above, signs.above, events.drawn, ports, values, names, mail.above);
     const isUnexplained = values.some(Boolean) && colouring.caption !== colouring.quantity;
     const marks = [
       isUnexplained && ["value", cut(view.caption.name, 24)],
       ports.some(Boolean) && ["port", "port numbers"],
       ...edges.marks,
       ...signs.marks,
+      ...events.marks,
       ...mail.marks,
       view.hint && ["hint", view.hint],
     ];
@@ -160,6 +163,26 @@ export class Picture {
         const attributes = spot && { class: `caption ${kind}`, x: spot[0], y: spot[1] };
         return spot && svg("text", { ...attributes, "data-id": v }, text);
       });
+  }
+
+  /** Writes each request, timeout and report of this round beside its node, after its symbol. */
+  #events(onScreen, { beside, em }, room) {
+    const { run, state } = this;
+    const all = eventsAt(run, state, state.index).filter(({ node }) => onScreen.includes(node));
+    const events = all.slice(0, MOST_UNASKED);
+    const drawn = events.map((event) => {
+      const [width, height] = [(0.55 * eventCaption(event).length + 1.6) * em, 1.2 * em];
+      const spots = [0.3, 1.6].flatMap((gap) => beside(event.node, [width, height], gap * em));
+      const spot = spots.find((centre) => room.claim(centre, width, height));
+      return (
+        spot && [
+          eventSymbol(run, event, [spot[0] - width / 2 + 0.7 * em, spot[1]], 0.45 * em),
+          eventText(event, [spot[0] + 0.8 * em, spot[1]]),
+        ]
+      );
+    });
+    const kinds = [...new Set(events.map(({ kind }) => kind))];
+    return { drawn, marks: kinds.map((kind) => ["event", [eventSwatch(run, kind), kind]]) };
   }
 
   /** Draws the marks of the chosen node, the traitors, the witness and the causal past. */
