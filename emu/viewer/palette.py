@@ -43,7 +43,7 @@ EVENT_SYMBOLS = {
 EVENT_COLOURS = {"request": DELIVERED, "timeout": PORT, "report": INK}
 
 _HUES = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442", "#3b3f4a")
-_GROUP_SHAPES = ("circle", "square", "hexagon", "diamond")
+_GROUP_SHAPES = ("circle", "square", "diamond", "hexagon")
 _RAMP = ("#fde725", "#90d743", "#35b779", "#21918c", "#31688e", "#443983", "#440154")  # viridis
 _DARK = {"#0072b2", "#009e73", "#d55e00", "#3b3f4a", *_RAMP[3:]}
 _MOST_BINS_TO_MERGE = 200
