@@ -38,6 +38,7 @@ class Recorded:
 
 
 def unwatched(_job: Job) -> AbstractContextManager[Sequence[Observer]]:
+    """Act as a `Watcher` that adds no observers to a run."""
     return contextlib.nullcontext(())
 
 

@@ -61,6 +61,7 @@ class Excerpt:
 
 
 def choose_excerpt(trace: Trace, asked: ViewOptions) -> Excerpt:
+    """Choose the nodes, rounds and replays of a page, near those that the user asked for."""
     network = trace.network
     focus = list(dict.fromkeys(map(trace.id_of, asked.nodes))) or culprits(trace)
     nodes = _nearest_nodes(network, focus)
@@ -171,6 +172,7 @@ def _breadth_first(network: Network, focus: Sequence[int]) -> Iterator[int]:
 
 
 def _wanted_rounds(numbers: Sequence[int], asked: ViewOptions, clock: str) -> range:
+    """Return the positions of the asked rounds, and refuse rounds that the run lacks."""
     span = range(numbers[-1] + 1) if asked.rounds is None else asked.rounds
     wanted = range(*(bisect.bisect_left(numbers, end) for end in (span.start, span.stop)))
     if not wanted:
@@ -186,6 +188,7 @@ def _wanted_rounds(numbers: Sequence[int], asked: ViewOptions, clock: str) -> ra
 def _opening_round(
     trace: Trace, asked: ViewOptions, numbers: Sequence[int], wanted: range, marked: Sequence[Event]
 ) -> int:
+    """Return the position of the asked round, or of a failure, or else of the first round."""
     if asked.round is not None:
         return bisect.bisect_right(numbers, asked.round) - 1
     if steps := [event.step for event in marked if event.step in wanted]:

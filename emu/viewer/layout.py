@@ -37,7 +37,7 @@ def lay_out(graph: nx.Graph[Any]) -> GraphLayout:
     nodes = natural_order(graph)
     given = _given([graph.nodes[v].get("pos") for v in nodes])
     nodes, points = _computed(graph, nodes) if given is None else (nodes, _uncovered(given))
-    points = _in_unit_box(points)
+    points = _scaled_to_unit_box(points)
     pairs = [(round(point.real, 6), round(point.imag, 6)) for point in points.tolist()]
     places = dict(zip(nodes, pairs, strict=True))
     lengths = [math.dist(places[v], places[u]) for v, u in graph.edges]
@@ -62,7 +62,7 @@ def _given(positions: Sequence[Any]) -> Points | None:
 
 def _uncovered(given: Points) -> Points:
     """Move apart only the nodes that would hide one another, and as little as possible."""
-    points = _in_unit_box(given)
+    points = _scaled_to_unit_box(given)
     room = min(0.95 * _spacing(points, 0.5), 0.09) or 0.02
     apart = 1e-6 * np.exp(1j * np.arange(len(points)))  # for nodes at the very same point
     return spread(points + apart, room)
@@ -79,18 +79,18 @@ def _computed(graph: nx.Graph[Any], nodes: Sequence[Hashable]) -> tuple[list[Has
             index = {v: i for i, v in enumerate([start, *reached])}
             placed.update(index)
             points = arrange([[index[u] for u in in_order(graph[v])] for v in index])
-            components.append((list(index), _in_corner(points)))
+            components.append((list(index), _moved_to_origin(points)))
     components.sort(key=lambda component: -len(component[0]))
     order = [v for members, _ in components for v in members]
     return order, _packed([points for _, points in components])
 
 
-def _in_corner(points: Points) -> Points:
+def _moved_to_origin(points: Points) -> Points:
     return points - complex(points.real.min(), points.imag.min())
 
 
-def _in_unit_box(points: Points) -> Points:
-    points = _in_corner(points)
+def _scaled_to_unit_box(points: Points) -> Points:
+    points = _moved_to_origin(points)
     return points / (float(max(points.real.max(), points.imag.max())) or 1)
 
 

@@ -67,7 +67,7 @@ def _filled(name: str, fill: str, shape: str = "circle") -> Look:
     return Look(name, fill, shape, ink=PAPER if fill in _DARK else INK)
 
 
-def _faded(name: str) -> Look:
+def _grey_look(name: str) -> Look:
     return Look(name, "#dfe3e8", outline="#a3abb6", ink="#555e6b")
 
 
@@ -78,10 +78,10 @@ _WELL_KNOWN = (
     _filled("golden", "#f5c400", "hexagon"),
     _filled("marked", "#d55e00", "diamond"),
     _filled("in the MIS", "#0072b2", "square"),
-    _faded("removed"),
-    _faded("left"),
-    _faded("follower"),
-    _faded("None"),
+    _grey_look("removed"),
+    _grey_look("left"),
+    _grey_look("follower"),
+    _grey_look("None"),
     CRASHED,
 )
 

@@ -61,8 +61,8 @@ def _page(run: Mapping[str, Any]) -> str:
     """Fill in the HTML template. The run is in base64, so its text cannot be read as markup."""
     script = "".join(_modules("main.js", {}).values())
     packed = zlib.compress(json.dumps(run, separators=(",", ":"), allow_nan=False).encode())
-    return string.Template(_asset("page.html")).substitute(
-        styles="".join(_asset(f"styles/{name}.css") for name in _STYLES),
+    return string.Template(_read_page_file("page.html")).substitute(
+        styles="".join(_read_page_file(f"styles/{name}.css") for name in _STYLES),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         run=base64.b64encode(packed).decode(),
@@ -72,12 +72,12 @@ def _page(run: Mapping[str, Any]) -> str:
 def _modules(name: str, found: dict[str, str]) -> dict[str, str]:
     """Collect a script's source after that of its imports, without the import statements."""
     if name not in found:
-        source = _asset(name)
+        source = _read_page_file(name)
         for imported in _IMPORT.findall(source):
             _modules(posixpath.normpath(posixpath.join(name, "..", imported)), found)
         found[name] = _IMPORT.sub("", source)
     return found
 
 
-def _asset(name: str) -> str:
+def _read_page_file(name: str) -> str:
     return (resources.files("emu.viewer") / "page" / name).read_text(encoding="utf-8")

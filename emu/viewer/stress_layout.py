@@ -75,6 +75,7 @@ def _hops(neighbors: Sequence[Sequence[int]], pivots: NDArray[np.int64]) -> _Tab
 
 
 def _first_guess(hops: _Table, pivots: NDArray[np.int64]) -> Points:
+    """Place the nodes roughly, by multidimensional scaling of their distances to the pivots."""
     squares = hops[:, :: max(1, len(pivots) // _FEWEST_PIVOTS)].astype(float) ** 2
     squares -= squares.mean(axis=0)
     squares -= squares.mean(axis=1, keepdims=True)

@@ -27,13 +27,12 @@ def draw_answer(result: Result) -> str:
     figure.witness("witness", verdict.witness)
     for v in result.byzantine:
         figure.canvas.badge("traitor", ALARM, figure.places[v], figure.radius)
-    figure.nodes(_looks(result, verdict))
-    remarks = figure.ports(result.ports)
-    figure.names_and_weights()
+    figure.nodes(_looks_by_node(result, verdict))
+    remarks = figure.ports(result.ports) + figure.names_and_weights()
     return figure.canvas.finish(remarks + ([] if verdict.valid else [f"wrong: {verdict.summary}"]))
 
 
-def _looks(result: Result, verdict: Verdict) -> dict[Hashable, Look]:
+def _looks_by_node(result: Result, verdict: Verdict) -> dict[Hashable, Look]:
     looks = dict.fromkeys(result.graph, Look(""))
     if verdict.groups:
         by_group = LookPalette().looks_of_groups(verdict.groups.values())

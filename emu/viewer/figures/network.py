@@ -45,18 +45,20 @@ class NetworkFigure:
         self.radius = radius if self._has_faces else 0.65 * radius  # leaves room for the names
         self.canvas = Canvas(title, WIDTH, down * layout.height + 2 * margin)
         self._bold: set[frozenset[Hashable]] = set()
-        self.canvas.lines(Pen("", EDGE, min(1, self.radius / 5)), self._segments(edges))
+        self.canvas.lines(Pen("", EDGE, min(1, self.radius / 5)), self._segments_of_edges(edges))
 
     def bold_edges(self, name: str, edges: Iterable[Edge], colour: str = INK) -> None:
         edges = list(edges)
-        self.canvas.lines(Pen(name, colour, min(2.4, self.radius / 2)), self._segments(edges))
+        self.canvas.lines(
+            Pen(name, colour, min(2.4, self.radius / 2)), self._segments_of_edges(edges)
+        )
         self._bold.update(map(frozenset, edges))
 
     def arrows(self, name: str, edges: Iterable[Edge], colour: str = INK) -> None:
         """Draw directed edges, whose heads touch the node that they point at."""
         edges = list(edges)
         pen = Pen(name, colour, min(2, self.radius / 2), head=min(10, 1.3 * self.radius))
-        ways = self._segments(edges)
+        ways = self._segments_of_edges(edges)
         self.canvas.lines(pen, [(a, b - 1.05 * self.radius * direction(a, b)) for a, b in ways])
         self._bold.update(map(frozenset, edges))
 
@@ -71,7 +73,7 @@ class NetworkFigure:
         """Ring the nodes that are to blame, and stress the edges between them."""
         ringed = {v: self.places[v] for v in nodes if v in self.places}
         between = [(u, v) for u, v in self._edges if u in ringed and v in ringed]
-        self.canvas.lines(Pen("", ALARM, 4), self._segments(between))
+        self.canvas.lines(Pen("", ALARM, 4), self._segments_of_edges(between))
         self.canvas.rings(Pen(name, ALARM, 3), ringed.values(), 1.35 * self.radius + 4)
 
     def nodes(self, looks: Mapping[Any, Look], bold: Collection[Hashable] = ()) -> None:
@@ -92,7 +94,7 @@ class NetworkFigure:
         missing = 0
         for v, neighbors in ports.items():
             for port, u in enumerate(neighbors):
-                for start, end in self._segments([(v, u)]):
+                for start, end in self._segments_of_edges([(v, u)]):
                     reach = [
                         min(self.radius + gap, 0.45 * abs(end - start)) for gap in (8, 14, 22, 30)
                     ]
@@ -103,29 +105,29 @@ class NetworkFigure:
         left_out = f" {missing} of them had no room." if missing else ""
         return [f"Numbers in italics are ports.{left_out}"]
 
-    def names_and_weights(self) -> None:
-        """Write the names that do not fit on their nodes, and the weights unless they are many."""
-        if not self._has_faces:
-            self.beside_nodes({v: cut(name, _LONGEST_NAME) for v, name in self._names.items()})
+    def names_and_weights(self) -> list[str]:
+        """Write long names and the weights, and return a remark on those that had no room."""
+        names = {v: cut(name, _LONGEST_NAME) for v, name in self._names.items()}
+        missing = 0
+        if not self._has_faces and len(names) <= _MOST_CAPTIONED_NODES:
+            missing += len(names) - self.beside_nodes(names)
         weighted = {edge: weight for edge, weight in self._edges.items() if weight}
         bold = [edge for edge in weighted if frozenset(edge) in self._bold]
         edges = (
             dict.fromkeys([*bold, *weighted]) if len(weighted) <= _MOST_CAPTIONED_EDGES else bold
         )
         if len(edges) <= _MOST_CAPTIONED_EDGES:
-            for edge, (start, end) in zip(edges, self._segments(edges), strict=True):
+            for edge, (start, end) in zip(edges, self._segments_of_edges(edges), strict=True):
                 spots = [start + share * (end - start) for share in (0.5, 0.38, 0.62)]
-                self.canvas.caption(weighted[edge], spots)
+                missing += not self.canvas.caption(weighted[edge], spots)
+        return [f"There was no room for {missing} of the labels."] if missing else []
 
-    def beside_nodes(self, texts: Mapping[Any, str], **style: Any) -> bool:
-        """Write text beside nodes where there is room, and tell whether any was written."""
-        if len(texts) > _MOST_CAPTIONED_NODES:
-            return False
-        written = [
-            self.canvas.caption(text, self.spots_beside(v, text_size(text)), **style)
+    def beside_nodes(self, texts: Mapping[Any, str], **style: Any) -> int:
+        """Write text beside nodes where there is room, and return how many texts were written."""
+        return sum(
+            self.canvas.caption(text, self.spots_beside(v, text_size(text)), **style) is not None
             for v, text in texts.items()
-        ]
-        return any(written)
+        )
 
     def spots_beside(self, v: Hashable, size: complex, gap: float = 1) -> Iterator[complex]:
         """Yield centres for a box beside a node, first those that avoid its edges."""
@@ -140,6 +142,6 @@ class NetworkFigure:
             half = complex(round(bearing.real) * size.real, round(bearing.imag) * size.imag) / 2
             yield centre + (1.35 * self.radius + gap) * bearing + half
 
-    def _segments(self, edges: Iterable[Edge]) -> list[Segment]:
+    def _segments_of_edges(self, edges: Iterable[Edge]) -> list[Segment]:
         places = self.places
         return [(places[u], places[v]) for u, v in edges if u in places and v in places and u != v]

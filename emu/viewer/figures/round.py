@@ -73,8 +73,7 @@ def draw_round(run: Mapping[str, Any]) -> str:
         figure.beside_nodes(
             {v: f"node {cut(labels[v], 18)}" for v in named if v in names}, fill=MUTED
         )
-    remarks += _write_bubbles(figure, run, bubbles)
-    figure.names_and_weights()
+    remarks += _write_bubbles(figure, run, bubbles) + figure.names_and_weights()
     is_judged = at_end or any(event["index"] == index for event in ending["events"])
     verdict = verdict_remarks(run) if is_judged else []
     return figure.canvas.finish([" ".join([f"{when}.", *remarks]), *verdict])

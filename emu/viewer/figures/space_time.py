@@ -16,7 +16,7 @@ from emu.viewer.values import cut
 _MOST_ROWS, _MOST_COLUMNS = 34, 200
 _LEAST_ROW, _MOST_ROW, _USUAL_HEIGHT = 13, 76, 300
 _LEAST_ROUND, _LEAST_WAVE = 24, 12  # the widths of a column, in rounds and under delays
-_MOST_ARROWS_IN_A_ROUND = 400
+_MOST_ARROWS_IN_A_ROUND = 160
 _TOP = 22
 
 
@@ -74,13 +74,14 @@ class _Diagram:
         self._write_name(self._clock, 9, MUTED)
         numbers = {run["rounds"][i]["number"]: i for i in reversed(self._indices)}
         for number, index in sorted(numbers.items()):
-            canvas.caption(f"{number} ", [complex(self._x(index), 9)], fill=MUTED)
+            canvas.caption(f"{number} ", [complex(self._column_x(index), 9)], fill=MUTED)
         lines = []
         for v, y in self._rows.items():
             self._write_name(self._names[v], y, ALARM if v in run["traitors"] else INK)
             crash = run["crashed"].get(v, {"index": self._indices.stop})
             stop = min(
-                max(self._x(run["returned"].get(v, crash["index"])), self._left), canvas.width
+                max(self._column_x(run["returned"].get(v, crash["index"])), self._left),
+                canvas.width,
             )
             lines.append((complex(self._left, y), complex(stop, y)))
         canvas.lines(Pen("", EDGE, 1), lines)
@@ -94,8 +95,8 @@ class _Diagram:
         arrows, senders = collections.defaultdict(list), {}
         for each in messages:
             entry = each.entry
-            start = self._point(entry.sender, entry.sent)
-            end = self._point(each.receiver, entry.due)
+            start = self._place_of_step(entry.sender, entry.sent)
+            end = self._place_of_step(each.receiver, entry.due)
             if counts[entry.sent] > _MOST_ARROWS_IN_A_ROUND:
                 senders[start] = entry.sent in self._indices
             else:
@@ -114,7 +115,7 @@ class _Diagram:
         for index in self._indices:
             for v in self._run["rounds"][index]["ran"]:
                 if v in self._rows:
-                    centre = self._point(v, index)
+                    centre = self._place_of_step(v, index)
                     self.canvas.shape(look_at(self._run, v, index), centre, self._radius)
                     self.canvas.reserve(centre, (2 + 2j) * self._radius)
 
@@ -127,7 +128,7 @@ class _Diagram:
                 if (v := event["node"]) in self._rows:
                     is_report = event["kind"] == "report"
                     outward, size = 1j if is_report else -1j, max(self._radius, 4.5)
-                    step = self._point(v, index)
+                    step = self._place_of_step(v, index)
                     centre = step + outward * (
                         self._radius + size * (1.3 + 2 * stacked[v, is_report])
                     )
@@ -150,11 +151,11 @@ class _Diagram:
         self.canvas.text(text, place, CAPTION_SIZE, text_anchor="end", fill=colour)
         self.canvas.reserve(complex(self._left / 2 - 3, y), complex(self._left, CAPTION_SIZE))
 
-    def _x(self, index: int) -> float:
+    def _column_x(self, index: int) -> float:
         return self._left + (index - self._indices.start + 0.5) * self._column
 
-    def _point(self, v: int, index: int) -> complex:
-        return complex(self._x(index), self._rows[v])
+    def _place_of_step(self, v: int, index: int) -> complex:
+        return complex(self._column_x(index), self._rows[v])
 
     def _clipped(self, point: complex, other: complex) -> complex:
         """Move the end of an arrow towards its other end, until it lies within the columns."""

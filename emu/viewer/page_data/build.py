@@ -71,9 +71,9 @@ def page_data(
         "costs": [(stage, *attrs.astuple(cost)) for stage, cost in costs_by_stage(trace).items()],
         "shapes": SHAPES | BADGES | EVENT_SYMBOLS,
         "looks": page_looks(),
-        "ending": _ending(trace) | {"events": marked},
+        "ending": _ending_json(trace) | {"events": marked},
         **_names(network, excerpt),
-        **_graph(trace, excerpt),
+        **_graph_json(trace, excerpt),
         **rounds,
         **states.to_json(),
         **automatic_colouring(trace, excerpt, states, replays),
@@ -81,7 +81,7 @@ def page_data(
     }
 
 
-def _ending(trace: Trace) -> dict[str, Any]:
+def _ending_json(trace: Trace) -> dict[str, Any]:
     ending = trace.ending or Ending()
     kind, text = outcome(trace)
     return {
@@ -108,7 +108,7 @@ def _names(network: Network, excerpt: Excerpt) -> dict[str, Any]:
     return names if ids == labels else names | {"ids": ids}
 
 
-def _graph(trace: Trace, excerpt: Excerpt) -> dict[str, Any]:
+def _graph_json(trace: Trace, excerpt: Excerpt) -> dict[str, Any]:
     network = trace.network
     graph: nx.Graph[int] = nx.Graph()
     graph.add_nodes_from((v, {"pos": network.inputs.get(v, {}).get("pos")}) for v in excerpt.nodes)
@@ -145,7 +145,7 @@ def _read_rounds(
         for stage, sentence in round.captions.items():
             captions.setdefault(stage, []).append((index, sentence))
         if index >= 0:
-            rounds.append(_round(round, network, drawn) | {"mailOnlyOf": only_node})
+            rounds.append(_round_json(round, network, drawn) | {"mailOnlyOf": only_node})
     failure = trace.ending and trace.ending.error
     if failure and failure.refused:
         parcels.add_refused(excerpt.index(excerpt.last), failure.refused)
@@ -157,7 +157,7 @@ def _read_rounds(
     }
 
 
-def _round(round: RecordedRound, network: Network, drawn: set[int]) -> dict[str, Any]:
+def _round_json(round: RecordedRound, network: Network, drawn: set[int]) -> dict[str, Any]:
     ledger = Ledger(network.n)
     ledger.charge_mail(round.parcels, iter([round.stage]))
     return {

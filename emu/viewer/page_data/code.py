@@ -143,23 +143,23 @@ def _changes(
     """List each frame's function, its line, and its variables that are new, changed or gone."""
     frames = []
     for depth, frame in enumerate(stack):
-        same = depth < len(before) and _function(before[depth]) == _function(frame)
+        same = depth < len(before) and _function_key(before[depth]) == _function_key(frame)
         old, new = before[depth].variables if same else {}, frame.variables
         changed = [
             (name, new.get(name)) for name in {**old, **new} if old.get(name) != new.get(name)
         ]
-        listing = functions.setdefault(_function(frame), _Listing(len(functions)))
+        listing = functions.setdefault(_function_key(frame), _Listing(len(functions)))
         listing.inboxes |= frame.mail
         listing.variables.update(name for name, _ in changed)
         if not same:
-            callers = set(map(_function, stack[:depth]))
-            if _function(frame) not in callers:  # a recursive call shadows only itself
+            callers = set(map(_function_key, stack[:depth]))
+            if _function_key(frame) not in callers:  # a recursive call shadows only itself
                 listing.callers |= callers
         frames.append((listing.place, frame.line, changed))
     return frames
 
 
-def _function(frame: Frame) -> _Function:
+def _function_key(frame: Frame) -> _Function:
     return frame.file, frame.first_line, frame.function
 
 

@@ -79,7 +79,7 @@ def automatic_colouring(
         layers.append((states.outputs, legends["output"]))
     last = excerpt.index(excerpt.last)
     layers.insert(0, ({v: [(last, group)] for v, group in ending.groups.items()}, answers))
-    places = _numbered(look for _, legend in layers for look in legend.values())
+    places = _places_of_looks(look for _, legend in layers for look in legend.values())
 
     caption = guess or _caption(colours, extras)
     if caption and not caption.is_plain:
@@ -154,13 +154,13 @@ def _look_history(
     return changes
 
 
-def _numbered(looks: Iterable[Look]) -> dict[Look, int]:
+def _places_of_looks(looks: Iterable[Look]) -> dict[Look, int]:
     return {look: place for place, look in enumerate(dict.fromkeys(looks))}
 
 
 def _legend_json(looks: Mapping[str, Look]) -> dict[str, Any]:
     """Encode a legend with each look listed once, since many values can share a look."""
-    places = _numbered(looks.values())
+    places = _places_of_looks(looks.values())
     return {
         "looks": [attrs.asdict(look) for look in places],
         "values": [(text, places[look]) for text, look in looks.items()],

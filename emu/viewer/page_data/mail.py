@@ -52,7 +52,8 @@ class MailLog:
             self._entries += self._round_entries(index, round, kept)
 
     def add_refused(self, index: int, parcel: Parcel) -> None:
-        self._entries.append(self._entry(index, parcel, parcel[1], refused=True))
+        """Add the message that was over the limit, and so ended the run."""
+        self._entries.append(self._parcel_entry(index, parcel, parcel[1], refused=True))
 
     def to_json(self, numbers: Sequence[int]) -> dict[str, Any]:
         """Return the messages as JSON, given the number of each of the page's rounds."""
@@ -67,6 +68,7 @@ class MailLog:
         }
 
     def _round_entries(self, index: int, round: RecordedRound, kept: set[int]) -> list[MailEntry]:
+        """Make the entries of a synchronous round, with what was lost or replaced."""
         lost: dict[int, set[int]] = defaultdict(set)
         forged: dict[int, dict[int, str]] = defaultdict(dict)
         for v, u in round.lost:
@@ -80,12 +82,13 @@ class MailLog:
             to = to if to is None or v in kept else tuple(sorted(kept.intersection(to)))
             missed = sorted(lost[v] if to is None else lost[v].intersection(to))
             instead = {u: text for u, text in forged[v].items() if to is None or u in to}
-            entries.append(self._entry(index, parcel, to, lost=missed, instead=instead))
+            entries.append(self._parcel_entry(index, parcel, to, lost=missed, instead=instead))
         return entries
 
     def _note_deliveries(self, index: int, round: RecordedRound) -> None:
+        """Set the `due` index of the entries whose messages are read in this wave."""
         for flight in round.delivered.values():
-            entry, _ = self._under_way.pop(_identity(flight), (None, 0))
+            entry, _ = self._under_way.pop(_flight_key(flight), (None, 0))
             if entry and index >= 0:
                 entry.due = index
                 if entry.sent < 0:
@@ -105,7 +108,9 @@ class MailLog:
                     flights = copies[v, u, self._sent_in_tick[v, u]]
                     entries = [self._flight_entry(index, parcel, each) for each in flights]
                     if index >= 0:
-                        self._entries += entries or [self._entry(index, parcel, (u,), lost=[u])]
+                        self._entries += entries or [
+                            self._parcel_entry(index, parcel, (u,), lost=[u])
+                        ]
 
     def _flight_entry(self, index: int, parcel: Parcel, flight: Flight) -> MailEntry:
         """Make a flight's entry. It overtakes if an earlier message on its link is due later."""
@@ -115,11 +120,11 @@ class MailLog:
         if not flight.duplicate:
             extras["overtakes"] = flight.due < self._latest_due[link]
             self._latest_due[link] = max(flight.due, self._latest_due[link])
-        entry = self._entry(index, parcel, (flight.receiver,), **extras)
-        self._under_way[_identity(flight)] = entry, flight.due
+        entry = self._parcel_entry(index, parcel, (flight.receiver,), **extras)
+        self._under_way[_flight_key(flight)] = entry, flight.due
         return entry
 
-    def _entry(
+    def _parcel_entry(
         self, index: int, parcel: Parcel, receivers: Sequence[int] | None, **extras: object
     ) -> MailEntry:
         sender, _, message, bits, stage = parcel
@@ -135,5 +140,5 @@ class MailLog:
         return MailEntry(index, index + 1, sender, receivers, text, bits, extras)
 
 
-def _identity(flight: Flight) -> tuple[int, ...]:
+def _flight_key(flight: Flight) -> tuple[int, ...]:
     return flight.origin, flight.sender, flight.receiver, flight.nth, flight.due, flight.duplicate

@@ -67,7 +67,7 @@ class StateLog:
 
     def legends(self, palette: LookPalette) -> dict[str, dict[str, Look]]:
         """Map each colouring key that was shown to the looks of its values' texts."""
-        return {key: self._legend(key, palette) for key in self._colours}
+        return {key: self._looks_of_values(key, palette) for key in self._colours}
 
     def output_legend(self) -> dict[str, Look]:
         texts = (text for history in self.outputs.values() for _, text in history)
@@ -89,7 +89,7 @@ class StateLog:
                 leads = value is True or self._network.resolve(v, value) == v
                 add_change(self._leaders.setdefault(v, []), index, leads)
 
-    def _legend(self, key: str, palette: LookPalette) -> dict[str, Look]:
+    def _looks_of_values(self, key: str, palette: LookPalette) -> dict[str, Look]:
         histories = self.shown[key].values()
         values = {text: self._colours[key][text] for history in histories for _, text in history}
         # There may be more values than looks. Those that nodes move to last need them most.
