@@ -19,7 +19,7 @@ import attrs
 from emu.engine.errors import InputError
 from emu.support.files.atomic import check_writable, write_text
 
-_STYLES = ("page", "network", "search", "panes", "node", "timeline", "lecture")
+_STYLES = ("page", "network", "panes", "node", "timeline", "lecture")
 _IMPORT = re.compile(r'^import \{[^}]*\} from "([\w./-]+)";\n', re.MULTILINE)
 
 

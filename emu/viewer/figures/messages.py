@@ -1,4 +1,4 @@
-"""Reads the messages out of a page's data, link by link, and gives each kind of them a pen."""
+"""Chooses the pens and the captions of messages and events, for rounds and diagrams alike."""
 
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
@@ -7,7 +7,7 @@ import attrs
 
 from emu.viewer.figures.canvas import Pen
 from emu.viewer.page_data.mail import MailEntry
-from emu.viewer.palette import ALARM, DELIVERED, MUTED, OVERTAKING, SENT
+from emu.viewer.palette import ALARM, DELIVERED, EVENT_COLOURS, MUTED, OVERTAKING, SENT
 from emu.viewer.values import cut, shortened
 
 SYNCHRONIZER = Pen("the synchroniser's", MUTED, 0.6, dashes="1 2", head=4)
@@ -20,6 +20,7 @@ FORGED = Pen("a traitor's, or replaced", ALARM, 1.4, dashes="4 2", head=6)
 LOST = Pen("lost", ALARM, 1.2, cross=3)
 PENS = (SYNCHRONIZER, OTHERS, MESSAGE, COPY, OVERTAKES, READ, FORGED, LOST)
 """The pens in the order of drawing, so that the rarer kinds lie on top."""
+MARK = Pen("named by the verdict", ALARM, 2)
 
 _MOST_NAMED_FIELDS, _LONGEST_LINE = 5, 22
 
@@ -74,3 +75,20 @@ def message_text(run: Mapping[str, Any], entry: MailEntry, receiver: int | None 
         fields = run["forms"][entry.extras["form"]]["fields"]
         lines = [f"{name}={shortened(x)}" for name, x in zip(fields, text, strict=True)]
     return "\n".join(cut(line, _LONGEST_LINE) for line in lines)
+
+
+def event_caption(event: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:
+    """Return the text and the style of an event's caption. A marked event has its number."""
+    text = cut(shortened(event["text"]), 22)
+    if "mark" in event:
+        return f"({event['mark']}) {text}", {"fill": ALARM, "font_weight": "bold"}
+    return text, {"fill": EVENT_COLOURS[event["kind"]]}
+
+
+def verdict_remarks(run: Mapping[str, Any]) -> list[str]:
+    """List a bad verdict and the events that it names, each with its number and its time."""
+    ending, clock = run["ending"], "tick" if run["asynchronous"] else "round"
+    if ending["kind"] not in ("wrong", "failed"):
+        return []
+    events = [f"({x['mark']}) In {clock} {x['time']}, {x['text']}." for x in ending["events"]]
+    return [f"{ending['kind']}: {ending['text']}", *events]

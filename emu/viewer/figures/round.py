@@ -6,18 +6,20 @@ from typing import Any
 import attrs
 
 from emu.viewer.figures.canvas import Pen, Segment, direction, text_size
-from emu.viewer.figures.events import MARK, event_caption, verdict_remarks
 from emu.viewer.figures.messages import (
     FORGED,
     LOST,
+    MARK,
     MESSAGE,
     PENS,
     READ,
     SYNCHRONIZER,
     LinkMessage,
     by_link,
+    event_caption,
     mail_entries,
     message_text,
+    verdict_remarks,
 )
 from emu.viewer.figures.network import LONGEST_FACE, Edge, NetworkFigure
 from emu.viewer.layout import GraphLayout

@@ -7,8 +7,15 @@ from typing import Any
 import attrs
 
 from emu.viewer.figures.canvas import CAPTION_SIZE, WIDTH, Canvas, Pen, direction, text_size
-from emu.viewer.figures.events import MARK, event_caption, verdict_remarks
-from emu.viewer.figures.messages import LOST, PENS, by_link, mail_entries
+from emu.viewer.figures.messages import (
+    LOST,
+    MARK,
+    PENS,
+    by_link,
+    event_caption,
+    mail_entries,
+    verdict_remarks,
+)
 from emu.viewer.page_data.colouring import look_at
 from emu.viewer.palette import ALARM, EDGE, INK, MUTED, SENT
 from emu.viewer.values import cut

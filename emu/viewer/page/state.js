@@ -87,6 +87,21 @@ export class State {
     this.set({ node, pane: stays ? this.pane : "node" });
   }
 
+  openPane(pane) {
+    this.set({ pane, node: this.node ?? (pane === "node" ? this.run.nodes[0] : null) });
+  }
+
+  /** Opens a pane. An open pane closes in a lecture, and otherwise gives way to the node's. */
+  togglePane(pane) {
+    if (this.pane !== pane) this.openPane(pane);
+    else this.set({ pane: this.lecture ? null : "node" });
+  }
+
+  toggleLecture() {
+    const lecture = !this.lecture;
+    this.set({ lecture, pane: lecture ? null : (this.pane ?? usualPane({ ...this, lecture })) });
+  }
+
   /** Goes to a node as it stands in a round. */
   visit(node, index) {
     if (this.run.isDrawn(node)) this.set({ node, index, playing: false });
@@ -102,4 +117,9 @@ export class State {
   seeAlone(alone) {
     this.set({ alone, why: this.why && !alone });
   }
+}
+
+export function usualPane({ lecture, node, why }) {
+  if (lecture) return null;
+  return node === null || why ? "diagram" : "node";
 }

@@ -5,13 +5,14 @@ Values from the protocol are already text, so the page never interprets one.
 """
 
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 import attrs
 import networkx as nx
 
 from emu.engine.costs import Ledger
+from emu.engine.history import REPORT, REQUEST, Event
 from emu.engine.models import Model
 from emu.engine.network import Network
 from emu.jobs.declaration import Protocol
@@ -19,11 +20,11 @@ from emu.support.text.ordering import natural_order
 from emu.trace.code import CodeUnavailable
 from emu.trace.read import Trace
 from emu.trace.records import Ending, RecordedRound
+from emu.trace.snapshot import describe
 from emu.viewer.excerpt import Excerpt, ViewOptions, choose_excerpt, culprits
 from emu.viewer.layout import lay_out
 from emu.viewer.page_data.code import replayed_code
 from emu.viewer.page_data.colouring import automatic_colouring
-from emu.viewer.page_data.events import events_of, mark_events
 from emu.viewer.page_data.mail import MailLog
 from emu.viewer.page_data.overview import costs_by_stage, ids_in_verdict, outcome, subtitle
 from emu.viewer.page_data.searches import SearchLog
@@ -42,7 +43,7 @@ def page_data(
     network, excerpt = trace.network, choose_excerpt(trace, asked)
     states = StateLog(network, set(excerpt.nodes))
     rounds = _read_rounds(trace, excerpt, states, update)
-    marked = mark_events(excerpt.marked, trace.labels, rounds["rounds"], excerpt.rounds.start)
+    marked = _mark_events(excerpt.marked, trace.labels, rounds["rounds"], excerpt.rounds.start)
     replays = replayed_code(trace, code, excerpt, update)
     update("laying out the graph")
     return {
@@ -167,5 +168,33 @@ def _round_json(round: RecordedRound, network: Network, drawn: set[int]) -> dict
         "bits": ledger.total.bits,
         "lostCount": len(round.lost),
         "ran": sorted(drawn.intersection(round.ran)),
-        "events": events_of(round, drawn),
+        "events": _events_of(round, drawn),
     }
+
+
+def _events_of(round: RecordedRound, drawn: Collection[int]) -> list[dict[str, Any]]:
+    """List the events of the drawn nodes in one round, those of each node in their order."""
+    events = [(v, REQUEST, describe(value)) for v, value in round.requests.items()]
+    events += [(v, "timeout", "") for v in round.timeouts]
+    events += [(v, REPORT, describe(x)) for v, values in round.reports.items() for x in values]
+    return [{"node": v, "kind": kind, "text": text} for v, kind, text in events if v in drawn]
+
+
+def _mark_events(
+    marked: Sequence[Event], labels: Sequence[Any], rounds: Sequence[dict[str, Any]], first: int
+) -> list[dict[str, Any]]:
+    """Number the marked events from 1, in the page's `rounds` and in the list that is returned.
+
+    `first` is the position in the trace of the page's first round.
+    """
+    listed = []
+    for mark, event in enumerate(marked, 1):
+        index, v = event.step - first, labels.index(event.node)
+        wanted = {"node": v, "kind": event.kind, "text": describe(event.value)}
+        on_page = rounds[index]["events"] if index in range(len(rounds)) else []
+        if wanted in on_page:
+            on_page[on_page.index(wanted)]["mark"] = mark
+        listed.append(
+            {"mark": mark, "node": v, "index": index, "time": event.time, "text": str(event)}
+        )
+    return listed

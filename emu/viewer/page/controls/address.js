@@ -1,7 +1,7 @@
 // Keeps the page's state and its address in step, as in run.html#round=12&node=5&why=1.
 
 import { byId, cut, fill } from "../dom.js";
-import { usualPane } from "../panes/tabs.js";
+import { usualPane } from "../state.js";
 
 const QUIET_MILLISECONDS = 120; // browsers refuse a page that rewrites its address too often
 const SWITCHES = ["alone", "why", "lecture"];

@@ -1,7 +1,6 @@
 // Connects the buttons and the keys to their actions, and plays the run on a timer.
 
 import { byId, fill } from "../dom.js";
-import { toggleLecture, togglePane } from "../panes/tabs.js";
 
 const ZOOM_STEP = 1.4;
 const SCROLLING_KEYS = ["ArrowUp", "ArrowDown", "PageUp", "PageDown", "Home", "End"];
@@ -15,7 +14,7 @@ export function connectControls(run, state, network, colouring) {
   const togglePlay = () =>
     state.set({ playing: !state.playing, index: state.index === last ? 0 : state.index });
   const leave = () =>
-    state.lecture && state.node === null ? toggleLecture(state) : state.set({ node: null });
+    state.lecture && state.node === null ? state.toggleLecture() : state.set({ node: null });
 
   // The id of a button, if there is one; the keys; what they do.
   const commands = [
@@ -37,11 +36,11 @@ export function connectControls(run, state, network, colouring) {
     [null, ["Escape"], leave],
     [null, ["o"], () => state.seeAlone(!state.alone)],
     ["why", ["w"], () => state.askWhy(!state.why)],
-    ["lecture", ["l"], () => toggleLecture(state)],
-    ["end-lecture", [], () => toggleLecture(state)],
-    [null, ["s"], () => togglePane(state, "diagram")],
-    [null, ["t"], () => togglePane(state, "table")],
-    [null, ["v"], () => togglePane(state, "node")],
+    ["lecture", ["l"], () => state.toggleLecture()],
+    ["end-lecture", [], () => state.toggleLecture()],
+    [null, ["s"], () => state.togglePane("diagram")],
+    [null, ["t"], () => state.togglePane("table")],
+    [null, ["v"], () => state.togglePane("node")],
     [null, ["c"], () => colouring.next()],
     [null, ["i"], () => state.set({ showIds: !state.showIds })],
     [null, ["m"], () => state.set({ showMessages: !state.showMessages })],

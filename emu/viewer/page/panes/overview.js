@@ -1,7 +1,7 @@
 // Shows the run as a whole: the heading, the verdict, the notices and the costs by stage.
 
 import { stageColours } from "../controls/timeline.js";
-import { byId, classes, figure, fill, html } from "../dom.js";
+import { byId, classes, cut, figure, fill, html } from "../dom.js";
 
 const MOST_STAGES = 50;
 
@@ -81,4 +81,21 @@ function stageRows(run, state) {
     return [stage, costRow(starts.length ? link : [html("i", {}), stage], sums)];
   };
   return new Map(run.costs.slice(0, MOST_STAGES).map(row));
+}
+
+/** Shows the open pane and the lecture mode, and connects the tabs. */
+export function arrangePanes(run, state) {
+  const tabs = [...byId("tabs").querySelectorAll("[data-pane]")];
+  for (const tab of tabs) tab.addEventListener("click", () => state.openPane(tab.dataset.pane));
+  state.watch(() => {
+    const { lecture, pane, node } = state;
+    document.documentElement.className = classes({ lecture, "with-pane": pane });
+    document.documentElement.dataset.pane = pane;
+    for (const tab of tabs) {
+      tab.setAttribute("aria-pressed", tab.dataset.pane === pane);
+      byId(tab.getAttribute("aria-controls")).hidden = tab.dataset.pane !== pane;
+    }
+    fill(byId("node-tab"), node === null ? "Node" : `Node ${cut(run.labels[node], 10)}`);
+    byId("why").setAttribute("aria-pressed", state.why);
+  });
 }

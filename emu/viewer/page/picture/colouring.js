@@ -113,3 +113,8 @@ export function drawLegend(run, colouring, looks, marks) {
     ),
   );
 }
+
+export function badgeSwatch(run, kind) {
+  const box = { class: `swatch ${kind}`, viewBox: "-1.3 -2.5 2.6 2.6", "aria-hidden": true };
+  return svg("svg", box, svg("path", { d: run.shapes[kind] }));
+}

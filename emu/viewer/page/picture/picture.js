@@ -6,7 +6,7 @@ import { shortened } from "../data/scales.js";
 import { byId, classes, cut, fill, svg } from "../dom.js";
 import { CaptionSpace, at, ring, spotsBeside } from "../geometry.js";
 import { Camera } from "./camera.js";
-import { drawLegend } from "./colouring.js";
+import { badgeSwatch, drawLegend } from "./colouring.js";
 import { drawEdges, drawPorts } from "./edges.js";
 import { eventCaption, eventSwatch, eventSymbol, eventText, eventsAt } from "./events.js";
 import { drawMessages } from "./messages.js";
@@ -182,7 +182,7 @@ export class Picture {
       );
     });
     const kinds = [...new Set(events.map(({ kind }) => kind))];
-    return { drawn, marks: kinds.map((kind) => ["event", [eventSwatch(run, kind), kind]]) };
+    return { drawn, marks: kinds.map((kind) => ["symbol", [eventSwatch(run, kind), kind]]) };
   }
 
   /** Draws the marks of the chosen node, the traitors, the witness and the causal past. */
@@ -197,6 +197,7 @@ export class Picture {
       nodes.map((v) =>
         svg("path", { class: kind, "data-id": v, d: ring(place(v), 1.3 * radius + gap) }),
       );
+    const badgeMark = (kind) => ["symbol", [badgeSwatch(run, kind), kind]];
     const badges = (kind, nodes) =>
       nodes.map((v) => {
         const transform = `translate(${at(place(v))}) scale(${Math.max(radius, 6)})`;
@@ -211,8 +212,8 @@ export class Picture {
       above: [around("witness", suspects, 9), around("selected", drawn([state.node]), 5)],
       marks: [
         heard.length && ["past", "causal past"],
-        leaders.length && ["leader", "leader"],
-        traitors.length && ["traitor", "traitor"],
+        leaders.length && badgeMark("leader"),
+        traitors.length && badgeMark("traitor"),
         suspects.length && ["witness", run.ending.kind === "failed" ? "it failed here" : "witness"],
       ].filter(Boolean),
     };
