@@ -71,9 +71,6 @@ def seeds_from(key: int, size: int, count: int) -> tuple[PartialSeed, ...]:
     return tuple(PartialSeed(size, size, int.from_bytes(bits) % (1 << size)) for bits in digests)
 
 
-_seed = functools.lru_cache(maxsize=64)(PartialSeed)  # for speed: all nodes hold the same one
-
-
 @attrs.define
 class SeedSearch:
     """One node's part in a seed search. All nodes start and finish each call together."""
@@ -118,10 +115,9 @@ class SeedSearch:
         """Fix the whole seed, letting `step` choose the next `width` bits of Y each time."""
         node, Y = self.node, PartialSeed(self.size)
         with node.stage("seed search", _ABOUT_FIXING):
-            for fixed in range(0, self.size, width):
+            while not Y.complete:
                 node.show(seed=Y)
-                bits = Y.bits | await step(Y) << fixed
-                Y = _seed(self.size, min(fixed + width, self.size), bits)
+                Y = Y.extended(await step(Y), min(width, Y.open))
         node.show(seed=Y)
         return Y
 

@@ -1,6 +1,6 @@
 """A seed of which only the first bits have been chosen."""
 
-from typing import Self
+import functools
 
 import attrs
 
@@ -21,11 +21,14 @@ class PartialSeed:
     def open(self) -> int:
         return self.size - self.fixed
 
-    def extended(self, block: int, width: int = 1) -> Self:
+    def extended(self, block: int, width: int = 1) -> "PartialSeed":
         """Return this seed with its next `width` bits fixed to those of `block`."""
-        return type(self)(self.size, self.fixed + width, self.bits | block << self.fixed)
+        return _shared_seed(self.size, self.fixed + width, self.bits | block << self.fixed)
 
     def __repr__(self) -> str:
         """Show bit 0 first and a question mark for each open bit, such as 0110???."""
         known = f"{self.bits | 1 << self.fixed:b}"[:0:-1]
         return known.ljust(self.size, "?")
+
+
+_shared_seed = functools.lru_cache(maxsize=64)(PartialSeed)  # for speed: all nodes hold the same
