@@ -42,22 +42,26 @@ class Phases:
     """Counts the phases, and says when the ending can take over."""
 
     node: Node = attrs.field(repr=False)
+    can_thin: bool = False
+    """Whether the protocol has its own way to lower the degrees of the last n edges."""
     done: int = 0
     at_least: int = 0
 
     def another(self, census: Census) -> bool:
-        """Return whether to run one more phase, and count that phase."""
+        """Return whether to run one more phase, and begin that phase."""
         if not self.done:
             self.at_least = (census.max_degree - 1).bit_length() + 1  # ceil(log2 max degree) + 1
-        if self.done >= self.at_least and self._ending_is_cheap(census):
+        few_edges = self.node.model.has_all_links and census.edges <= self.node.n
+        can_end = few_edges and (self.can_thin or not self.needs_thinning(census))
+        if self.done >= self.at_least and can_end:
             return False
-        self.node.show(phase=self.done)
-        self.done += 1
+        self.begin()
         return True
 
-    def _ending_is_cheap(self, census: Census) -> bool:
-        node = self.node
-        if not node.model.has_all_links or census.edges > node.n:
-            return False
-        # Broadcasting takes a round for each edge of a node. No seed search is shorter than this.
-        return not node.model.broadcast_only or census.max_degree <= 3 * id_bits(node.n)
+    def begin(self) -> None:
+        self.node.show(phase=self.done)
+        self.done += 1
+
+    def needs_thinning(self, census: Census) -> bool:
+        """Return whether broadcasting a node's edges, one a round, would outlast a seed search."""
+        return self.node.model.broadcast_only and census.max_degree > 3 * id_bits(self.node.n)

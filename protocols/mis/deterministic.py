@@ -25,6 +25,7 @@ from protocols.mis.phase import (
     show_standing,
     tell_rivals,
 )
+from protocols.mis.thinning import thinning_phase
 from protocols.primitives.leader import Leader
 from protocols.primitives.parity import happens
 from protocols.primitives.seed import PartialSeed
@@ -53,8 +54,8 @@ _ABOUT_SEED = (
 async def det_mis(node: Node) -> bool:
     """Deterministic MIS by conditional expectations (Theorems 1.2 and 1.4).
 
-    O(log(max degree) log n) rounds in the cliques, where the leader finishes what the phases
-    leave. O(D log^2 n) rounds in CONGEST, where sums climb a BFS tree in each component and the
+    O(log(max degree) log n) rounds in the cliques, where the edges that the phases leave are
+    gathered. O(D log^2 n) rounds in CONGEST, where sums climb a BFS tree in each component and the
     phases go on until all have decided.
 
     Censor-Hillel, Parter and Schwartzman, "Derandomizing Local Distributed Algorithms under
@@ -63,9 +64,13 @@ async def det_mis(node: Node) -> bool:
     v = Contender.among(node.id, node.neighbors)
     show_standing(node, v)
     leader = await find_leader(node)
-    phases = Phases(node)
+    phases = Phases(node, can_thin=True)
     while (census := await take_census(node, leader, [v])) and phases.another(census):
         await det_mis_phase(node, v, leader, census)
+    while census and phases.needs_thinning(census):
+        phases.begin()
+        await thinning_phase(node, v, leader)
+        census = await take_census(node, leader, [v])
     return await finish(node, v)
 
 
