@@ -1,18 +1,22 @@
 """Chooses an iteration's coins among a few public seeds, without a table of all seeds."""
 
 import functools
+import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Literal, TypeAlias
 
 from emu import Node
 from protocols.derandomize.search import SeedSearch
-from protocols.primitives.leader import CliqueLeader
+from protocols.primitives.leader import CLIQUE_LEADER, CliqueLeader
 from protocols.primitives.polynomial import PolynomialCoins
 from protocols.primitives.seed import PartialSeed
 from protocols.spanner.search import EXACT_UP_TO, SeedTables
 
 Search: TypeAlias = Literal["auto", "shortlist", "exact"]
+
+LISTS = 4
+"""How many shortlists are tried before the exact search, which is slow on a large graph."""
 
 
 def starts_with_shortlist(search: Search, n: int) -> bool:
@@ -37,13 +41,31 @@ async def try_shortlist(node: Node, tables: SeedTables, most_clusters: float) ->
         return len(sampled(coins, seed).intersection(tables.census.ids)) <= most_clusters
 
     search = SeedSearch(node, CliqueLeader(node), coins.seed_bits, minimize=True)
-    bar = 2 * mean_edges_at_most(tables.list_length, coins.b)
-    return await search.by_shortlist(edges_added, bar, allowed=avoids_A)
+    bar = 2 * mean_edges_at_most(edges_by_cluster.values(), tables.list_length, coins.b)
+    seed = await search.by_shortlist(edges_added, bar, allowed=avoids_A, lists=LISTS)
+    if seed is not None and node.id == CLIQUE_LEADER:
+        _note_if_above_mean(node, int(search.estimator or 0), int(search.expectation or 0) // 2)
+    return seed
 
 
-def mean_edges_at_most(list_length: int, b: int) -> int:
-    """A node adds over j edges only if its first j clusters are tails: by Chebyshev, 2^b / j."""
-    return math.ceil(sum(2**b / j if j > 2**b else 1 for j in range(list_length)))
+def mean_edges_at_most(edge_counts: Iterable[int], list_length: int, b: int) -> int:
+    """Bound the mean number of edges that a node adds, given its count for each nearby cluster.
+
+    It adds over t edges only if none of the j clusters with a count of t or less is sampled. By
+    Cantelli's inequality, that has a probability of at most (2^b - 1) / (2^b - 1 + j).
+    """
+    steps = itertools.pairwise([0, *sorted(edge_counts), list_length])
+    odds = 2**b - 1
+    return math.ceil(sum((high - low) * odds / (odds + j) for j, (low, high) in enumerate(steps)))
+
+
+def _note_if_above_mean(node: Node, edges: int, mean: int) -> None:
+    if edges > mean:
+        node.note(
+            f"Under the best seed of a shortlist the nodes add {edges:,} edges, and under a random "
+            f"seed at most {mean:,} on average. The size bound holds, but search=exact may keep "
+            "fewer edges."
+        )
 
 
 # For speed these two are cached: all nodes toss the same coins.

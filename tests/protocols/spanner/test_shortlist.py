@@ -3,13 +3,14 @@
 import math
 from unittest import mock
 
+import networkx as nx
 import pytest
 
 from emu.graphs import load_graph
 from protocols.derandomize import search
 from protocols.primitives.polynomial import PolynomialCoins
 from protocols.primitives.seed import PartialSeed
-from protocols.spanner.shortlist import mean_edges_at_most
+from protocols.spanner.shortlist import mean_edges_at_most, sampled
 from tests.helpers import FAMILIES, run_showing, run_valid
 from tests.protocols.spanner.test_deterministic import cliques, first_iteration
 
@@ -59,7 +60,8 @@ def test_the_bound_on_the_edges_holds_at_each_node_and_is_as_the_size_proof_need
         L = sorted(graph[v], key=lambda u: graph[v][u]["weight"])
         edges_by_cluster = {u: place for place, u in enumerate(L, 1)}
         mean = coins.least_of_heads(edges_by_cluster, len(L), PartialSeed(coins.seed_bits)).mean()
-        assert mean <= mean_edges_at_most(len(L), b) <= 1 + 2**b * (1 + math.log(32))
+        bound = mean_edges_at_most(edges_by_cluster.values(), len(L), b)
+        assert mean <= bound <= 1 + 2**b * (1 + math.log(32))
 
 
 @cliques
@@ -73,3 +75,23 @@ def test_a_large_graph_takes_the_shortlist_and_a_few_messages_a_node():
     assert set(result.stages) == {"census", "shortlist", "announce"}
     assert result.rounds == 2 * 7
     assert result.messages < 2 * 25 * 1025
+
+
+def clique_that_the_first_list_misses(size):
+    coins = PolynomialCoins(11, b=5)
+    hit = set().union(*(sampled(coins, seed) for seed in search.seeds_from(2, coins.seed_bits, 16)))
+    graph = nx.empty_graph(1100)
+    graph.add_edges_from(nx.complete_graph([v for v in graph if v not in hit][:size]).edges)
+    return graph
+
+
+def test_a_list_that_keeps_a_large_clique_whole_is_refused():
+    result = run_valid("det-spanner", clique_that_the_first_list_misses(130))
+    assert result.stages["shortlist"].rounds == 2 * 3
+    assert result.verdict.measures["size"] == 1125
+    assert not result.notes
+
+
+def test_a_seed_that_passes_but_is_worse_than_average_gets_a_note():
+    (note,) = run_valid("det-spanner", clique_that_the_first_list_misses(30)).notes
+    assert "add 870 edges, and under a random seed at most 480" in note
