@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from protocols.coloring import bitwise
 from protocols.coloring.bitwise import det_coloring_bitwise
 from tests.helpers import FAMILIES, graphs, run_showing, run_valid
 
@@ -35,7 +36,8 @@ def test_any_graph_with_any_search(graph, model, search):
         (nx.petersen_graph(), "congest", "bits"),
     ],
 )
-def test_each_phase_colours_its_promised_share(graph, model, search):
+def test_each_phase_colours_its_promised_share(graph, model, search, monkeypatch):
+    monkeypatch.setattr(bitwise, "_GREEDY_ROUNDS_PER_BIT", 0)  # the promise does not count on them
     _, updates = run_showing(det_coloring_bitwise, graph, model=model, params={"search": search})
     starts = [r for r, v, shown in updates if v == 0 and "phase" in shown]
     coloured_at = {v: r for r, v, shown in reversed(updates) if "color" in shown}
@@ -48,3 +50,10 @@ def test_each_phase_colours_its_promised_share(graph, model, search):
         assert by_phase[t] >= 0.45 * left
         left -= by_phase[t]
     assert left == 0
+
+
+def test_greedy_rounds_save_the_later_phases(monkeypatch):
+    with_them = run_valid(det_coloring_bitwise, "lesmis")
+    monkeypatch.setattr(bitwise, "_GREEDY_ROUNDS_PER_BIT", 0)
+    without = run_valid(det_coloring_bitwise, "lesmis")
+    assert with_them.stages["split"].rounds < without.stages["split"].rounds
