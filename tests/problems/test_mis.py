@@ -3,7 +3,7 @@ import itertools
 import networkx as nx
 
 from emu import Answer
-from emu.problems.builtin.mis import check
+from emu.problems.builtin.node_sets import check_mis as check
 
 
 def verdict(graph, members):
