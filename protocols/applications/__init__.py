@@ -1,0 +1,1 @@
+"""Matching, ruling sets and dominating sets, derandomised through the public interface."""
