@@ -9,12 +9,15 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from emu.checking.api import check as check
+    from emu.checking.reporting.report import Report as Report
     from emu.debugger.api import debug as debug
     from emu.engine.costs import Cost as Cost
     from emu.engine.errors import BandwidthError as BandwidthError
+    from emu.engine.errors import BitBudgetError as BitBudgetError
     from emu.engine.errors import DeadlockError as DeadlockError
     from emu.engine.errors import EmuError as EmuError
     from emu.engine.errors import InputError as InputError
+    from emu.engine.errors import MessageBudgetError as MessageBudgetError
     from emu.engine.errors import ProtocolError as ProtocolError
     from emu.engine.errors import RoundLimitError as RoundLimitError
     from emu.engine.history import Event as Event
@@ -36,15 +39,19 @@ if TYPE_CHECKING:
     from emu.trace.read import Trace as Trace
     from emu.trace.read import read_trace as read_trace
     from emu.viewer.api import view as view
+    from emu.viewer.player import Player as Player
 else:
     _MODULE_OF = {
         "check": "emu.checking.api",
+        "Report": "emu.checking.reporting.report",
         "debug": "emu.debugger.api",
         "Cost": "emu.engine.costs",
         "BandwidthError": "emu.engine.errors",
+        "BitBudgetError": "emu.engine.errors",
         "DeadlockError": "emu.engine.errors",
         "EmuError": "emu.engine.errors",
         "InputError": "emu.engine.errors",
+        "MessageBudgetError": "emu.engine.errors",
         "ProtocolError": "emu.engine.errors",
         "RoundLimitError": "emu.engine.errors",
         "Event": "emu.engine.history",
@@ -66,6 +73,7 @@ else:
         "Trace": "emu.trace.read",
         "read_trace": "emu.trace.read",
         "view": "emu.viewer.api",
+        "Player": "emu.viewer.player",
     }
     __all__ = sorted(_MODULE_OF)
 

@@ -21,29 +21,41 @@ class Result:
     """A finished run. Nodes go by the graph's own labels."""
 
     protocol: str
+    """The name of the protocol."""
     model: Model
+    """The model that it ran in."""
     seed: int
+    """The seed of the run."""
     params: Mapping[str, Any]
+    """The protocol's parameters, with their defaults."""
     graph: nx.Graph[Any] = attrs.field(repr=False, eq=False)
     """The simple undirected graph that was run."""
     outputs: Mapping[Hashable, Any] = attrs.field(repr=False)
+    """Each node's output, by its label."""
     rounds: int
+    """The number of rounds that the run took."""
     messages: int
+    """The number of messages that were sent, lost ones too."""
     bits: int
+    """The size of all those messages together."""
     max_message_bits: int
+    """The size of the largest message."""
     bandwidth_bits: int | None
     """The limit on one message; None in the local model."""
     stages: Mapping[str, Cost] = attrs.field(repr=False)
+    """The `rounds`, `messages` and `bits` of each stage, by its name."""
     verdict: Verdict | None
+    """What the problem says of the outputs; None if no problem was named."""
     notes: tuple[str, ...] = attrs.field(repr=False)
     """What the nodes remarked with `node.note`."""
     lost_messages: int = attrs.field(default=0, repr=False)
+    """The number of messages that faults kept from arriving."""
     crashed: tuple[Hashable, ...] = attrs.field(default=(), repr=False)
     """The nodes that crashed before they returned. Their outputs are None."""
     byzantine: tuple[Hashable, ...] = attrs.field(default=(), repr=False)
     """The traitors. Their outputs are None too."""
     ticks: int | None = attrs.field(default=None, repr=False)
-    """Under delays: when the run ended. `rounds` is then that in units of the longest delay."""
+    """Under delays, the tick in which the run ended. `rounds` then counts longest delays."""
     settings: Mapping[str, Any] = attrs.field(factory=dict, repr=False)
     """The conditions that were not the usual ones, such as `ids`, `hide` and `delay`."""
     history: tuple[Event, ...] = attrs.field(default=(), repr=False)
@@ -63,7 +75,17 @@ class Result:
         return str(importlib.import_module("emu.viewer.figures.answer").summary(self))
 
     def to_json(self) -> dict[str, Any]:
-        """Return the object that `emu run --json` prints."""
+        """Return the object that `emu run --json` prints.
+
+        Labels become strings. Most keys are the attributes of the same names. The others are:
+
+        - `nodes`: The number of nodes of the graph.
+        - `edges`: The number of its edges.
+        - `verdict`: The verdict's summary; null if no problem was named.
+        - `witness`: The labels of the nodes that prove a wrong answer wrong.
+        - `history`: The requests and reports, each with its `node`, `kind`, `value` and `time`.
+        - `events`: The positions in `history` of the events that the verdict points at.
+        """
         verdict = self.verdict
         return {
             "protocol": self.protocol,
