@@ -41,7 +41,9 @@ def phases_of(updates):
 
 
 def ends_search(shown):
-    return shown.get("candidate") is not None or ("seed" in shown and shown["seed"].complete)
+    """The leader shows its choice with the candidates, and again once all nodes have heard it."""
+    is_announced = shown.get("candidate") is not None and "candidates" not in shown
+    return is_announced or ("seed" in shown and shown["seed"].complete)
 
 
 @pytest.mark.parametrize(
