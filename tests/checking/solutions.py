@@ -1,8 +1,11 @@
 """A model solution of each lesson's exercise, under the name of the file that it asks for."""
 
+import math
+
 import networkx as nx
 
 import emu
+from protocols.derandomize import coin, local_setup, maximize
 
 
 async def tree(node):
@@ -62,6 +65,19 @@ async def bit_by_bit(node):
         if await total(node, gain_of_one) > 0:
             seed |= 1 << bit
     return parity(seed & node.id)
+
+
+@emu.protocol(problem="mis", needs="max_degree", uses=("id", "id_bound"))
+async def leaderless(node):
+    setup, p = await local_setup(node), 1 / 2
+    rivals = node.neighbors
+    while True:
+        me, others = coin(node.id, p), [coin(u, p) for u in rivals]
+        heads = await maximize(node, me * math.prod(~u for u in others), "local", setup=setup)
+        joins = heads(me) and not any(map(heads, others))
+        if any((await node.exchange(joins)).values()) or joins:
+            return joins
+        rivals = list(await node.exchange("undecided"))
 
 
 async def greedy(node, k: int = 2):
