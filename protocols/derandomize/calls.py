@@ -34,6 +34,8 @@ _SHORTLISTS = 4
 
 
 class LocalCallId(NamedTuple):
+    """The check-in message of a search without a leader, with the length of its timetable."""
+
     call: int
     rounds: int
 
@@ -126,6 +128,7 @@ async def _choose(
     block: Block,
     setup: LocalSetup | None,
 ) -> Heads:
+    """Check the arguments of `maximize` or `minimize`, and run the search that they ask for."""
     if (call := f"{goal}(search={how!r})") not in _CALLS:
         searches = ", ".join((*get_args(Search), *_LOCAL_SEARCHES))
         raise InputError(f"search has to be one of {searches}, not {how!r}.")
@@ -162,6 +165,7 @@ async def _choose(
 async def _maximize_locally(
     node: Node, call: str, terms: Expansion, how: LocalSearch, setup: LocalSetup | None
 ) -> Heads:
+    """Run a search without a leader, after making a set-up if the caller gave none."""
     setup = setup or await local_setup(node, how)
     timetable = Timetable(node, await _check_in_locally(node, call, setup), setup._plan)
     if how == "local":

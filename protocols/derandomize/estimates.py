@@ -51,7 +51,7 @@ class Estimate:
     def __mul__(self, factor: Estimate | Factor) -> Estimate:
         if isinstance(factor, Estimate):
             return Product((*_factors(self), *_factors(factor)))
-        return Multiple(_checked(factor), self)
+        return Multiple(_checked_number(factor), self)
 
     __rmul__ = __mul__
 
@@ -63,7 +63,7 @@ class Estimate:
         return Product(_factors(self) * operator.index(exponent)) if exponent else Constant(1)
 
     def __truediv__(self, divisor: Factor) -> Estimate:
-        return Multiple(1 / Fraction(_checked(divisor)), self)
+        return Multiple(1 / Fraction(_checked_number(divisor)), self)
 
     def __neg__(self) -> Estimate:
         return Multiple(-1, self)
@@ -196,7 +196,7 @@ def coin(id: int, p: Factor) -> Coin:
     Coins of different ids are pairwise independent. Coins of one id are nested: if one is heads,
     so is any with a larger p.
     """
-    return Coin(_checked_id(id), _threshold(_checked(p)))
+    return Coin(_checked_id(id), _threshold(_checked_number(p)))
 
 
 def choice(id: int, k: int) -> Choice:
@@ -220,7 +220,7 @@ def pairs(coins: Iterable[Event]) -> Estimate:
 
 
 def as_estimate(value: object) -> Estimate:
-    return value if isinstance(value, Estimate) else Constant(_checked(value))
+    return value if isinstance(value, Estimate) else Constant(_checked_number(value))
 
 
 def intersection(spans: Iterable[Span]) -> tuple[Span, ...]:
@@ -244,6 +244,7 @@ def _checked_id(id: int) -> int:
 
 @functools.lru_cache(maxsize=1024)  # for speed: few probabilities differ
 def _threshold(p: Factor) -> int:
+    """Return how many of an id's points are heads, after rounding p as `coin` describes."""
     if not 0 <= p <= 1:
         raise ProtocolError(
             f"a coin's probability is from 0 to 1, not {p}.", "Write min(1, p) if p may pass 1."
@@ -257,7 +258,7 @@ def _threshold(p: Factor) -> int:
     return points if 2 * exact <= 1 else POINTS - points
 
 
-def _checked(number: object) -> Factor:
+def _checked_number(number: object) -> Factor:
     if type(number) is int or type(number) is Fraction:
         return number
     if isinstance(number, numbers.Rational):  # a bool, or one of numpy's
@@ -295,6 +296,8 @@ class _Equals(SpanEvent):
 
 
 class _Both(SpanEvent):
+    """The event `left & right`."""
+
     __slots__ = ("_left", "_right")
 
     def __init__(self, left: SpanEvent, right: SpanEvent) -> None:
@@ -338,6 +341,8 @@ class Constant(Estimate):
 
 @attrs.define(eq=False, repr=False)
 class PairCount(Estimate):
+    """The number of pairs among some events that both happen. The function `pairs` makes one."""
+
     coins: tuple[Event, ...]
 
     def __repr__(self) -> str:
@@ -356,6 +361,8 @@ class Multiple(Estimate):
 
 @attrs.define(eq=False, repr=False)
 class Sum(Estimate):
+    """The estimate `left + sign * right`."""
+
     left: Estimate
     sign: int
     right: Estimate
@@ -381,8 +388,10 @@ class Product(Estimate):
 
 
 def _factors(estimate: Estimate) -> tuple[Estimate, ...]:
+    """Return the factors of a product, or any other estimate as its only factor."""
     return estimate.factors if isinstance(estimate, Product) else (estimate,)
 
 
 def _bracketed(part: Estimate) -> str:
+    """Return a part's formula, in brackets if it could be misread inside a larger one."""
     return f"({part!r})" if isinstance(part, Sum | _Both | CompoundEvent) else repr(part)

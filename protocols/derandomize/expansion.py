@@ -89,6 +89,7 @@ class Expansion:
         return [x for _, match in self.matches for x in (match.left, match.right)]
 
     def ids(self) -> set[int]:
+        """Return all the ids that the estimate names."""
         own = {span[0] for span in self.spans} | {x.id for x in self.choices}
         return own.union(*(factor.ids() for _, factors in self.products for factor in factors))
 
@@ -181,6 +182,7 @@ class _Parts:
     products: list[tuple[Weight, list[Expansion]]] = attrs.Factory(list)
 
     def add(self, estimate: Estimate) -> None:
+        """Walk through an estimate, and file each of its parts under its weight."""
         pending: list[tuple[Weight, Estimate]] = [(1, estimate)]
         while pending:  # a loop, since `sum` nests deeper than Python's stack
             weight, part = pending.pop()
@@ -189,9 +191,9 @@ class _Parts:
             elif isinstance(part, Sum):
                 pending += (weight, part.left), (weight if part.sign > 0 else -weight, part.right)
             elif isinstance(part, Multiple):
-                pending.append((weight * _exact(part.factor), part.part))
+                pending.append((weight * _as_weight(part.factor), part.part))
             elif isinstance(part, Constant):
-                self.events[weight * _exact(part.number)].append(())
+                self.events[weight * _as_weight(part.number)].append(())
             elif isinstance(part, CompoundEvent):
                 pending.append((weight, part.indicator))
             elif isinstance(part, PairCount):
@@ -205,7 +207,7 @@ class _Parts:
             elif isinstance(part, Match):
                 self.add_terms(weight, ((1, intersection(spans)) for spans in _cases(part)))
             elif isinstance(part, Choice):
-                self.add_terms(weight, ((i, (part._span(i),)) for i in _values(part.k)))
+                self.add_terms(weight, ((i, (part._span(i),)) for i in _values_below(part.k)))
             elif isinstance(part, Product):
                 self.products.append((weight, _independent_factors(part)))
 
@@ -246,7 +248,7 @@ def _multiplied_out(factors: Iterable[Expansion]) -> list[Term]:
     product: list[Term] = [(1, ())]
     for factor in factors:
         terms = list(factor.terms())
-        _check_size(len(product) * len(terms))
+        _check_term_count(len(product) * len(terms))
         weights: defaultdict[tuple[Span, ...], Weight] = defaultdict(int)
         for (left_weight, left), (right_weight, right) in itertools.product(product, terms):
             spans = sorted(span for span in intersection(left + right) if span[1:] != (0, POINTS))
@@ -260,7 +262,7 @@ def _multiplied_out(factors: Iterable[Expansion]) -> list[Term]:
 def _cases(match: Match) -> Iterator[tuple[Span, Span]]:
     """List the disjoint events that both choices are 0, that both are 1, and so on."""
     x, y = match.left, match.right
-    return ((x._span(i), y._span(i)) for i in _values(min(x.k, y.k)))
+    return ((x._span(i), y._span(i)) for i in _values_below(min(x.k, y.k)))
 
 
 @functools.lru_cache(maxsize=1024)  # for speed: few sizes differ
@@ -274,12 +276,13 @@ def _chance_of_match(k: int, other_k: int) -> int:
     return (k - wide) * narrow**2 + wide * (narrow + 1) ** 2 << 2 * (POINT_BITS - x._digits())
 
 
-def _values(k: int) -> range:
-    _check_size(k)
+def _values_below(k: int) -> range:
+    """Return range(k), unless a term for each of the k values would be too many."""
+    _check_term_count(k)
     return range(k)
 
 
-def _check_size(terms: int) -> None:
+def _check_term_count(terms: int) -> None:
     if terms > _MOST_TERMS:
         raise ProtocolError(
             f"this estimate would have {terms:,} terms when written out, and {_MOST_TERMS:,} is "
@@ -288,7 +291,7 @@ def _check_size(terms: int) -> None:
         )
 
 
-def _exact(number: Factor) -> Weight:
+def _as_weight(number: Factor) -> Weight:
     return Fraction(number) if isinstance(number, float) else number
 
 

@@ -107,7 +107,7 @@ class SeedSearch:
         )
         if self.unit != 1:
             self.node.show(scale=self.unit)
-        self._reach(expectation)
+        self._set_estimator(expectation)
 
     async def fix(
         self, step: Callable[[PartialSeed], Awaitable[int]], width: int = 1
@@ -185,7 +185,7 @@ class SeedSearch:
         def weigh(sums: list[Number]) -> None:
             self.start_from(sums[1])
             node.show(candidates=(self.shown(sums[0]),), candidate=0)
-            self._reach(sums[0])
+            self._set_estimator(sums[0])
 
         with node.stage("random seed", _ABOUT_RANDOM):
             key = await self.leader.ask(None, decide=lambda _: node.rng.getrandbits(64))
@@ -194,6 +194,7 @@ class SeedSearch:
         return seeds[0]
 
     def shown(self, total: Number) -> float:
+        """Convert a sum to the float that the viewer and the debugger show."""
         exact = Fraction(total)
         in_units = (exact - exact % self.grain if self.grain else exact) / self.unit
         return float(max(-_LARGEST_FLOAT, min(in_units, _LARGEST_FLOAT)))
@@ -206,12 +207,12 @@ class SeedSearch:
         half_lead = Fraction(lead_of_one or 0) / 2
         bit = (half_lead > 0) != self.minimize if half_lead else on_tie
         estimator = Fraction(self.estimator or 0) + (half_lead if bit else -half_lead)
-        self._reach(ratio(*estimator.as_integer_ratio()))
+        self._set_estimator(ratio(*estimator.as_integer_ratio()))
         return int(bit)
 
     def _pick_block(self, totals: list[Number], on_tie: int) -> int:
         """Return the best block, or on a tie the one that is most like `on_tie`."""
-        self._reach(best := min(totals) if self.minimize else max(totals))
+        self._set_estimator(best := min(totals) if self.minimize else max(totals))
         tied = [block for block, total in enumerate(totals) if total == best]
         return min(tied, key=lambda block: block ^ on_tie)
 
@@ -228,10 +229,10 @@ class SeedSearch:
         for j in sorted(range(len(seeds)), key=totals.__getitem__, reverse=not self.minimize):
             if (totals[j] <= bar if self.minimize else totals[j] >= bar) and allowed(seeds[j]):
                 self.node.show(candidate=j)
-                self._reach(totals[j])
+                self._set_estimator(totals[j])
                 return j
         return None
 
-    def _reach(self, estimator: Number) -> None:
+    def _set_estimator(self, estimator: Number) -> None:
         self.estimator = estimator
         self.node.show(estimator=self.shown(estimator))

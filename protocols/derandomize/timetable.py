@@ -164,7 +164,7 @@ class Timetable:
         """Tell each node the thresholds that this estimate has for its id, and return ours."""
         for u in named:
             if u != self.node.id and u not in self.present:
-                raise _cannot_name(self.node, u, "this estimate")
+                raise _unknown_id_error(self.node, u, "this estimate")
         heard = await self.swap({u: [ratio(t, POINTS) for t in named[u]] for u in named})
         return {u: [int(p * POINTS) for p in heard[u]] for u in heard}
 
@@ -201,12 +201,13 @@ class Timetable:
 
         def point_of(id: int) -> int:
             if id not in points:
-                raise _cannot_name(self.node, id, "heads()")
+                raise _unknown_id_error(self.node, id, "heads()")
             return points[id]
 
         return point_of
 
     def _encode(self, to: int, numbers: Sequence[Number]) -> list[object]:
+        """Turn a list into messages. Raise an error if the timetable has too few rounds for them."""
         messages = [each for x in numbers for each in encode_number(x, self.node.bandwidth)]
         if (needed := len(messages)) > self.plan.messages:
             raise ProtocolError(
@@ -219,7 +220,7 @@ class Timetable:
         return messages
 
 
-def _cannot_name(node: Node, id: int, who: str) -> ProtocolError:
+def _unknown_id_error(node: Node, id: int, who: str) -> ProtocolError:
     reason = "did not join the search" if id in node.neighbors else "is no neighbour of this node"
     return ProtocolError(
         f"{who} names the id {id}, which {reason}.",

@@ -58,24 +58,24 @@ class Tosses:
             lanes = 0
             for spans in events:
                 lanes += happens[spans[0]] & happens[spans[-1]] if spans else self._ones
-            for j, count in enumerate(self._each(lanes)):
+            for j, count in enumerate(self._split_lanes(lanes)):
                 totals[j] += weight * count
         for weight, group in terms.pair_groups:
-            for j, count in enumerate(self._each(sum(map(happens.__getitem__, group)))):
+            for j, count in enumerate(self._split_lanes(sum(map(happens.__getitem__, group)))):
                 totals[j] += weight * (count * (count - 1) // 2)
         chosen = {(x.id, x.k): x for x in terms.choices}
-        outcomes = {key: self._outcomes(x) for key, x in chosen.items()}
+        outcomes = {key: self._choice_by_seed(x) for key, x in chosen.items()}
         for weight, match in terms.matches:
             x, y = match.left, match.right
             for j, same in enumerate(map(operator.eq, outcomes[x.id, x.k], outcomes[y.id, y.k])):
                 totals[j] += weight * same
         return [ratio(total, terms.denominator) for total in totals]
 
-    def _outcomes(self, x: Choice) -> list[int]:
+    def _choice_by_seed(self, x: Choice) -> list[int]:
         points = self.points(x.id)
         return [x._value_at((points >> shift) % POINTS) for shift in self._shifts]
 
-    def _each(self, lanes: int) -> list[int]:
+    def _split_lanes(self, lanes: int) -> list[int]:
         return [(lanes >> shift) % POINTS for shift in self._shifts] if lanes else []
 
 
@@ -87,7 +87,7 @@ def extent(terms: Expansion) -> tuple[int, int]:
     ids = bounds = 0
     for id, low, high in terms.all_spans():
         ids, bounds = ids | id, bounds | low | high
-    return ids.bit_length(), _digits(bounds)
+    return ids.bit_length(), _binary_places(bounds)
 
 
 def conditional_expectation(terms: Expansion, family: ToeplitzCoins) -> ConditionalExpectation:
@@ -127,5 +127,5 @@ def _prefixes_below(bound: int) -> tuple[str, ...]:
     return tuple(digits[:place] + "0" for place, digit in enumerate(digits) if digit == "1")
 
 
-def _digits(bound: int) -> int:
+def _binary_places(bound: int) -> int:
     return len(f"{bound % POINTS:0{POINT_BITS}b}".rstrip("0"))

@@ -37,11 +37,11 @@ class LeaderSearch:
 
     async def at_random(self) -> Heads:
         """Draw the seed at random, which guarantees nothing."""
-        return self._heads(await self._search.at_random(self._under, self._terms.mean()))
+        return self._heads(await self._search.at_random(self._values_under, self._terms.mean()))
 
     async def shortlist(self, lists: int = 1) -> Heads | None:
         """Try some lists of complete seeds. Return None if none is as good as the expectation."""
-        seed = await self._search.by_shortlist(self._under, self._terms.mean(), lists=lists)
+        seed = await self._search.by_shortlist(self._values_under, self._terms.mean(), lists=lists)
         return None if seed is None else self._heads(seed)
 
     async def expect(self) -> None:
@@ -64,10 +64,11 @@ class LeaderSearch:
             seed = await search.by_bits(expected)
         return self._heads(seed, family)
 
-    def _under(self, seeds: tuple[PartialSeed, ...]) -> list[Number]:
+    def _values_under(self, seeds: tuple[PartialSeed, ...]) -> list[Number]:
         return values.tosses(_FOR_ANY_COIN, seeds).values(self._terms)
 
     def _heads(self, seed: PartialSeed, family: ToeplitzCoins = _FOR_ANY_COIN) -> Heads:
+        """Wrap the chosen seed, with the leader's sums, as the result of the search."""
         tosses, round = values.tosses(family, (seed,)), self._node.round
 
         def point_of(id: int) -> int:

@@ -193,6 +193,7 @@ def _show_state(node: Node, in_mis: bool | None) -> None:
 
 
 async def _edges_left(node: Node, rivals: set[int], leader: Leader) -> int:
+    """Count the edges between undecided nodes, through the leader."""
     with node.stage("census", _ABOUT_COUNTING):
         degree_sum = await aggregate(node, len(rivals) or None, leader=leader) or 0
     return degree_sum // 2

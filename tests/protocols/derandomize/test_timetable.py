@@ -101,6 +101,20 @@ def test_choices_among_degree_plus_one_colours_give_a_proper_colouring():
     assert sorted(run(color, graph).outputs.values()) == list(range(8))
 
 
+@BOTH
+def test_clusters_search_on_their_own_and_at_their_own_times(how):
+    async def cut_own_half(node):
+        half = node.within(u for u in node.neighbors if u // 100 == node.id // 100)
+        await node.until(7 * (node.id // 100))
+        me = coin(node.id, 1 / 2)
+        crossing = sum((me - coin(u, 1 / 2)) ** 2 for u in half.neighbors)
+        return (await maximize(half, crossing, how))(me)
+
+    side = run(cut_own_half, "ring:n=200").outputs
+    for first in (0, 100):
+        assert sum(side[v] != side[v + 1] for v in range(first, first + 99)) >= 99 * 3 / 8
+
+
 def next_of(node):
     return (node.id + 1) % node.n
 
