@@ -259,7 +259,7 @@ MISTAKES = {
     "break aks": "Did you mean 'ask'?",
     "break other.py:3": "unknown file",
     "break stage lat": "Did you mean 'late'?",
-    "break total > 3": "`if EXPR`",
+    "break total > 3": "`break if total > 3`",
     "clear 4": "no number 4",
     "help me": "unknown command",
 }
