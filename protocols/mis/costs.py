@@ -2,7 +2,7 @@
 
 from emu import id_bits
 from protocols.derandomize.search import width_for
-from protocols.derandomize.timetable import LocalSetup, make_plan
+from protocols.derandomize.timetable import LocalSearch, LocalSetup, make_plan
 from protocols.primitives.routing.delivery import SHORTCUT_ABOVE
 from protocols.primitives.time_model import Measures, rounds_for_sums, seconds_for_leader
 
@@ -42,14 +42,22 @@ def det_luby_memory(measures: Measures) -> float:
     return 100 * _pairs_in_W(measures)
 
 
+def det_luby_local_rounds(measures: Measures) -> float:
+    """Estimate the rounds as three searches: most runs take a set-up and two phases."""
+    return 3 * _search_rounds(measures, measures["search"])
+
+
+def _search_rounds(measures: Measures, search: LocalSearch) -> int:
+    """Return the rounds of one search of det-luby-local, taking labels as ids 0 to n - 1."""
+    id_bound = measures["n"] ** (3 if measures["ids"] == "sparse" else 1)
+    plan = make_plan(search, id_bound, measures["degree"], messages=1, epsilon=1 / 2, places=None)
+    return LocalSetup(search, plan).rounds
+
+
 def det_luby_local_warning(measures: Measures) -> str | None:
     """Warn if the degree makes a phase of search=local long, and name a faster way."""
-    n, degree = measures["n"], measures["degree"]
-    id_bound = n**3 if measures["ids"] == "sparse" else n
-    local, rounding = (
-        LocalSetup(search, make_plan(search, id_bound, degree, 1, 1 / 2, None)).rounds
-        for search in ("local", "rounding")
-    )
+    degree = measures["degree"]
+    local, rounding = _search_rounds(measures, "local"), _search_rounds(measures, "rounding")
     if measures["search"] != "local" or local < _LONG_PHASE:
         return None
     with_leader = 4 * measures["diameter"] + 22  # two sums over a tree, and the shortlist's length

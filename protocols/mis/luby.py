@@ -78,6 +78,7 @@ async def det_luby(node: Node, search: Search = "auto", block: Block = "auto") -
     problem="mis",
     needs="max_degree",
     uses=("id", "id_bound"),
+    rounds=costs.det_luby_local_rounds,
     warning=costs.det_luby_local_warning,
 )
 async def det_luby_local(node: Node, search: LocalSearch = "local") -> bool:

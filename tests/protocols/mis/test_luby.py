@@ -77,6 +77,11 @@ def test_a_shuffled_path_in_congest():
     assert run_valid(det_luby, "path:n=256", model="congest", ids="shuffled").rounds <= 7000
 
 
+def test_a_synchroniser_is_charged_for_the_rounds_without_a_leader():
+    job = Job.prepare(Scenario(det_luby_local, "grid:rows=100,cols=100", delay="1..10"))
+    assert "will take roughly" in job.warnings[0]
+
+
 def test_only_the_public_interface_is_imported():
     imports = ast.walk(ast.parse(Path(luby.__file__).read_text(encoding="utf-8")))
     names = {(i.module, x.name) for i in imports if isinstance(i, ast.ImportFrom) for x in i.names}
