@@ -207,7 +207,7 @@ class Timetable:
         return point_of
 
     def _encode(self, to: int, numbers: Sequence[Number]) -> list[object]:
-        """Turn a list into messages. Raise an error if the timetable has too few rounds for them."""
+        """Turn a list into messages, or raise an error if the timetable has too few rounds."""
         messages = [each for x in numbers for each in encode_number(x, self.node.bandwidth)]
         if (needed := len(messages)) > self.plan.messages:
             raise ProtocolError(
