@@ -8,7 +8,7 @@ import itertools
 import math
 import random
 import typing
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
@@ -41,6 +41,7 @@ _WORK, _WORK_ON_FAULTS, _WORK_ON_LARGE_GRAPHS = 1e6, 1e6, 2e6
 _TIME_LIMITS_ON_LARGE_GRAPHS = 4
 _GLANCE = 16  # work for each node: enough to see the first messages
 _STARTS = 200
+_LONG_LINE = 300  # a path or ring of this size is tried whatever the budget of work
 
 
 @attrs.define
@@ -230,17 +231,42 @@ class Suite:
     def _large_graphs(self) -> None:
         """Run each family of graphs in growing sizes, until its share of the work is used up."""
         spec = self.resolved.spec
-        if not (sizes := [n for n in SIZES if n <= spec.largest]):
-            return
-        fitting = self._fitting([family.shape(n) for n in sizes[:2] for family in FAMILIES])
-        families = [f for f in FAMILIES if any(shape.family == f.name for shape, _ in fitting)]
+        samples = [f.shape(n) for f in FAMILIES for n in f.sizes[:2] if n <= spec.largest]
+        fitting = {shape.family for shape, _ in self._fitting(samples)}
+        families = [family for family in FAMILIES if family.name in fitting]
         runs = sum(family.runs for family in families)
         work = {f.name: _WORK_ON_LARGE_GRAPHS * spec.effort * f.runs / runs for f in families}
         seconds = _TIME_LIMITS_ON_LARGE_GRAPHS * spec.time_limit * spec.effort
         budget = _LargeGraphBudget(work, seconds)
-        for n, family in itertools.product(sizes, families):
-            if n <= family.largest:
-                self._run_family_at(family, n, budget)
+        graphs = [(n, family) for family in families for n in family.sizes if n <= spec.largest]
+        for n, family in sorted(graphs, key=lambda graph: graph[0]):
+            self._run_family_at(family, n, budget)
+        lines = (f for name in ("paths", "rings") for f in families if f.name == name)
+        if line := next(lines, None):
+            self._long_line(line, budget)
+
+    def _long_line(self, family: Family, budget: "_LargeGraphBudget") -> None:
+        """Try a long path or ring, which only the time limit can cut short.
+
+        It catches a solution that floods for a fixed number of rounds. If the rounds have stopped
+        growing with n, the line is made longer than those rounds can cross.
+        """
+        spec, rounds = self.resolved.spec, budget.rounds[family.name]
+        while rounds and family.name not in budget.too_slow:
+            *smaller, last = rounds
+            is_fixed = bool(smaller) and rounds[smaller[-1]] == rounds[last]
+            reach = rounds[last] * (2 if family.name == "rings" else 1) if is_fixed else 0
+            n = next((n for n in SIZES if n >= _LONG_LINE and n > reach + 1), SIZES[-1])
+            if not last < n <= spec.largest:
+                return
+            case = self._variants.of(family.shape(n), 0, self.resolved.param_choices)
+            history, coverage = self.runner.round_limits, self.runner.coverage
+            allowance = history.allowance(case, math.inf, spec.time_limit, may_stall=True)
+            coverage.untried -= Counter([(family.name, n)])  # the budget had left this run out
+            outcome = self.runner.run_case(attrs.evolve(case, allowance=allowance))
+            if not isinstance(outcome, Passed):
+                return
+            rounds[n] = outcome.rounds
 
     def _run_family_at(self, family: Family, n: int, budget: "_LargeGraphBudget") -> None:
         """Run a family's cases on `n` nodes, and charge them to the budget."""
@@ -253,7 +279,7 @@ class Suite:
             if budget.seconds <= 0 or work <= 0 or name in budget.too_slow:
                 self.runner.coverage.untried[name, n] += 1
                 continue
-            turn = run + SIZES.index(n)
+            turn = run + family.sizes.index(n)
             param_choices = self.resolved.param_choices
             case = self._variants.of(shape(n), run, [param_choices[turn % len(param_choices)]])
             if watched and spec.has_faults:
@@ -263,6 +289,8 @@ class Suite:
             outcome = self.runner.run_case(attrs.evolve(case, allowance=allowance))
             if isinstance(outcome, Passed):
                 watched.append(outcome)
+                if run == 0:
+                    budget.rounds[name][n] = outcome.rounds
             if isinstance(outcome, CutShort):
                 budget.cut_short.add((name, run))
             if isinstance(outcome, Passed | CutShort):
@@ -287,3 +315,5 @@ class _LargeGraphBudget:
     too_slow: set[str] = attrs.field(factory=set)
     cut_short: set[tuple[str, int]] = attrs.field(factory=set)
     """(family, run)."""
+    rounds: defaultdict[str, dict[int, int]] = attrs.field(factory=lambda: defaultdict(dict))
+    """Family -> size -> the rounds of the run with rising ids, if that run passed."""

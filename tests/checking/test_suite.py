@@ -37,7 +37,14 @@ def test_every_small_graph_is_there():
 
 @pytest.mark.parametrize("family", FAMILIES, ids=lambda family: family.name)
 def test_a_family_has_the_sizes_that_the_summary_names(family):
-    assert [family.shape(n).n for n in SIZES[:4]] == list(SIZES[:4])
+    assert [family.shape(n).n for n in family.sizes[:4]] == list(family.sizes[:4])
+
+
+def test_the_graphs_of_high_girth_are_cages():
+    [family] = (family for family in FAMILIES if family.name == "high girth")
+    graphs = [family.shape(n).graph() for n in family.sizes]
+    assert [nx.girth(graph) for graph in graphs] == [6, 8, 12]
+    assert {degree for graph in graphs for _, degree in graph.degree} == {3}
 
 
 @pytest.mark.parametrize("n", [1, 2, 3, 70])

@@ -27,7 +27,14 @@ SIZES = (14, 35, 70, 150, 300, 600, 1200)
 are a bit longer than at the size before.
 """
 
-_LARGEST_DENSE = 150
+_DENSE_SIZES = SIZES[:4]
+_HIGH_GIRTH = {
+    14: ([5, -5], 7),  # the Heawood graph, of girth 6
+    30: ([-13, -9, 7, -7, 9, 13], 5),  # the Tutte-Coxeter graph, of girth 8
+    # Tutte's 12-cage
+    126: ([17, 27, -13, -59, -35, 35, -11, 13, -53, 53, -27, 21, 57, 11, -21, -57, 59, -17], 7),
+}
+"""Size -> the LCF notation of the smallest 3-regular graph of its girth."""
 _SIZE_IN_A_SPEC = re.compile(r"(?<=[:,])\s*n\s*=[^,]*,?")
 
 
@@ -76,7 +83,7 @@ class Family:
     build: Callable[[int], nx.Graph[Any]]
     runs: int = 2
     """The runs at each size. Rings and paths get more, as the order of ids matters most there."""
-    largest: int = SIZES[-1]
+    sizes: Sequence[int] = SIZES
 
     def shape(self, n: int) -> Case:
         """Return a case that holds only this family's graph of size `n`."""
@@ -98,13 +105,16 @@ FAMILIES = (
     Family("rings", nx.cycle_graph, runs=5),
     Family("paths", nx.path_graph, runs=5),
     Family("trees", lambda n: nx.random_labeled_tree(n, seed=n)),
+    Family("binary trees", lambda n: nx.full_rary_tree(2, n)),
+    Family("4-ary trees", lambda n: nx.full_rary_tree(4, n)),
+    Family("high girth", lambda n: nx.LCF_graph(n, *_HIGH_GIRTH[n]), sizes=tuple(_HIGH_GIRTH)),
     Family("stars", lambda n: nx.star_graph(n - 1)),
     Family("grids", _grid),
     Family("sparse random", lambda n: nx.fast_gnp_random_graph(n, 2.5 / n, seed=n)),
     Family("4-regular", lambda n: nx.random_regular_graph(4, n, seed=n)),
     Family("lollipops", _lollipop),
-    Family("dense random", lambda n: nx.gnp_random_graph(n, 0.5, seed=n), largest=_LARGEST_DENSE),
-    Family("cliques", nx.complete_graph, largest=_LARGEST_DENSE),
+    Family("dense random", lambda n: nx.gnp_random_graph(n, 0.5, seed=n), sizes=_DENSE_SIZES),
+    Family("cliques", nx.complete_graph, sizes=_DENSE_SIZES),
 )
 
 

@@ -101,7 +101,11 @@ def in_parts(report: Report) -> tuple[tuple[str, str], Sequence[tuple[str, str]]
     if report.error:
         return ("ERROR", printable_lines(report.error)), report._facts, ""
     if not (failure := report.failure):
-        return ("passed", counted(report.runs, "run")), report._facts, ""
+        detail = counted(report.runs, "run")
+        if report.not_tried:
+            smallest = min(min(sizes) for sizes in report.not_tried.values())
+            detail += f"; some graphs of {smallest:,} nodes and more were left out as too slow"
+        return ("passed", detail), report._facts, ""
     command = report.counterexample and report.counterexample.command
     closing = f"{_invitation(failure)}: {printable(command)}" if command else ""
     return ("FAILED", printable_lines(failure.message)), report._facts, closing
