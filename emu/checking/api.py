@@ -105,7 +105,7 @@ def run_check(
         findings, saved = _find_failure(spec, child, progress), None
     if findings.case and out is not None:
         try:
-            saved = save(findings, out, objects or {}, warn)
+            saved = save(findings, name or spec.protocol, out, objects or {}, warn)
         except InputError as error:  # the verdict stands
             warn(f"{error} Choose another folder with --out.")
     return build_report(name or spec.protocol, findings, saved)

@@ -12,6 +12,7 @@ from emu.checking.running.outcome import CutShort, Failed, Outcome, Passed
 from emu.checking.running.to_scenario import usual_round_limit
 
 TOPICS = ("ids", "ports", "weights", "delays", "faults")
+RANDOM_SCHEDULES = "random schedules"
 
 _SMALL = 4
 _SECOND_CHANCES = 2
@@ -40,14 +41,34 @@ class Coverage:
         factory=lambda: defaultdict(lambda: defaultdict(Counter))
     )
     """Topic -> choice -> size -> runs."""
+    explored: list[dict[str, Any]] = attrs.field(factory=list)
+    """The cases on which every schedule was tried, as the JSON has them."""
+    uses_timeouts: bool = False
+    """Whether a search has seen a node wait with a timeout, which ends all searching."""
 
     def passed(self, case: Case, rounds: int) -> None:
         self.most_rounds[case.n] = max(self.most_rounds.get(case.n, 0), rounds)
-        self.runs += 1
         self.audited += case.audited
         self.sizes[case.family].add(case.n)
+        self.count_runs(case, 1)
+
+    def count_runs(self, case: Case, runs: int) -> None:
+        self.runs += runs
         for topic, choice in case.tags.items():
-            self.tags[topic][choice][case.n] += 1
+            self.tags[topic][choice][case.n] += runs
+
+    def explored_all(self, case: Case, states: int) -> None:
+        """Note that every schedule of the case has passed."""
+        self.explored.append(
+            {
+                "graph": case.family,
+                "nodes": case.n,
+                "edges": case.edge_list(),
+                "seed": case.seed,
+                "params": dict(case.params),
+                "states": states,
+            }
+        )
 
     def skip(self, reason: str, runs: int = 1) -> None:
         self.skipped += runs

@@ -99,7 +99,7 @@ class CaseRunner:
         allowance, time_limit = case.allowance, self.resolved.spec.time_limit
         # A run that goes on from round to round is cut short before this is up.
         seconds = time_limit + (allowance.seconds if allowance else 0)
-        work = functools.partial(run_case.attempt, self.resolved, case)
+        work = functools.partial(run_case.attempt, self.resolved, case, narrated=alone)
         outcome = ask(self.child, work, seconds, _AUDIT_SECONDS if case.audited else 0)
         if not isinstance(outcome, Failed):
             return outcome
@@ -194,7 +194,12 @@ class CaseRunner:
         ]
         if failure.kind is not Kind.AUDIT and not spec.may_fail:
             on_graphs.append(functools.partial(shrink.under_other_seeds, clique=clique))
-        on_settings = [shrink.fewer_faults, shrink.simpler_delays, shrink.simpler_ids]
+        on_settings = [
+            shrink.shorter_schedule,
+            shrink.fewer_faults,
+            shrink.simpler_delays,
+            shrink.simpler_ids,
+        ]
         case = shrink.shrink(case, fails, *on_settings, *on_graphs)
         if case.seed == TIED_SEED:  # the report blames the tie, so make sure that it matters
             case = next(filter(fails, (attrs.evolve(case, seed=seed) for seed in range(3))), case)

@@ -1,5 +1,6 @@
 """Makes a failing case simpler, step by step, for as long as it still fails."""
 
+import bisect
 import itertools
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeAlias, TypeVar
@@ -8,7 +9,7 @@ import attrs
 import networkx as nx
 
 from emu.checking.cases.case import Case, within_bound
-from emu.engine.fault_kinds import FAULT_KINDS, Crash, Traitor
+from emu.engine.fault_kinds import FAULT_KINDS, Crash, Move, Traitor
 
 Item = TypeVar("Item")
 Step: TypeAlias = Callable[[Case], Iterator[Case]]
@@ -37,7 +38,8 @@ def shrink(case: Case, fails: Callable[[Case], bool], *steps: Step) -> Case:
 
 def fewer_faults(case: Case) -> Iterator[Case]:
     """Yield the case with faults left out, and with earlier or quieter crashes."""
-    for kind in sorted(FAULT_KINDS.values(), key=lambda kind: kind is not Traitor):
+    kinds = [kind for kind in FAULT_KINDS.values() if kind is not Move]
+    for kind in sorted(kinds, key=lambda kind: kind is not Traitor):
         faults = case.faults_of(kind)
         for kept in _sublists(faults):
             dropped = set(faults).difference(kept)
@@ -52,9 +54,31 @@ def fewer_faults(case: Case) -> Iterator[Case]:
             yield attrs.evolve(case, faults=tuple(faults))
 
 
+def shorter_schedule(case: Case) -> Iterator[Case]:
+    """Yield the case with moves left out. The mail that they named then arrives at the end."""
+    moves = case.faults_of(Move)
+    others = [fault for fault in case.faults if not isinstance(fault, Move)]
+
+    def keeping(ticks: Sequence[int]) -> Case:
+        # A crash keeps its place among the moves that are left.
+        faults = [
+            attrs.evolve(f, round=bisect.bisect_right(ticks, f.round))
+            if isinstance(f, Crash)
+            else f
+            for f in others
+        ]
+        return attrs.evolve(case, faults=(*faults, *(moves[tick - 1] for tick in ticks)))
+
+    ticks = range(1, len(moves) + 1)
+    yield from (keeping(ticks[:end]) for end in _lower(len(moves), 0))
+    for node in dict.fromkeys(move.node for move in moves):
+        yield keeping([tick for tick in ticks if moves[tick - 1].node != node])
+    yield from map(keeping, _sublists(ticks))
+
+
 def simpler_delays(case: Case) -> Iterator[Case]:
     """Yield the case with even delays, with one slow link or node, or with shorter delays."""
-    if not case.delay or case.delay[0] == case.delay[1]:
+    if not case.delay or case.delay[0] == case.delay[1] or case.faults_of(Move):
         return
     shortest, longest = case.delay
     yield attrs.evolve(case, delay=(shortest, shortest), slow=())

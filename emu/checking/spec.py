@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any, Self
 
 import attrs
@@ -17,6 +18,8 @@ from emu.jobs.scenario import SETTINGS
 from emu.jobs.settings import InCheck
 from emu.problems import Problem
 from emu.problems.needs import as_needs
+from emu.saving.files import existing_reference
+from emu.support.loading.usercode import split_reference
 from emu.support.text.formatting import brief
 from emu.support.text.suggestions import unknown
 
@@ -44,6 +47,20 @@ def _params(params: Mapping[str, object]) -> dict[str, object]:
     if not isinstance(params, Mapping):
         raise InputError(f'params is a dict, such as {{"k": 2}}, not {brief(params)}.')
     return dict(params)
+
+
+def _traitors(traitors: Any) -> tuple[str, ...]:
+    """Name each traitor's code by its file. A function has to be at the top level of one."""
+    names = []
+    for traitor in traitors if isinstance(traitors, list | tuple) else [traitors]:
+        name = existing_reference(traitor) if callable(traitor) else str(traitor)
+        if not (name and split_reference(name)):
+            raise InputError(
+                "a traitor is FILE.py[:FUNCTION], or an async function at the top level of a "
+                f"file that can be imported, not {brief(traitor)}."
+            )
+        names.append(name)
+    return tuple(names)
 
 
 def _require(name: str, value: Any, least: float, most: float, in_words: str, kind: Any) -> None:
@@ -84,6 +101,8 @@ class CheckSpec:
     """What the protocol may count on, besides what the problem needs."""
     crashes: Formula | None = attrs.field(default=None, converter=_formula)
     byzantine: Formula | None = attrs.field(default=None, converter=_formula)
+    traitors: tuple[str, ...] = attrs.field(default=(), converter=_traitors)
+    """The protocols, as FILE.py[:FUNCTION], that traitors run besides the check's own attacks."""
     may_fail: float | None = None
     nodes: int = _number(6, 1, MOST_NODES)
     """Every graph with at most this many nodes is tried."""
@@ -111,6 +130,12 @@ class CheckSpec:
         return attrs.evolve(self, settings=settings, budgets=budgets, fault_rates=rates, **fields)
 
     @property
+    def problem_folder(self) -> Path:
+        """The folder from which the problem names its graphs and its traitors."""
+        in_file = split_reference(self.problem or "")
+        return in_file[0].parent if in_file else Path()
+
+    @property
     def random_faults(self) -> tuple[Fault, ...]:
         return tuple(RANDOM_FAULTS[name](p) for name, p in self.fault_rates.items() if p)
 
@@ -135,7 +160,9 @@ class CheckSpec:
         offered |= problem.faults
         own = {**self.settings, **self.budgets, **self.fault_rates}
         missing = {k: x for k, x in offered.items() if getattr(self, k, own.get(k)) is None}
-        return self.with_options(graphs=self.graphs or problem.graphs, **missing)
+        theirs = [str(self.problem_folder / name) for name in _traitors(problem.traitors)]
+        traitors = self.traitors or theirs
+        return self.with_options(graphs=self.graphs or problem.graphs, traitors=traitors, **missing)
 
 
 @attrs.frozen
@@ -154,3 +181,20 @@ class ResolvedSpec:
     """Each choice of parameters to try."""
     delays: Delays | None = None
     synchronizer: str | None = None
+    runs_own_timing: bool = False
+    """Whether the code on trial is asynchronous: the protocol, or a synchroniser from a file."""
+
+    @property
+    def is_searchable(self) -> bool:
+        """Whether the solution has to be right under every order of delivery.
+
+        It does not if the delays are so even that two messages always take longer than one, or if
+        a table gives the links their own delays. A solution may rely on such bounds.
+        """
+        if not (self.delays and self.runs_own_timing) or self.has_table_of_delays:
+            return False
+        return self.delays.longest >= 2 * self.delays.shortest
+
+    @property
+    def has_table_of_delays(self) -> bool:
+        return isinstance(self.spec.settings.get("delay"), Mapping)

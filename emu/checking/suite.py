@@ -9,7 +9,7 @@ import math
 import random
 import typing
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import attrs
@@ -18,12 +18,13 @@ from emu.checking.cases.adversary import Adversary, Plan
 from emu.checking.cases.case import TIED_SEED, Case
 from emu.checking.cases.graphs import FAMILIES, SIZES, Family, awkward_graphs, small_graphs
 from emu.checking.cases.inputs import SeededInputs
-from emu.checking.cases.variants import Variants
+from emu.checking.cases.variants import DELAY_PATTERNS, PATTERNS_BESIDE_A_SEARCH, Variants
 from emu.checking.runner import CaseRunner
 from emu.checking.running import run_case
 from emu.checking.running.child import ask_problem
 from emu.checking.running.outcome import CutShort, Outcome, Passed
 from emu.checking.running.to_scenario import most_faulty
+from emu.checking.search.planner import SchedulePlanner
 from emu.checking.spec import ResolvedSpec
 from emu.engine.wire import Message
 
@@ -41,6 +42,7 @@ _WORK, _WORK_ON_FAULTS, _WORK_ON_LARGE_GRAPHS = 1e6, 1e6, 2e6
 _TIME_LIMITS_ON_LARGE_GRAPHS = 4
 _GLANCE = 16  # work for each node: enough to see the first messages
 _STARTS = 200
+_SHARE_BESIDE_A_SEARCH = 0.05  # of the ordinary runs, which take far longer than searched ones
 _LONG_LINE = 300  # a path or ring of this size is tried whatever the budget of work
 
 
@@ -53,9 +55,13 @@ class Suite:
     _variants: Variants = attrs.field(
         init=False, default=attrs.Factory(lambda self: Variants(self.resolved), takes_self=True)
     )
+    _planner: SchedulePlanner = attrs.field(
+        init=False,
+        default=attrs.Factory(lambda self: SchedulePlanner(self.runner), takes_self=True),
+    )
     _plans_listed: int = attrs.field(init=False, default=0)
     _params_with_many_lies: list[Mapping[str, Any]] = attrs.field(init=False, factory=list)
-    """The choices of parameters for which `_many_lies` has run."""
+    """The choices of parameters that have been tried with hundreds of plans of lies."""
 
     def run(self, given: Sequence[Case]) -> None:
         """Run all cases on the `given` graphs or, if there are none, on the built-in graphs."""
@@ -67,12 +73,18 @@ class Suite:
         variety = sum(_variety(shape) for shape, _ in fitting)
         for shape, param_choices in fitting:
             share = spec.effort * _variety(shape) / variety
-            if not self._without_faults(shape, param_choices, share):
+            was_covered = self._planner.covers(shape)
+            if (passed := self._without_faults(shape, param_choices, share)) is None:
                 continue
+            if passed and self._planner.applies_to(shape):
+                variant = functools.partial(self._variants.of, shape, param_choices=param_choices)
+                self._planner.search(variant, share, max(run.work for run in passed))
+            if was_covered and not self._planner.covers(shape):  # the search has met a timeout
+                self._without_faults(shape, param_choices, share)
             if any(shape is each for each in tied):
                 case = self._variants.of(shape, 0, param_choices, usual=True)
                 self._run_case(attrs.evolve(case, seed=TIED_SEED))
-            if spec.has_faults:
+            if spec.has_faults and not self._planner.covers(shape):
                 for params in param_choices:
                     self._with_faults(shape, params, share / len(param_choices))
         self._audit(fitting)
@@ -123,14 +135,20 @@ class Suite:
                 break
         return passed
 
-    def _without_faults(self, shape: Case, param_choices: ParamChoices, share: float) -> bool:
-        """Run one graph's `share` of the runs, and return whether none was cut short."""
-        fewest = max(self._variants.fewest_runs(shape), len(param_choices))
+    def _without_faults(
+        self, shape: Case, param_choices: ParamChoices, share: float
+    ) -> list[Passed] | None:
+        """Run one graph's `share` of the ordinary runs. Return None if one is cut short."""
+        patterns: Sequence[str] = DELAY_PATTERNS
+        if self._planner.covers(shape):
+            patterns, share = PATTERNS_BESIDE_A_SEARCH, share * _SHARE_BESIDE_A_SEARCH
+        fewest = max(self._variants.fewest_runs(shape, patterns), len(param_choices))
+        variant = functools.partial(self._variants.of, shape, patterns=patterns)
         cases = (
-            self._variants.of(shape, run, param_choices, usual=run < fewest and not shape.given)
+            variant(run, param_choices, usual=run < fewest and not shape.given)
             for run in range(max(fewest, round(_RUNS * share)))
         )
-        return self._series(cases, fewest, _WORK * share) is not None
+        return self._series(cases, fewest, _WORK * share)
 
     def _with_faults(self, shape: Case, params: Mapping[str, Any], share: float) -> None:
         """Watch some runs without faults on this graph, and then attack it with plans of faults."""
@@ -153,23 +171,35 @@ class Suite:
 
         if adversary.crashes or adversary.traitors:
             cases = itertools.starmap(drawn, enumerate(starts[:count]))
-            self._series(cases, spec.seeds, _WORK_ON_FAULTS * share)
-        if (
-            adversary.traitors
-            and shape.n >= _FEWEST_TO_OUTVOTE
-            and params not in self._params_with_many_lies
-        ):
+            watched += self._series(cases, spec.seeds, _WORK_ON_FAULTS * share) or []
+        if not adversary.traitors:
+            return
+        # A quorum that is one too small shows most easily on the smallest graph that can outvote a
+        # traitor. Even there it takes several lies in a row, as one plan in a few hundred has.
+        is_first = shape.n >= _FEWEST_TO_OUTVOTE and params not in self._params_with_many_lies
+        if is_first:
             self._params_with_many_lies.append(params)
-            self._many_lies(first.tagged(faults="lying traitors"), adversary, distinct)
+            self._many_plans(first, "lying traitors", adversary.lying, distinct, spec.effort)
+        effort = spec.effort / 2 if is_first else share / 2
+        if adversary.forges:
+            forging = self._adversary(first, watched).forging
+            self._many_plans(first, "traitors that forge", forging, distinct, effort)
+        if adversary.liars:
+            self._many_plans(
+                first, "the task's own traitors", adversary.with_a_liar, distinct, effort
+            )
 
-    def _many_lies(self, case: Case, adversary: Adversary, starts: Sequence[SeededInputs]) -> None:
-        """Try hundreds of random plans of lies, on the smallest graph that can have a traitor.
-
-        A quorum that is one too small shows most easily there. Even so it takes several lies in a
-        row, which only one plan in a few hundred has.
-        """
-        rng, effort = random.Random(f"lies/{case.seed}"), self.resolved.spec.effort
-        plans = (adversary.lying(rng) for _ in range(round(_LIES * effort)))
+    def _many_plans(
+        self,
+        case: Case,
+        name: str,
+        draw: Callable[[random.Random], Plan | None],
+        starts: Sequence[SeededInputs],
+        effort: float,
+    ) -> None:
+        """Run plans of traitors that `draw` makes, going round the distinct inputs."""
+        rng, case = random.Random(f"lies/{case.seed}"), case.tagged(faults=name)
+        plans = (draw(rng) for _ in range(math.ceil(_LIES * effort)))
         cases = (
             attrs.evolve(case, seed=start.seed, faults=faults)
             for faults, start in zip(filter(None, plans), itertools.cycle(starts))
@@ -207,7 +237,9 @@ class Suite:
             most_faulty(spec.crashes, case),
             most_faulty(spec.byzantine, case),
             {round: [said[round][text] for text in sorted(said[round])] for round in sorted(said)},
-            forges=not (self.resolved.delays or self.resolved.model.broadcast_only),
+            forges=not self.resolved.delays,
+            broadcast_only=self.resolved.model.broadcast_only,
+            liars=spec.traitors,
             # A solution that may fail counts on losses that come by chance.
             picks_losses=bool(spec.fault_rates.get("loss") and not spec.may_fail),
         )

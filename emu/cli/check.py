@@ -59,7 +59,14 @@ class _Command(click.Command):
     metavar="FILE|SPEC",
     help='Try these in place of the built-in graphs: "ring:n={8,16}".',
 )
-@with_options([setting_option(SETTINGS[name]) for name in GIVEN_SETTINGS])
+@with_options([setting_option(SETTINGS[x]) for x in GIVEN_SETTINGS if x != "synchronizer"])
+@click.option(
+    "--synchronizer",
+    "synchronizers",
+    multiple=True,
+    metavar="NAME|FILE.py|FOLDER",
+    help="The code that gives rounds under delays. Given several, or a folder, it marks each.",
+)
 @click.option("--set", "fixed", multiple=True, metavar="NAME=VALUE", help="Fix a parameter.")
 @click.option(
     "--allow-need",
@@ -69,6 +76,13 @@ class _Command(click.Command):
 )
 @click.option("--crashes", metavar="FORMULA", help="Up to so many nodes crash.")
 @click.option("--byzantine", metavar="FORMULA", help="Up to so many nodes are traitors.")
+@click.option(
+    "--traitor",
+    "traitors",
+    multiple=True,
+    metavar="FILE.py",
+    help="A protocol for the traitors to run, besides the built-in attacks.",
+)
 @with_options([fault_option(kind) for kind in RANDOM_FAULTS.values()])
 @with_options([setting_option(SETTINGS[name], type=str, metavar="FORMULA") for name in BUDGETS])
 @click.option("--may-fail", type=float, metavar="P", help="A run may fail with probability P.")
@@ -83,6 +97,7 @@ class _Command(click.Command):
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object, and nothing else.")
 def command(
     targets: tuple[str, ...],
+    synchronizers: tuple[str, ...],
     fixed: tuple[str, ...],
     out: Path,
     marks: Path | None,
@@ -99,8 +114,9 @@ def command(
     warn = functools.partial(note, style="yellow")
     with _errors_as_json(targets[0], as_json=as_json):
         spec = CheckSpec(targets[0]).with_options(params=parse_assignments(fixed), **options)
-        if (files := submissions(targets, spec, wanted=marks is not None)) is not None:
-            sys.exit(mark(files, spec, out, marks, as_json=as_json))
+        spec = spec.with_options(synchronizer=next(iter(synchronizers), None))
+        if specs := submissions(targets, synchronizers, spec, wanted=marks is not None):
+            sys.exit(mark(specs, out, marks, as_json=as_json))
         with status_line() as update:
             report = run_check(spec, out, progress=update, warn=warn)
     if as_json:

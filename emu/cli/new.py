@@ -17,7 +17,7 @@ from emu.checking.spec import CheckSpec
 from emu.cli.run_options import setting_option, with_options
 from emu.engine.errors import InputError
 from emu.jobs.declaration import find_model
-from emu.jobs.scenario import SETTINGS
+from emu.jobs.scenario import SETTINGS, Scenario
 from emu.jobs.settings import flag_for
 from emu.problems import Problem, find_problem, known_problems
 from emu.support.files.atomic import check_writable, create_files
@@ -56,6 +56,16 @@ _WITHOUT_ROUNDS = """\
         # There are no rounds. The run ends when all have decided, and no mail is under way.
         sender, message = await node.receive()
         node.show(sender=sender, message=message)  # for emu debug and emu view
+"""
+
+_WITH_A_USER = """\
+    while True:
+        # There are no rounds. The sender is None if the message is a request of this node's user.
+        sender, message = await node.receive()
+        node.show(sender=sender, message=message)  # for emu debug and emu view
+
+        # Answer the user with node.report(value). Find out what is missing:
+        #   {check}
 """
 
 # Of the right shape, so that the first counterexample is about the problem and not about types.
@@ -123,10 +133,12 @@ class StartingPoint:
         )
         # A path in the code would hold only in the folder that it was written from.
         declared = [] if split_reference(source) else [f'problem="{source}"']
-        if spec.settings.get("delay"):
+        is_asynchronous = self.problem.user or {"delay", "reorder"} & spec.settings.keys()
+        if is_asynchronous:
             declared.append("asynchronous=True")
         guesses = _GUESSES | _ANONYMOUS_GUESSES if spec.settings.get("ids") == "none" else _GUESSES
-        body = (_WITHOUT_ROUNDS if spec.settings.get("delay") else _IN_ROUNDS).format(
+        template = _WITHOUT_ROUNDS if is_asynchronous else _IN_ROUNDS
+        body = (_WITH_A_USER if self.problem.user else template).format(
             greeting='"hello"' if spec.settings.get("ids") == "none" else "node.id",
             check=" ".join(self.command("check").splitlines()),
             guess=guesses.get(source.casefold(), "None"),
@@ -149,18 +161,23 @@ class StartingPoint:
             shapes = given_graphs(*graphs_to_try(asked, self.problem))
             shape = next((each for each in shapes if each.n > 4), shapes[-1] if shapes else None)
             flags["graph"] = shape and shape.given and shape.given.source
-        words = [word for key, x in flags.items() if x is not None for word in (flag_for(key), x)]
+        words: list[object] = []
+        for key, value in flags.items():
+            if value is not None:
+                words += [flag_for(key)] if value is True else [flag_for(key), value]
         return command_line(["emu", name, Path(asked.protocol), *words])
 
     def _hints(self, spec: CheckSpec) -> Iterator[str]:
+        told = Scenario("", hide=spec.settings.get("hide"))
+        coins = "may toss no coins" if told.hides("rng") else "tosses coins with node.rng"
         hidden = {
             "node.id": spec.settings.get("ids") == "none",
-            "node.n": spec.settings.get("hide"),
+            "node.n": told.hides("n"),
         }
         known = ", ".join(name for name in hidden if not hidden[name])
         yield (
             f"This function runs at every node. A node knows {known}{' and ' if known else ''}"
-            "node.neighbors, and tosses coins with node.rng. "
+            f"node.neighbors, and {coins}. "
             "All else it has to learn from messages."
         )
         if spec.settings.get("ids") == "none":

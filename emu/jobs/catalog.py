@@ -19,6 +19,10 @@ def protocol_names() -> list[str]:
     return sorted(registered("emu.protocols").names)
 
 
+def synchronizer_names() -> list[str]:
+    return sorted(registered("emu.synchronizers").names)
+
+
 def registered_name(function: object) -> str | None:
     """Return the name under which a package offers this protocol or synchroniser, if one does."""
     place = (getattr(function, "__module__", None), getattr(function, "__name__", None))

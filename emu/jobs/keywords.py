@@ -59,6 +59,7 @@ class CheckOptions(TypedDict, total=False):
     allow_need: str | Iterable[str]
     crashes: Budget
     byzantine: Budget
+    traitors: ProtocolSource | Sequence[ProtocolSource]
     loss: float | None
     max_rounds: Budget
     max_messages: Budget

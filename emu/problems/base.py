@@ -120,6 +120,8 @@ class Problem:
     """A formula for the most `crashes` or `byzantine` nodes, or the probability of a `loss` or
     a `duplicate`.
     """
+    traitors: Sequence[str | Callable[..., Any]] = attrs.field(default=(), kw_only=True, hash=False)
+    """Protocols for the traitors to run, besides the check's own attacks: functions or files."""
     max_rounds: str | int | None = attrs.field(default=None, kw_only=True)
     """This and the three below are formulas of the graph."""
     max_messages: str | int | None = attrs.field(default=None, kw_only=True)

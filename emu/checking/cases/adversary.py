@@ -29,8 +29,11 @@ class Adversary:
     said: Mapping[int, Sequence[Message]]
     """Each round with mail -> some of the messages that honest nodes send in it."""
     forges: bool
-    """Whether a traitor can tell each listener, in each round, a message of its choice."""
+    """Whether a traitor can choose its messages round by round. Under delays it cannot."""
     picks_losses: bool
+    broadcast_only: bool = False
+    liars: Sequence[str] = ()
+    """The task's own traitors."""
 
     def complete_sets(self) -> Iterator[tuple[str, Iterator[Plan]]]:
         """Yield each kind of plan that can be listed in full, as its name and its plans."""
@@ -66,6 +69,34 @@ class Adversary:
         if not (traitors and self._can_forge_within_limit(traitors)):
             return None
         return (*map(Traitor, traitors), *self._any_lies(traitors, rng))
+
+    def forging(self, rng: random.Random) -> Plan:
+        """Draw traitors that run no code, and send honest messages to anyone in any round.
+
+        Unlike lies, these messages may come in a round in which the honest code would be silent.
+        """
+        traitors = sorted(self._drawn_traitors(self.traitors, rng))
+        links = self._outgoing_links(traitors)
+        pool = [message for said in self.said.values() for message in said]
+        rounds = self._rounds[: _MOST_LIES // max(1, len(links))] if pool else []
+        lies = []
+        for round in sorted(
+            rng.sample(rounds, min(len(rounds), rng.choice([1, 2, 4, len(rounds)])))
+        ):
+            source = rng.choice([pool, self.said.get(round) or pool])
+            told = [rng.choice(source), rng.choice([*source, _SILENCE])]
+            camp = [0 if self.broadcast_only else rng.randrange(2) for _ in self.links]
+            listeners = links
+            if self.broadcast_only:  # then the other traitors hear it too
+                listeners = [(v, u) for v in traitors for u in self.links[v]]
+            lies += [_lie(v, u, round, told[camp[u]]) for v, u in listeners]
+        forgeries = [lie for lie in lies if isinstance(lie, Replacement)]
+        return *(Traitor(v, silent=True) for v in traitors), *forgeries
+
+    def with_a_liar(self, rng: random.Random) -> Plan:
+        """Draw traitors that all run one of the task's own protocols for traitors."""
+        liar = rng.choice(self.liars)
+        return tuple(Traitor(v, liar) for v in sorted(self._drawn_traitors(self.traitors, rng)))
 
     def _drawn_traitors(self, count: int, rng: random.Random) -> Sequence[int]:
         """Choose traitors, often at an end of the ids, where the first king or leader is."""
@@ -147,7 +178,8 @@ class Adversary:
         )
 
     def _can_forge_within_limit(self, traitors: Sequence[int]) -> bool:
-        return self.forges and len(self.said) * len(self._outgoing_links(traitors)) <= _MOST_LIES
+        lies = len(self.said) * len(self._outgoing_links(traitors))
+        return self.forges and not self.broadcast_only and lies <= _MOST_LIES
 
     def _outgoing_links(self, traitors: Sequence[int]) -> list[tuple[int, int]]:
         return [(v, u) for v in traitors for u in self.links[v] if u not in traitors]

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias, TypeVar
 import attrs
 import networkx as nx
 
-from emu.engine.fault_kinds import Crash, Fault
+from emu.engine.fault_kinds import Crash, Fault, Traitor
 from emu.jobs.naming import sparse_bound
 from emu.jobs.resource_estimate import Measures
 from emu.problems.base import Label
@@ -139,14 +139,16 @@ class Case:
             u, v = sorted((names[u], names[v]))
             return u != v if clique else (u, v) in edges
 
-        faults = []
+        faults: list[Fault] = []
         for fault in self.faults:
             if isinstance(fault, Crash) and fault.heard_by:
                 listeners = tuple(u for u in fault.heard_by if linked(fault.node, u))
                 fault = attrs.evolve(fault, heard_by=listeners or None)
             if all(linked(*link) for link in fault.links):
                 with contextlib.suppress(KeyError):  # its node is gone
-                    faults.append(fault.relabel(names.__getitem__))
+                    moved = fault.relabel(names.__getitem__)
+                    if not (isinstance(moved, Crash | Traitor) and moved in faults):
+                        faults.append(moved)
 
         n = len(set(names.values()))
         ids = {new: self.ids[old] for old, new in names.items()} if self.ids else {}
@@ -157,7 +159,7 @@ class Case:
             root=None if self.root is None else names.get(self.root, 0),
             ids=within_bound([ids[v] for v in range(n)]) if ids else None,
             slow=tuple(dict.fromkeys(names[v] for v in self.slow if v in names)),
-            faults=tuple(dict.fromkeys(faults)),
+            faults=tuple(faults),
         )
 
 

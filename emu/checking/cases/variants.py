@@ -21,7 +21,8 @@ from emu.checking.cases.patterns import (
 )
 from emu.checking.spec import ResolvedSpec
 
-_SCHEDULES = ("seeded", "one slow link", "even", "one slow node")
+DELAY_PATTERNS = ("seeded", "one slow link", "even", "one slow node")
+PATTERNS_BESIDE_A_SEARCH = ("seeded", "even")
 _LEAST_HEAVY = 100  # from here on, the limit on a message has room for such a weight
 
 
@@ -40,10 +41,10 @@ class Variants:
         """Return an unused seed. With one seed, node 0 would toss the same coins in all cases."""
         return next(self._seeds)
 
-    def fewest_runs(self, shape: Case) -> int:
+    def fewest_runs(self, shape: Case, patterns: Sequence[str] = DELAY_PATTERNS) -> int:
         """Return how many runs it takes to try each pattern of delay and each order of the ids."""
         orders = len(ORDERS) if shape.given and self._orders_ids(shape) else 1
-        return max(self.resolved.spec.seeds, orders, len(_SCHEDULES) if self.resolved.delays else 1)
+        return max(self.resolved.spec.seeds, orders, len(patterns) if self.resolved.delays else 1)
 
     def of(
         self,
@@ -53,6 +54,7 @@ class Variants:
         *,
         usual: bool = False,
         renumbered: bool = True,
+        patterns: Sequence[str] = DELAY_PATTERNS,
     ) -> Case:
         """Return the case with the number `run` on the graph of `shape`.
 
@@ -85,7 +87,7 @@ class Variants:
             case = _with_ports(case, run)
         elif self._orders_ids(case):
             case = self._with_ids(case, order, rng).tagged(ids=order)
-        return self._with_delays(case, run, rng)
+        return self._with_delays(case, run, rng, patterns)
 
     def links(self, case: Case) -> list[list[int]]:
         """Return, for each node, the nodes that it can send to."""
@@ -112,17 +114,21 @@ class Variants:
         at = dict(zip(nx.dfs_preorder_nodes(case.skeleton()), ids, strict=True))
         return attrs.evolve(case, ids=[at[v] for v in range(case.n)])
 
-    def _with_delays(self, case: Case, run: int, rng: random.Random) -> Case:
+    def _with_delays(
+        self, case: Case, run: int, rng: random.Random, patterns: Sequence[str]
+    ) -> Case:
         if not (delays := self.resolved.delays):
             return case
-        schedule = _SCHEDULES[run] if run < len(_SCHEDULES) else rng.choice(_SCHEDULES)
+        if self.resolved.has_table_of_delays:
+            return case.tagged(delays="seeded")
+        pattern = patterns[run] if run < len(patterns) else rng.choice(patterns)
         v = rng.randrange(case.n)
         others = self.links(case)[v]
-        if schedule == "even" or delays.shortest == delays.longest or not others:
+        if pattern == "even" or delays.shortest == delays.longest or not others:
             return attrs.evolve(case, delay=(delays.longest,) * 2).tagged(delays="even")
-        slow = {"one slow link": (v, rng.choice(others)), "one slow node": (v,)}.get(schedule, ())
+        slow = {"one slow link": (v, rng.choice(others)), "one slow node": (v,)}.get(pattern, ())
         span = delays.shortest, delays.longest
-        return attrs.evolve(case, delay=span, slow=slow).tagged(delays=schedule)
+        return attrs.evolve(case, delay=span, slow=slow).tagged(delays=pattern)
 
 
 def _with_ports(case: Case, run: int) -> Case:

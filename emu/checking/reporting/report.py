@@ -72,6 +72,8 @@ class Report:
     unlucky: int = 0
     tried: Mapping[str, Any] = attrs.field(factory=dict)
     not_tried: Mapping[str, Sequence[int]] = attrs.field(factory=dict)
+    explored: Sequence[Mapping[str, Any]] = attrs.field(factory=list)
+    """The cases on which every schedule was tried."""
     failure: ReportedFailure | None = None
     counterexample: Counterexample | None = None
     error: str | None = None
@@ -142,6 +144,7 @@ def build_report(name: str, findings: Findings, saved: tuple[str, str] | None) -
         unlucky=coverage.unlucky,
         tried=coverage.to_json(),
         not_tried=coverage.untried_sizes(),
+        explored=coverage.explored,
         failure=_failure(failure),
         counterexample=_counterexample(findings, saved),
         facts=[*summary.heading(name, resolved), *facts],
@@ -174,7 +177,11 @@ def _counterexample(findings: Findings, saved: tuple[str, str] | None) -> Counte
 
 
 def save(
-    findings: Findings, folder: Path, objects: Mapping[str, object], warn: Callable[[str], None]
+    findings: Findings,
+    name: str,
+    folder: Path,
+    objects: Mapping[str, object],
+    warn: Callable[[str], None],
 ) -> tuple[str, str]:
     """Save the failing case as NAME-1.toml, or under the first number that replaces no file.
 
@@ -185,8 +192,8 @@ def save(
     assert resolved
     assert case
     assert failure
-    in_file = split_reference(resolved.spec.protocol)
-    name = re.sub(r"[^\w-]", "_", in_file[0].stem if in_file else resolved.spec.protocol)
+    in_file = split_reference(name) or split_reference(resolved.spec.protocol)
+    stem = re.sub(r"[^\w-]", "_", in_file[0].stem if in_file else resolved.spec.protocol)
     unset = [name for name, value in case.params.items() if value is None]  # TOML has no None
     scenario = attrs.evolve(
         scenario_of(resolved, case, findings.drawn).with_code(objects),
@@ -196,14 +203,14 @@ def save(
     if case.given and case.given.source and scenario.graph is case.given.graph:
         scenario = attrs.evolve(scenario, graph=case.given.source)
     for number in itertools.count(1):
-        path = folder / f"{name}-{number}.toml"
+        path = folder / f"{stem}-{number}.toml"
         warnings: list[str] = []
         if create_files(not_yet_written(files_of(scenario, path, warnings.append))):
             break
     for warning in warnings:
         warn(warning)
     flags = [f"--set={name}=none" for name in unset]
-    node = next(iter(failure.witness), case.label(0))
+    node = failure.focus or next(iter(failure.witness), case.label(0))
     return str(path), command_line([*_command(failure, path, node), *flags])
 
 

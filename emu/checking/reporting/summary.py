@@ -6,10 +6,12 @@ from typing import Any, TypeAlias
 from emu.checking.cases.case import Case
 from emu.checking.cases.graphs import SMALL
 from emu.checking.cases.inputs import DrawnInputs
-from emu.checking.coverage import Coverage
+from emu.checking.coverage import RANDOM_SCHEDULES, Coverage
 from emu.checking.running.outcome import Failed
 from emu.checking.spec import ResolvedSpec
+from emu.engine.fault_kinds import Move
 from emu.graphs.measure.formula import Formula
+from emu.jobs.scenario import Scenario
 from emu.support.text.formatting import brief, counted
 
 Rows: TypeAlias = Iterator[tuple[str, str]]
@@ -25,7 +27,10 @@ def heading(name: str, resolved: ResolvedSpec) -> Rows:
     if settings.get("ids") in _IDS:
         parts.append(f"with {_IDS[settings['ids']]}")
     if "hide" in settings:
-        parts.append(f"without {settings['hide']}")
+        hidden = str(Scenario(name, hide=settings["hide"]).hide)
+        parts.append(f"without {hidden.replace(',', ' and ')}")
+    if settings.get("reorder"):
+        parts.append("on links that reorder")
     if resolved.synchronizer:
         parts.append(f"inside the synchroniser {resolved.synchronizer}")
     yield "protocol", ", ".join(parts)
@@ -49,7 +54,11 @@ def of_a_pass(resolved: ResolvedSpec, coverage: Coverage, *, given: bool) -> Row
         if tags[topic]:
             yield topic, ", ".join(tags[topic])
     if delays := resolved.delays:
-        yield "delays", f"{delays.shortest}..{delays.longest}: {', '.join(tags['delays'])}"
+        span = "by link" if resolved.has_table_of_delays else f"{delays.shortest}..{delays.longest}"
+        patterns = [name for name in tags["delays"] if name != RANDOM_SCHEDULES]
+        yield "delays", f"{span}: {', '.join(patterns)}"
+    if resolved.runs_own_timing:
+        yield from _titled("schedules", _schedules(resolved, coverage))
     faults = [fault.describe() for fault in spec.random_faults]
     for name, runs in tags["faults"].items():
         faults.append(f"{name}: {counted(runs.total(), 'run')}, on graphs of {_span(runs)}")
@@ -62,6 +71,27 @@ def of_a_pass(resolved: ResolvedSpec, coverage: Coverage, *, given: bool) -> Row
         yield "chance", f"{wrong} failed, which a probability of {spec.may_fail:g} explains"
     replayed = f"in {counted(coverage.audited, 'run')}, each node did the same when replayed alone"
     yield "audit", replayed if coverage.audited else "none, as no graph is small enough"
+
+
+def _schedules(resolved: ResolvedSpec, coverage: Coverage) -> Iterator[str]:
+    """Say what the searches have tried, or why there was no search."""
+    if runs := coverage.tags["delays"].get(RANDOM_SCHEDULES):
+        yield f"{runs.total():,} random ones, on graphs of {_span(runs)}"
+    if cases := coverage.explored:
+        graphs = len(
+            {(case["nodes"], repr([edge[:2] for edge in case["edges"]])) for case in cases}
+        )
+        sizes, states = {case["nodes"] for case in cases}, sum(case["states"] for case in cases)
+        yield (
+            f"every one, without faults, for {counted(len(cases), 'seed')} on "
+            f"{counted(graphs, 'graph')} of {_span(sizes)} ({counted(states, 'state')})"
+        )
+    if coverage.uses_timeouts:
+        yield "only timed runs once a node used a timeout, as it may rely on the delays' bounds"
+    elif not resolved.is_searchable:
+        yield "only timed runs, as a solution may rely on these delays"
+    elif not runs:
+        yield "only timed runs, as no graph is small enough for a search"
 
 
 def _built_in(coverage: Coverage) -> Iterator[str]:
@@ -93,13 +123,14 @@ def of_a_failure(resolved: ResolvedSpec, failure: Failed, case: Case, drawn: Dra
         yield "ports", "so that all nodes see the same" if case.ports else "numbered by the seed"
     inputs = [f"{name} = {_by_node(table)}" for name, table in drawn.tables().items()]
     yield from _titled("inputs", inputs)
-    if case.delay:
+    if case.delay and not case.faults_of(Move):
         yield "delays", _delays(case, *case.delay)
-    clock = "tick" if case.delay else "round"
-    faults = [fault.relabel(case.label).describe(clock) for fault in case.faults]
+    clock = "tick" if resolved.delays else "round"
+    faults = [f.relabel(case.label).describe(clock) for f in case.faults if not isinstance(f, Move)]
     if len(faults) > _MOST_FAULTS:
         faults[_MOST_FAULTS:] = [f"and {len(faults) - _MOST_FAULTS:,} more"]
     yield from _titled("faults", faults)
+    yield from _titled("schedule", failure.steps)
     if budget := _budgets(resolved).get(failure.kind):
         yield "budget", budget.explained(case.measures())
 

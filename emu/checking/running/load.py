@@ -42,8 +42,7 @@ def graphs_to_try(spec: CheckSpec, problem: Problem | None = None) -> GraphSourc
     """Validate the task, without loading a solution, and return the graphs that it names."""
     completed = spec.completed_by(problem or problem_named(str(spec.problem)))
     _validate(completed)
-    in_file = None if spec.graphs else split_reference(spec.problem or "")
-    return completed.graphs, in_file[0].parent if in_file else Path()
+    return completed.graphs, Path() if spec.graphs else spec.problem_folder
 
 
 def load_code(spec: CheckSpec) -> tuple[ResolvedSpec, GraphSources, list[str]] | Failed:
@@ -87,7 +86,8 @@ def load_code(spec: CheckSpec) -> tuple[ResolvedSpec, GraphSources, list[str]] |
 
 def _scenario(spec: CheckSpec) -> Scenario:
     """Return a scenario that serves to validate the settings. Each budget is 1, for any value."""
-    return Scenario(spec.protocol).overridden(**spec.settings, **dict.fromkeys(spec.budgets, 1))
+    budgets = dict.fromkeys(spec.budgets, 1)
+    return Scenario(spec.protocol).overridden(**spec.settings, **budgets, **spec.fault_rates)
 
 
 def _validate(spec: CheckSpec) -> None:
@@ -95,6 +95,13 @@ def _validate(spec: CheckSpec) -> None:
     if not isinstance(spec.settings.get("ids"), str | None):
         raise InputError("a check chooses the ids itself, so ids is a word, such as 'sparse'.")
     check_settings(_scenario(spec))
+    if spec.traitors and not spec.byzantine:
+        raise InputError("a traitor is given, but no node may be one. Add --byzantine 1")
+    for traitor in spec.traitors:
+        try:
+            find_protocol(traitor)
+        except ProtocolError as error:  # which must not count against the solution
+            raise InputError(f"the traitor {traitor} does not load: {error}") from None
 
 
 def _check_fixed_parameters(spec: CheckSpec, protocol: Protocol, problem: Problem) -> None:
@@ -132,6 +139,7 @@ def _resolve(
         param_choices=_param_choices(spec, protocol, problem),
         delays=delays,
         synchronizer=host.name if host else None,
+        runs_own_timing=not host.registered if host else bool(delays),
     )
 
 

@@ -56,6 +56,10 @@ class Failed:
     round: int | None = None
     lost: tuple[OneWayCut, ...] = ()
     """The messages that the run lost."""
+    focus: str | None = None
+    """The label of the node at which to open the debugger, if that is not the first witness."""
+    steps: tuple[str, ...] = ()
+    """For an asynchronous run, a numbered list of who received what."""
 
     def with_remark(self, remark: str) -> "Failed":
         return attrs.evolve(self, message=f"{self.message[: _LONGEST_MESSAGE // 2]}\n  {remark}")

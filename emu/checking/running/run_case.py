@@ -12,6 +12,7 @@ from emu.audit import AuditError, audit_job
 from emu.checking.cases import inputs
 from emu.checking.cases.case import Allowance, Case
 from emu.checking.running.load import problem_named, protocol_named
+from emu.checking.running.narrator import Narrator
 from emu.checking.running.outcome import CutShort, Failed, Kind, Outcome, Passed, Skipped
 from emu.checking.running.to_scenario import most_faulty, scenario_of
 from emu.checking.spec import ResolvedSpec
@@ -23,6 +24,7 @@ from emu.engine.fault_kinds import Crash, Loss, OneWayCut, Traitor
 from emu.engine.network import Network
 from emu.engine.observer import Observer, Round
 from emu.engine.wire import Message
+from emu.jobs.declaration import Protocol
 from emu.jobs.inputs import add_missing, gather_inputs
 from emu.jobs.job import Job
 from emu.problems import Problem
@@ -93,10 +95,10 @@ class Meter(Observer):
             said = self.said.setdefault(round.number, {})
             messages = {repr(parcel[2]): parcel[2] for parcel in round.parcels}
             new = sorted(messages.keys() - said.keys())[: _MOST_MESSAGES_NOTED - len(said)]
-            said.update((text, messages[text]) for text in new if _is_literal(text))
+            said.update((text, messages[text]) for text in new if is_literal(text))
 
 
-def _is_literal(text: str) -> bool:
+def is_literal(text: str) -> bool:
     """Return whether a scenario file could hold this message. It cannot hold a NaN."""
     try:
         ast.literal_eval(text)
@@ -120,22 +122,33 @@ def starts(resolved: ResolvedSpec, case: Case, seeds: Sequence[int]) -> list[inp
     return [inputs.seeded_inputs(problem, attrs.evolve(case, seed=seed)) for seed in seeds]
 
 
-def attempt(resolved: ResolvedSpec, case: Case) -> Outcome:
-    """Run the protocol on one case, and return how the run ended."""
+def attempt(resolved: ResolvedSpec, case: Case, *, narrated: bool = False) -> Outcome:
+    """Run the protocol on one case, and return how the run ended.
+
+    If an asynchronous run is `narrated`, its failure comes with a list of who received what.
+    """
     try:
-        job = _job(resolved, case)
+        job = job_of(resolved, case)
     except UnmetNeed as lack:
         return Skipped(str(lack))
     except ProtocolError as error:  # the file, which loaded before, does not now
         return _failure(error)
     meter = Meter(job.network, case.allowance, listens=resolved.spec.has_faults)
-    outcome = _outcome(resolved, case, job, meter)
+    narrator = Narrator(job.network) if narrated and resolved.runs_own_timing else None
+    outcome = _outcome(resolved, case, job, meter, narrator)
+    if narrator and isinstance(outcome, Failed):
+        outcome = attrs.evolve(outcome, steps=narrator.lines(outcome.round))
     if not (isinstance(outcome, Failed) and case.faults_of(Loss)):
         return outcome
-    number = {case.label(v): v for v in range(case.n)}
-    ours = [number[label] for label in job.network.labels]
+    ours = case_numbers(case, job)
     lost = dict.fromkeys(OneWayCut(ours[v], ours[u], at, at) for v, u, at in meter.lost)
     return attrs.evolve(outcome, lost=tuple(lost))
+
+
+def case_numbers(case: Case, job: Job) -> list[int]:
+    """Return, for each of the engine's numbers, the number of that node in the case."""
+    number = {case.label(v): v for v in range(case.n)}
+    return [number[label] for label in job.network.labels]
 
 
 def _problem(resolved: ResolvedSpec) -> Problem:
@@ -169,21 +182,28 @@ def _check_allowed(resolved: ResolvedSpec, problem: Problem, case: Case) -> None
             raise UnmetNeed("these are too many faults for this graph.")
 
 
-def _job(resolved: ResolvedSpec, case: Case) -> Job:
+def job_of(resolved: ResolvedSpec, case: Case, protocol: Protocol | None = None) -> Job:
+    """Build the job of a case. Raise `UnmetNeed` if a solution does not have to handle the case.
+
+    Without a `protocol`, the solution's file is loaded anew.
+    """
     problem = _problem(resolved)
     _check_allowed(resolved, problem, case)
     scenario = scenario_of(resolved, case, inputs.draw(problem, case)).overridden(
-        protocol=protocol_named(resolved.spec.protocol).function,
+        protocol=(protocol or protocol_named(resolved.spec.protocol)).function,
         problem=problem if resolved.problem_source else None,
         force=True,  # the check has limits of its own
     )
     return Job.prepare(scenario)
 
 
-def _outcome(resolved: ResolvedSpec, case: Case, job: Job, meter: Meter) -> Outcome:
+def _outcome(
+    resolved: ResolvedSpec, case: Case, job: Job, meter: Meter, narrator: Narrator | None
+) -> Outcome:
+    observers = [meter, narrator] if narrator else [meter]
     try:
         name = resolved.spec.protocol
-        result = audit_job(job, name, [meter]) if case.audited else execute(job, [meter])
+        result = audit_job(job, name, observers) if case.audited else execute(job, observers)
     except AllowanceSpent:
         return CutShort(meter.rounds, meter.work, meter.seconds)
     except ProtocolError as error:
@@ -202,7 +222,10 @@ def _outcome(resolved: ResolvedSpec, case: Case, job: Job, meter: Meter) -> Outc
     labels = job.network.labels
     witness = tuple(str(v) for label in result.verdict.witness for v in labels if v == label)
     last = result.rounds if result.ticks is None else result.ticks
-    return Failed(Kind.WRONG, str(result.verdict.summary), None, witness, last)
+    failure = Failed(Kind.WRONG, str(result.verdict.summary), None, witness, last)
+    if narrator and (step := narrator.decisive_step(result.verdict)):
+        return attrs.evolve(failure, focus=str(step[0]), round=step[1])
+    return failure
 
 
 def _failure(error: ProtocolError) -> Failed:

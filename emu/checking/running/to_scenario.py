@@ -1,13 +1,15 @@
 """Turns a case into a scenario. The check runs that scenario, and a counterexample saves it."""
 
+import functools
 from typing import Any
 
 from emu.checking.cases.case import Case
 from emu.checking.cases.inputs import DrawnInputs
 from emu.checking.cases.patterns import port_numbering
 from emu.checking.spec import ResolvedSpec
-from emu.engine.fault_kinds import write_labels
+from emu.engine.fault_kinds import Move, Replacement, Traitor, write_labels
 from emu.engine.models import id_bits
+from emu.engine.wire import Message, message_bits
 from emu.graphs.measure.formula import Formula
 from emu.jobs.fault_plan import fault_table
 from emu.jobs.scenario import Scenario
@@ -26,7 +28,12 @@ def most_faulty(formula: Formula | None, case: Case) -> int:
     """
     if not formula:
         return 0
-    return max(0, min(-Formula(f"-({formula.text})").at(case.measures()), case.n - 1))
+    return max(0, min(-_negated(formula.text).at(case.measures()), case.n - 1))
+
+
+@functools.cache
+def _negated(text: str) -> Formula:
+    return Formula(f"-({text})")
 
 
 def scenario_of(resolved: ResolvedSpec, case: Case, drawn: DrawnInputs) -> Scenario:
@@ -42,10 +49,16 @@ def scenario_of(resolved: ResolvedSpec, case: Case, drawn: DrawnInputs) -> Scena
     budgets = {"max_rounds": limit}
     for name, formula in spec.budgets.items():
         budgets[name] = max(1 if name == "bandwidth" else 0, formula.at(case.measures(graph)))
+    if case.faults_of(Move):  # each delivery takes a tick, so time says nothing about the solution
+        budgets["max_rounds"] = limit
+    forged = _forged_messages(case)  # the engine counts them, but they are not the solution's
+    for name, more in ("max_messages", len(forged)), ("max_bits", sum(map(message_bits, forged))):
+        if name in budgets:
+            budgets[name] += more
     chosen: dict[str, Any] = {
         "ids": _ids(resolved, case),
         "ports": _ports(case),
-        "delay": case.delay and "{}..{}".format(*case.delay),
+        "delay": "{}..{}".format(*case.delay) if case.delay else spec.settings.get("delay"),
         "slow": write_labels(*map(case.label, case.slow)) or None,
     }
     return Scenario(
@@ -59,6 +72,13 @@ def scenario_of(resolved: ResolvedSpec, case: Case, drawn: DrawnInputs) -> Scena
         faults=fault_table(fault.relabel(case.label) for fault in case.faults),
         **{**spec.settings, **budgets, **chosen},
     )
+
+
+def _forged_messages(case: Case) -> list[Message]:
+    """Return what the silent traitors send."""
+    silent = {traitor.node for traitor in case.faults_of(Traitor) if traitor.silent}
+    in_rounds = [lie.message for lie in case.faults_of(Replacement) if lie.cut.sender in silent]
+    return in_rounds + [move.message for move in case.faults_of(Move) if move.action == "forge"]
 
 
 def _ids(resolved: ResolvedSpec, case: Case) -> Any:

@@ -1,0 +1,1 @@
+"""Searches the schedules of an asynchronous protocol, by stepping its nodes directly."""

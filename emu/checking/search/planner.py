@@ -1,0 +1,158 @@
+"""Decides where the searches apply, shares out their budgets, and has their suspects confirmed."""
+
+import functools
+import itertools
+import math
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+import attrs
+
+from emu.checking.cases.case import Allowance, Case
+from emu.checking.coverage import RANDOM_SCHEDULES
+from emu.checking.runner import CaseRunner
+from emu.checking.running.child import ask
+from emu.checking.running.outcome import Failed
+from emu.checking.running.to_scenario import most_faulty, usual_round_limit
+from emu.checking.search.stepping import COUNTER_BYTES
+from emu.checking.search.tasks import (
+    WITHOUT_FAULTS,
+    MessagePool,
+    RandomSchedules,
+    SearchLimits,
+    SearchResult,
+    schedules_per_seed,
+    try_every_schedule,
+)
+from emu.support.files.temporary import temporary_folder
+
+_LARGEST_SEARCHED, _LARGEST_EXPLORED = 50, 6
+
+# At three seeds. The random schedules are shared out among the graphs, and the states go to the
+# smallest graphs first. A check with faults gets twice as much.
+_RUNS, _STEPS, _STATES = 3000, 200_000, 300_000
+_TIME_LIMITS = 4  # for each of the two searches
+_BATCHES = 20  # on one graph, each with other ids, weights and root
+
+
+@attrs.define
+class SchedulePlanner:
+    """Runs the searches of one check, a graph at a time."""
+
+    runner: CaseRunner
+    _states_used: float = 0
+    _seconds_explored: float = 0
+    _seeds: "itertools.count[int]" = attrs.field(factory=lambda: itertools.count(2 * 10**6))
+
+    def applies_to(self, shape: Case) -> bool:
+        """Return whether a solution has to be right under every order of delivery on this graph."""
+        resolved, coverage = self.runner.resolved, self.runner.coverage
+        return (
+            resolved.is_searchable and not coverage.uses_timeouts and shape.n <= _LARGEST_SEARCHED
+        )
+
+    def covers(self, shape: Case) -> bool:
+        """Return whether the searches replace the patterns of delay and the plans of faults.
+
+        They know no ticks, so a budget of time still needs those. They also inject no faults into
+        a synchroniser.
+        """
+        resolved = self.runner.resolved
+        has_faulty_guests = resolved.synchronizer and resolved.spec.has_faults
+        has_time_budget = "max_rounds" in resolved.spec.budgets
+        return self.applies_to(shape) and not (has_time_budget or has_faulty_guests)
+
+    def search(
+        self,
+        variant: Callable[[int], Case],
+        share: float,
+        usual_work: float,
+    ) -> None:
+        """Search one graph with its `share` of the budgets. `variant(i)` makes its i-th case.
+
+        `usual_work` is the most work that a timed run on the graph took.
+        """
+        most_steps = 2000 + round(10 * usual_work)
+        self._random_schedules(variant, share, most_steps)
+        self._every_schedule(variant, most_steps)
+
+    def _random_schedules(
+        self, variant: Callable[[int], Case], share: float, most_steps: int
+    ) -> None:
+        resolved, coverage, case = self.runner.resolved, self.runner.coverage, variant(0)
+        spec = resolved.spec
+        if resolved.synchronizer:
+            spec = attrs.evolve(spec, crashes=None, byzantine=None, fault_rates={})
+            resolved = attrs.evolve(resolved, spec=spec)
+        faulty = most_faulty(spec.crashes, case), most_faulty(spec.byzantine, case)
+        if any(faulty) or spec.random_faults:
+            share *= 2
+        seconds, pool = _TIME_LIMITS * spec.time_limit * share, MessagePool()
+        count = math.ceil(_RUNS * share / schedules_per_seed(spec))
+        steps, batches = _STEPS * share, min(_BATCHES, count)
+        for batch in range(batches):
+            case = variant(batch) if batch else case
+            seeds = list(itertools.islice(self._seeds, math.ceil(count / batches)))
+            task = RandomSchedules(resolved, case, seeds, *faulty, most_steps, pool)
+            result = self._ask(task, steps / (batches - batch), seconds)
+            for name, runs in result.runs.items():
+                tags = {"faults": name} if name != WITHOUT_FAULTS else {}
+                coverage.count_runs(case.tagged(delays=RANDOM_SCHEDULES, **tags), runs)
+            self._confirm(result, most_steps)
+            pool, seconds, steps = result.pool, seconds - result.seconds, steps - result.work
+            if min(seconds, steps) <= 0 or not self.applies_to(case):
+                return
+
+    def _every_schedule(self, variant: Callable[[int], Case], most_steps: int) -> None:
+        resolved = self.runner.resolved
+        spec = resolved.spec
+        if (
+            spec.may_fail
+        ):  # this adversary sees the coins, which a Monte Carlo solution need not bear
+            return
+        for run in range(spec.seeds):
+            states = _STATES * spec.effort - self._states_used
+            seconds = _TIME_LIMITS * spec.time_limit * spec.effort - self._seconds_explored
+            if min(states, seconds) <= 0:
+                return
+            if (case := variant(run)).n > _LARGEST_EXPLORED or not self.applies_to(case):
+                return
+            result = self._ask(
+                functools.partial(try_every_schedule, resolved, case), states, seconds
+            )
+            self._states_used += result.work
+            self._seconds_explored += result.seconds
+            self._confirm(result, most_steps)
+            if not result.states:
+                return
+            self.runner.coverage.explored_all(case, result.states)
+
+    def _ask(
+        self, task: Callable[[SearchLimits], SearchResult], work: float, seconds: float
+    ) -> SearchResult:
+        """Run a task in the child. If the child dies, return the schedule that killed it."""
+        runner, time_limit = self.runner, self.runner.resolved.spec.time_limit
+        runner.progress(f"run {runner.coverage.runs + 1:,}: searching the schedules")
+        with temporary_folder() as folder:
+            (file := Path(folder, "steps")).write_bytes(bytes(COUNTER_BYTES))
+            limits = SearchLimits(work, min(seconds, time_limit), file)
+            reply = ask(runner.child, functools.partial(task, limits), limits.seconds + time_limit)
+            if isinstance(reply, Failed):
+                fatal_step = int.from_bytes(file.read_bytes(), sys.byteorder)
+                limits = SearchLimits(work, 2 * time_limit, file, stop_before=fatal_step)
+                reply = ask(runner.child, functools.partial(task, limits), 3 * time_limit)
+        return SearchResult(work=work, seconds=seconds) if isinstance(reply, Failed) else reply
+
+    def _confirm(self, result: SearchResult, most_steps: int) -> None:
+        """Run the suspect on the real engine, where a failure ends the check."""
+        self.runner.coverage.uses_timeouts |= result.uses_timeouts
+        if not (case := result.suspect):
+            return
+        resolved = self.runner.resolved
+        assert resolved.delays
+        # Under a schedule each delivery takes a tick, so the limit on time is one on steps.
+        limit = max(usual_round_limit(case.n), 2 * most_steps // resolved.delays.longest)
+        allowance = Allowance(math.inf, resolved.spec.time_limit, limit, may_stall=False)
+        delay = resolved.delays.shortest, resolved.delays.longest
+        self.runner.run_case(attrs.evolve(case, allowance=allowance, delay=delay, slow=()))
