@@ -24,7 +24,7 @@ from emu.checking.running import run_case
 from emu.checking.running.child import ask_problem
 from emu.checking.running.outcome import CutShort, Outcome, Passed
 from emu.checking.running.to_scenario import most_faulty
-from emu.checking.search.planner import SchedulePlanner
+from emu.checking.search.planner import SchedulePlanner, search_weight
 from emu.checking.spec import ResolvedSpec
 from emu.engine.wire import Message
 
@@ -71,6 +71,7 @@ class Suite:
         fitting = self._fitting(shapes)
         tied = [] if spec.may_fail else [s for s, _ in fitting if s.n > 1][:_TIED_GRAPHS]
         variety = sum(_variety(shape) for shape, _ in fitting)
+        search_weights = sum(search_weight(shape) for shape, _ in fitting)
         for shape, param_choices in fitting:
             share = spec.effort * _variety(shape) / variety
             was_covered = self._planner.covers(shape)
@@ -78,7 +79,8 @@ class Suite:
                 continue
             if passed and self._planner.applies_to(shape):
                 variant = functools.partial(self._variants.of, shape, param_choices=param_choices)
-                self._planner.search(variant, share, max(run.work for run in passed))
+                search_share = spec.effort * search_weight(shape) / search_weights
+                self._planner.search(variant, search_share, max(run.work for run in passed))
             if was_covered and not self._planner.covers(shape):  # the search has met a timeout
                 self._without_faults(shape, param_choices, share)
             if any(shape is each for each in tied):

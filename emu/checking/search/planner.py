@@ -4,7 +4,7 @@ import functools
 import itertools
 import math
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import attrs
@@ -22,18 +22,26 @@ from emu.checking.search.tasks import (
     RandomSchedules,
     SearchLimits,
     SearchResult,
-    schedules_per_seed,
     try_every_schedule,
 )
 from emu.support.files.temporary import temporary_folder
 
 _LARGEST_SEARCHED, _LARGEST_EXPLORED = 50, 6
 
-# At three seeds. The random schedules are shared out among the graphs, and the states go to the
-# smallest graphs first. A check with faults gets twice as much.
-_RUNS, _STEPS, _STATES = 3000, 200_000, 300_000
+# At three seeds. The steps of the random schedules are shared out among the graphs, and a check with
+# faults gets twice as many. The states go to the smallest graphs first.
+_STEPS, _STATES = 250_000, 300_000
 _TIME_LIMITS = 4  # for each of the two searches
 _BATCHES = 20  # on one graph, each with other ids, weights and root
+_SMALL_BATCH = 500  # steps
+
+
+def search_weight(shape: Case) -> float:
+    """Return a graph's weight in the sharing of the random schedules.
+
+    A race takes about three nodes. More nodes make a run longer, and the same race rarer.
+    """
+    return (min(shape.n, 3) / 3) ** 4 * (3 / max(shape.n, 3)) ** 2
 
 
 @attrs.define
@@ -43,7 +51,7 @@ class SchedulePlanner:
     runner: CaseRunner
     _states_used: float = 0
     _seconds_explored: float = 0
-    _seeds: "itertools.count[int]" = attrs.field(factory=lambda: itertools.count(2 * 10**6))
+    _first_seeds: Iterator[int] = attrs.Factory(lambda: itertools.count(2 * 10**6, 10**4))
 
     def applies_to(self, shape: Case) -> bool:
         """Return whether a solution has to be right under every order of delivery on this graph."""
@@ -63,12 +71,7 @@ class SchedulePlanner:
         has_time_budget = "max_rounds" in resolved.spec.budgets
         return self.applies_to(shape) and not (has_time_budget or has_faulty_guests)
 
-    def search(
-        self,
-        variant: Callable[[int], Case],
-        share: float,
-        usual_work: float,
-    ) -> None:
+    def search(self, variant: Callable[[int], Case], share: float, usual_work: float) -> None:
         """Search one graph with its `share` of the budgets. `variant(i)` makes its i-th case.
 
         `usual_work` is the most work that a timed run on the graph took.
@@ -80,28 +83,28 @@ class SchedulePlanner:
     def _random_schedules(
         self, variant: Callable[[int], Case], share: float, most_steps: int
     ) -> None:
-        resolved, coverage, case = self.runner.resolved, self.runner.coverage, variant(0)
+        resolved, coverage = self.runner.resolved, self.runner.coverage
         spec = resolved.spec
         if resolved.synchronizer:
             spec = attrs.evolve(spec, crashes=None, byzantine=None, fault_rates={})
             resolved = attrs.evolve(resolved, spec=spec)
-        faulty = most_faulty(spec.crashes, case), most_faulty(spec.byzantine, case)
-        if any(faulty) or spec.random_faults:
+        if spec.has_faults:
             share *= 2
-        seconds, pool = _TIME_LIMITS * spec.time_limit * share, MessagePool()
-        count = math.ceil(_RUNS * share / schedules_per_seed(spec))
-        steps, batches = _STEPS * share, min(_BATCHES, count)
+        steps, seconds, pool = _STEPS * share, _TIME_LIMITS * spec.time_limit * share, MessagePool()
+        batches = max(len(resolved.param_choices), min(_BATCHES, math.ceil(steps / _SMALL_BATCH)))
         for batch in range(batches):
-            case = variant(batch) if batch else case
-            seeds = list(itertools.islice(self._seeds, math.ceil(count / batches)))
-            task = RandomSchedules(resolved, case, seeds, *faulty, most_steps, pool)
+            case = variant(batch)
+            faulty = most_faulty(spec.crashes, case), most_faulty(spec.byzantine, case)
+            task = RandomSchedules(
+                resolved, case, next(self._first_seeds), *faulty, most_steps, pool
+            )
             result = self._ask(task, steps / (batches - batch), seconds)
             for name, runs in result.runs.items():
                 tags = {"faults": name} if name != WITHOUT_FAULTS else {}
                 coverage.count_runs(case.tagged(delays=RANDOM_SCHEDULES, **tags), runs)
             self._confirm(result, most_steps)
-            pool, seconds, steps = result.pool, seconds - result.seconds, steps - result.work
-            if min(seconds, steps) <= 0 or not self.applies_to(case):
+            pool, steps, seconds = result.pool, steps - result.work, seconds - result.seconds
+            if min(steps, seconds) <= 0 or not self.applies_to(case):
                 return
 
     def _every_schedule(self, variant: Callable[[int], Case], most_steps: int) -> None:

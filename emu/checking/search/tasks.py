@@ -1,9 +1,10 @@
 """The searches as tasks for the child process. They take and return plain data."""
 
 import contextlib
+import itertools
 import random
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import attrs
@@ -26,6 +27,7 @@ from emu.problems.needs import UnmetNeed
 WITHOUT_FAULTS = "without faults"
 
 _LARGEST_POOL = 500
+_STEPS_FOR_A_SEED = 80  # building a job and judging its runs take as long as so many steps
 
 
 @attrs.define
@@ -92,7 +94,7 @@ class RandomSchedules:
 
     resolved: ResolvedSpec
     case: Case
-    seeds: Sequence[int]
+    first_seed: int
     most_crashes: int
     most_traitors: int
     most_steps: int
@@ -103,10 +105,12 @@ class RandomSchedules:
         result = SearchResult(pool=self.pool)
         with _searching(result, limits) as counter:
             protocol = protocol_named(self.resolved.spec.protocol)
-            for seed in self.seeds:
+            for seed in itertools.count(self.first_seed):
                 with contextlib.suppress(UnmetNeed):
                     self._run(protocol, seed, counter, result)
-                if result.suspect or counter.steps > limits.work:
+                seeds = seed + 1 - self.first_seed
+                result.work = counter.steps + _STEPS_FOR_A_SEED * seeds
+                if result.suspect or result.work >= limits.work:
                     break
                 counter.check_time()
         return result
@@ -140,11 +144,11 @@ class RandomSchedules:
     def _draw_faults(self, rng: random.Random) -> tuple[str, tuple[Traitor, ...], int]:
         """Return the name of a run's faults, its traitors, and how many nodes may crash."""
         spec = self.resolved.spec
-        kinds = [WITHOUT_FAULTS]
+        kinds = [WITHOUT_FAULTS] * 2
         if spec.random_faults:
             kinds += ["faulty links"] * 4
         if self.most_crashes:
-            kinds += ["crashes at any step"] * 6
+            kinds += ["crashes at any step"] * 4
         if self.most_traitors:
             kinds += ["two-faced traitors"] * 2 + ["traitors that forge"] * 8
             kinds += ["the task's own traitors"] * (3 if spec.traitors else 0)
@@ -183,7 +187,7 @@ def _searching(result: SearchResult, limits: SearchLimits) -> Iterator[StepCount
                 yield counter
         except UsesTimeouts:
             result.uses_timeouts = True
-    result.work, result.seconds = result.work or counter.steps, counter.seconds_used
+    result.seconds = counter.seconds_used
 
 
 def _with_plan(case: Case, job: Job, ending: Ending) -> Case:
