@@ -229,7 +229,7 @@ class Suite:
         for faults, start in itertools.product(listed, starts):
             self._run_case(attrs.evolve(case, seed=start.seed, faults=faults))
 
-    def _adversary(self, case: Case, watched: Iterable[Passed]) -> Adversary:
+    def _adversary(self, case: Case, watched: Sequence[Passed]) -> Adversary:
         spec, said = self.resolved.spec, defaultdict[int, dict[str, Message]](dict)
         for passed in watched:
             for round, messages in passed.said.items():
@@ -242,6 +242,7 @@ class Suite:
             forges=not self.resolved.delays,
             broadcast_only=self.resolved.model.broadcast_only,
             liars=spec.traitors,
+            last_round=max((passed.rounds for passed in watched), default=0),
             # A solution that may fail counts on losses that come by chance.
             picks_losses=bool(spec.fault_rates.get("loss") and not spec.may_fail),
         )

@@ -34,6 +34,8 @@ class Adversary:
     broadcast_only: bool = False
     liars: Sequence[str] = ()
     """The task's own traitors."""
+    last_round: int = 0
+    """The last round of the longest run that it has watched."""
 
     def complete_sets(self) -> Iterator[tuple[str, Iterator[Plan]]]:
         """Yield each kind of plan that can be listed in full, as its name and its plans."""
@@ -78,7 +80,8 @@ class Adversary:
         traitors = sorted(self._drawn_traitors(self.traitors, rng))
         links = self._outgoing_links(traitors)
         pool = [message for said in self.said.values() for message in said]
-        rounds = self._rounds[: _MOST_LIES // max(1, len(links))] if pool else []
+        every_round = sorted({*self.said, *range(min(self.last_round, _MOST_LIES) + 1)})
+        rounds = every_round[: _MOST_LIES // max(1, len(links))] if pool else []
         lies = []
         for round in sorted(
             rng.sample(rounds, min(len(rounds), rng.choice([1, 2, 4, len(rounds)])))

@@ -28,7 +28,7 @@ from emu.support.files.temporary import temporary_folder
 
 _LARGEST_SEARCHED, _LARGEST_EXPLORED = 50, 6
 
-# At three seeds. The steps of the random schedules are shared out among the graphs, and a check with
+# At three seeds. The steps of the random schedules are shared among the graphs, and a check with
 # faults gets twice as many. The states go to the smallest graphs first.
 _STEPS, _STATES = 250_000, 300_000
 _TIME_LIMITS = 4  # for each of the two searches
