@@ -26,6 +26,8 @@ STILL_RIGHT = {
     for row in csv.DictReader(LINES, delimiter="\t", quoting=csv.QUOTE_NONE)
 }
 
+QUICK = {"seeds": 1, "largest": 16, "time_limit": 2}
+
 OTHER_COMPARISONS = {
     ast.Lt: [ast.LtE, ast.Gt],
     ast.LtE: [ast.Lt, ast.GtE],
@@ -41,9 +43,13 @@ OTHER_COMPARISONS = {
 DROPPABLE = (ast.Expr, ast.Assign, ast.AugAssign, ast.Return, ast.Break, ast.Continue)
 
 
+def source_of(name):
+    return inspect.getsource(inspect.getmodule(find_protocol(name).function))
+
+
 def mutants(name):
     """Return the source of each mutant of a registered protocol, by the name of its mutation."""
-    tree = ast.parse(inspect.getsource(inspect.getmodule(find_protocol(name).function)))
+    tree = ast.parse(source_of(name))
     functions = (x for x in ast.walk(tree) if isinstance(x, ast.FunctionDef | ast.AsyncFunctionDef))
     nodes = dict.fromkeys(x for function in functions for s in function.body for x in _logic(s))
     sources, seen = {}, Counter()
@@ -100,9 +106,10 @@ def main(names):
     unexplained = 0
     for name in names or ASYNCHRONOUS:
         counts = Counter()
+        assert not is_caught(name, source_of(name), **QUICK), "the original has to pass"
         for label, source in mutants(name).items():
             is_listed = (name, label) in STILL_RIGHT
-            if is_caught(name, source, seeds=1, largest=16, time_limit=2):
+            if is_caught(name, source, **QUICK):
                 verdict = "CAUGHT, BUT LISTED AS RIGHT" if is_listed else "caught quickly"
             elif is_listed:
                 verdict = "right"

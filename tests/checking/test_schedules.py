@@ -39,7 +39,10 @@ def test_one_forged_message_is_all_that_is_left(emu_cli, verdicts):
     ("call", "deed"),
     [
         ("ricart_agrawala_no_tie_break.py --problem mutual-exclusion", "reports 'granted'"),
-        ("flood-max --synchronizer beta_without_acks.py --problem beta_problem.py", r"\('(go|safe)',"),
+        (
+            "flood-max --synchronizer beta_without_acks.py --problem beta_problem.py",
+            r"\('(go|safe)',",
+        ),
     ],
 )
 def test_the_debugger_opens_at_the_step_that_matters(emu_cli, verdicts, call, deed):
@@ -163,7 +166,10 @@ MUTANTS = [
     ("bracha", "2 * echoes > n + f or ready > f  ->  2 * echoes > n + f"),
     ("ben-or", "len(proposals) > f  ->  len(proposals) >= f"),
     ("ricart-agrawala", "clock = max(clock, theirs)  ->  pass"),
-    ("vector-clocks", "has_causes and theirs[sender] == clock[sender]  ->  theirs[sender] == clock[sender]"),
+    (
+        "vector-clocks",
+        "has_causes and theirs[sender] == clock[sender]  ->  theirs[sender] == clock[sender]",
+    ),
 ]
 
 

@@ -12,8 +12,8 @@ from emu.checking.search.random_schedules import Powers, RandomRun
 from emu.checking.search.stepping import OutOfBudget, StepCounter
 from emu.engine.fault_kinds import Move, Traitor
 from emu.engine.history import build_history
-from emu.jobs.fault_plan import fault_table
 from emu.engine.observer import Observer
+from emu.jobs.fault_plan import fault_table
 from emu.runner import execute, job_from
 
 
@@ -91,9 +91,13 @@ def naive_outcomes(protocol, graph, n, most_on_a_link, options):
         watcher = Watcher(len(schedule))
         job = job_from(protocol, graph, {**options, "faults": fault_table(schedule)})
         result = execute(job, [watcher])
-        pending = [m for m in moves if m not in schedule and m.nth <= watcher.sent[m.sender, m.node]]
+        pending = [
+            m for m in moves if m not in schedule and m.nth <= watcher.sent[m.sender, m.node]
+        ]
         if not options.get("reorder"):
-            pending = [m for m in pending if m.nth == 1 or attrs.evolve(m, nth=m.nth - 1) in schedule]
+            pending = [
+                m for m in pending if m.nth == 1 or attrs.evolve(m, nth=m.nth - 1) in schedule
+            ]
         if "problem" in options:
             pending += [Move("request", v) for v in range(n) if watcher.has_request(v, schedule)]
         pending = [move for move in pending if move.node not in watcher.returned]

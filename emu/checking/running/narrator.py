@@ -19,6 +19,8 @@ class _ToldStep:
     tick: int
     node: Label
     text: str
+    guest_round: int
+    """The last round in which the guest of a synchroniser has run by then."""
 
 
 class Narrator(Observer):
@@ -42,7 +44,9 @@ class Narrator(Observer):
                 deeds.append(f"decides {decision}")
             if round.delivered and v in round.delivered:
                 text = ", and ".join([self._arrival(round.delivered[v]), *deeds])
-                self._steps.append(_ToldStep(round.number, label, f"node {label} {text}"))
+                guest_round = next(reversed(actor.guest_log.sent), -1) if actor.guest_log else -1
+                step = _ToldStep(round.number, label, f"node {label} {text}", guest_round)
+                self._steps.append(step)
 
     def lines(self, last_tick: int | None) -> tuple[str, ...]:
         """Return the list up to `last_tick`. Under a schedule, a line's number is its tick."""
@@ -67,12 +71,17 @@ class Narrator(Observer):
     def decisive_step(self, verdict: Verdict) -> tuple[Label, int] | None:
         """Return the node and the tick at which to start looking for the cause of a verdict.
 
-        That is the last event that the verdict points at, or the last move of the schedule, or else
-        the step in which the first witness took its last decision.
+        That is the first of these that there is: the last event that the verdict points at, the
+        step in which a guest got the wrong mail, the last move of the schedule, and the step in
+        which a witness took its last decision.
         """
         if verdict.events:
             event = max(verdict.events, key=lambda event: event.index)
             return event.node, event.time
+        wrong_round = verdict.measures.get("wrong_guest_round", math.inf)
+        for step in self._steps:
+            if step.guest_round >= wrong_round and step.node in verdict.witness:
+                return step.node, step.tick
         moves = len(self._network.faults.schedule)
         if scheduled := [step for step in self._steps if step.tick <= moves]:
             return scheduled[-1].node, scheduled[-1].tick
