@@ -1,9 +1,11 @@
-"""How long `emu check` takes to pass a right solution, and to report a wrong one.
+"""How long `emu check` takes to pass a right solution, to report a wrong one, and to search.
 
 EMU_BENCH_PEER names the `emu` command of another installation, such as the last release. Without
 it, the peer is this version, held to graphs of up to 100 nodes.
 """
 
+import inspect
+import math
 import os
 import shlex
 import subprocess
@@ -12,7 +14,14 @@ import tempfile
 import time
 from pathlib import Path
 
-from tests.benchmarks.harness import table
+import networkx as nx
+
+from emu.checking.search.every_schedule import Explorer
+from emu.checking.search.stepping import StepCounter, looks_wrong
+from emu.engine.emulation import rare_collections
+from emu.runner import job_from
+from protocols.classic import ricart_agrawala
+from tests.benchmarks.harness import COST, measure, table, unit
 
 EMU = [sys.executable, "-m", "emu"]
 LUBY = """
@@ -29,12 +38,12 @@ SOLUTIONS = {
 }
 
 
-def seconds(command, source, status):
+def seconds(command, source, status, problem="mis"):
     """On the clock, and of CPU in the processes that the command waits for."""
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "mine.py").write_text(source)
         started, before = time.monotonic(), os.times()
-        words = [*command, "mine.py", "--problem", "mis"]
+        words = [*command, "mine.py", "--problem", problem]
         done = subprocess.run(words, cwd=folder, capture_output=True, text=True)
         assert done.returncode == status, done.stdout + done.stderr
         return time.monotonic() - started, sum(os.times()[2:4]) - sum(before[2:4])
@@ -48,9 +57,33 @@ def rows(peer):
             yield name, clock, f"{ours:.1f} s", f"{theirs:.1f} s", f"{ours / theirs:.2f}"
 
 
+def every_schedule_on_k4():
+    """Each shortcut is heavier than the way round it, so that many distances get corrected."""
+    graph = nx.complete_graph(4)
+    nx.set_edge_attributes(graph, {(u, v): 2 * (v - u) - 1 for u, v in graph.edges}, "weight")
+    job = job_from("async-bellman-ford", graph, {})
+
+    def work():
+        explorer = Explorer(job, StepCounter(), math.inf)
+        with rare_collections():
+            assert not any(looks_wrong(job, ending) for ending in explorer.endings())
+        return explorer.states
+
+    return work
+
+
+def search_rows():
+    sample = measure(every_schedule_on_k4, repeat=2)
+    yield f"every schedule of async-bellman-ford on K4: {sample.value:,} states", *sample.cost
+    source = inspect.getsource(ricart_agrawala)
+    _, cpu = seconds([*EMU, "check"], source, 0, "mutual-exclusion")
+    yield "emu check of a right Ricart-Agrawala", f"{cpu:.1f} s", f"{cpu / unit():.2f}", ""
+
+
 def main():
     other = os.environ.get("EMU_BENCH_PEER")
     peer = [other, "check"] if other else [*EMU, "check", "--largest", "100"]
     title = f"emu check, against `{shlex.join(['emu', *peer[peer.index('check') :]])}`"
     title += " of another installation" * bool(other)
     table(title, ["solution", "time", "this", "peer", "ratio"], rows(peer))
+    table("Searching the schedules", ["job", *COST], search_rows())

@@ -13,6 +13,7 @@ from tests.helpers import sampled
 
 RACES = Path(__file__).with_name("races.py")
 TRIANGLE = ["--graph", "complete:n=3", "--seeds", 1]
+NAMED = ["class", "class/beta.py class/beta_without_acks.py"]
 
 
 @pytest.fixture
@@ -64,7 +65,7 @@ def test_every_schedule_finds_what_is_too_rare_for_chance(check, reproduce, monk
 
 
 def test_the_summary_names_the_cases_with_every_schedule(check, emu_cli):
-    call = ["async-bellman-ford", "--graph", "complete:n={2,3,7}", "--seeds", 1]
+    call = ["async-bellman-ford", "--graph", "complete:n={2,3,5}", "--seeds", 1]
     explored = check(*call)["explored"]
     assert [(case["nodes"], len(case["edges"])) for case in explored] == [(2, 1), (3, 3)]
     assert explored[0]["states"] == 2  # before and after the root's only message
@@ -119,6 +120,7 @@ def test_forged_messages_do_not_count_against_a_budget(check):
     assert "traitors that forge" in report["tried"]["faults"]
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize(
     ("solution", "liar"),
     [("obeys_a_password", "says_the_password"), ("obeys_in_rounds", "says_it_in_rounds")],
@@ -148,12 +150,12 @@ def test_a_bad_traitor_is_not_held_against_the_solution(emu_cli, write, flags, c
     assert complaint in done.output
 
 
-@pytest.mark.parametrize("named", [["class"], ["class/beta.py", "class/beta_without_acks.py"]])
+@pytest.mark.parametrize("named", sampled(NAMED, NAMED[:1]))
 def test_each_synchroniser_is_marked_under_its_own_name(check, verdicts, named):
     Path("class").mkdir()
     for name in ("beta.py", "beta_without_acks.py"):
         shutil.move(name, "class")
-    flags = [word for name in named for word in ("--synchronizer", name)]
+    flags = [word for name in named.split() for word in ("--synchronizer", name)]
     call = ["flood-max", "--problem", "beta_problem.py", "--graph", "ring:n=3", "--seeds", 1]
     right, wrong = check(*call, *flags, "--time-limit", 1)["submissions"]
     assert (right["protocol"], right["passed"]) == ("class/beta.py", True)
@@ -173,7 +175,7 @@ MUTANTS = [
 ]
 
 
-@pytest.mark.parametrize("mutant", sampled(MUTANTS, MUTANTS[:1]), ids=lambda mutant: mutant[0])
+@pytest.mark.parametrize("mutant", sampled(MUTANTS, MUTANTS[3:4]), ids=lambda mutant: mutant[0])
 def test_a_subtle_mutant_is_caught(mutant):
     name, label = mutant
     assert mutants.is_caught(name, mutants.mutants(name)[label])

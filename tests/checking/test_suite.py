@@ -20,6 +20,7 @@ from emu.checking.cases.patterns import (
 )
 from emu.checking.cases.variants import Variants
 from emu.checking.coverage import Coverage, RoundLimits, Tally
+from emu.checking.reporting.report import Report
 from emu.checking.running.outcome import CutShort, Passed
 from emu.checking.spec import CheckSpec, ResolvedSpec
 from emu.checking.suite import TIED_SEED, Suite
@@ -123,7 +124,8 @@ def test_a_ring_shrinks_to_a_triangle_with_light_edges():
 class FakeRunner:
     """A case runner that runs nothing. With rising ids, a run takes n rounds."""
 
-    def __init__(self):
+    def __init__(self, resolved, rounds=lambda n: n):
+        self.resolved, self.rounds = resolved, rounds
         self.coverage, self.passed, self.child = Coverage(), [], self
         self.round_limits = RoundLimits(self.coverage)
 
@@ -135,13 +137,39 @@ class FakeRunner:
         if case.allowance and work > case.allowance.work:
             return CutShort(work=case.allowance.work)
         self.passed.append(case)
-        return Passed(work=work)
+        return Passed(rounds=self.rounds(case.n), work=work)
 
 
 def test_a_slow_order_of_ids_does_not_keep_the_others_from_the_largest_graphs():
     spec = CheckSpec("", nodes=1, seeds=1)
     resolved = ResolvedSpec(spec, "mst", emu.Model.CONGEST, "mst", ["ring"], weighted=True)
-    Suite(resolved, runner := FakeRunner()).run([])
+    Suite(resolved, runner := FakeRunner(resolved)).run([])
     largest = [case for case in runner.passed if case.n == SIZES[-1]]
     assert {case.tags["ids"] for case in largest} == ORDERS.keys() - {"rising"}
     assert max(max(case.edges.values()) for case in largest) > 10**9
+
+
+@pytest.mark.parametrize(
+    ("need", "rounds", "longest"),
+    [
+        ("tree", lambda n: n, 300),
+        ("tree", lambda n: 500, 600),
+        ("ring", lambda n: n, 300),
+        ("ring", lambda n: 400, 1200),
+    ],
+)
+def test_the_budget_leaves_room_for_a_line_that_fixed_rounds_cannot_cross(need, rounds, longest):
+    resolved = ResolvedSpec(
+        CheckSpec("", nodes=1, seeds=1), "mst", emu.Model.CONGEST, "mst", [need]
+    )
+    Suite(resolved, runner := FakeRunner(resolved, rounds)).run([])
+    lines = [case for case in runner.passed if case.family in ("paths", "rings")]
+    assert max(case.n for case in lines if case.tags["ids"] == "rising") == longest
+
+
+def test_the_verdict_says_when_sizes_were_left_out():
+    report = Report(passed=True, protocol="mine.py", runs=7, not_tried={"paths": [300, 600]})
+    assert (
+        repr(report)
+        == "passed: 7 runs; some graphs of 300 nodes and more were left out as too slow"
+    )
