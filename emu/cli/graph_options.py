@@ -32,6 +32,13 @@ _FLAGS = [
         help="The attribute or column (name or number) with the weights, or 'none'.",
     ),
     click.option(
+        "--columns",
+        metavar="S,T[,W]",
+        help="A table's columns of source, target and weight, by header or number.",
+    ),
+    click.option("--lines", metavar="A..B", help="Read only these lines of the graph file."),
+    click.option("--encoding", metavar="NAME", help="The graph file's encoding, such as cp1251."),
+    click.option(
         "--index",
         type=click.IntRange(min=0),
         metavar="I",

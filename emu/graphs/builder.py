@@ -1,15 +1,15 @@
 """Builds a simple undirected graph from listed nodes and edges, and notes what was changed."""
 
 from collections.abc import Hashable
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
 import attrs
 import networkx as nx
 
 from emu.engine.errors import InputError
-from emu.graphs.options import OverLimitError, ReadOptions
+from emu.graphs.options import ReadOptions
 from emu.graphs.weights import Weight, parse_weight
-from emu.support.text.formatting import counted
+from emu.support.text.formatting import brief, counted
 
 _CHECK_EVERY = 1024
 
@@ -34,6 +34,9 @@ class LoadedGraph:
     weighted: bool
     notes: tuple[str, ...] = ()
 
+    def with_notes(self, *notes: str) -> Self:
+        return attrs.evolve(self, notes=(*self.notes, *notes))
+
 
 class GraphBuilder:
     """Collects the nodes and edges that a reader finds, drops loops and merges repeated edges."""
@@ -42,8 +45,11 @@ class GraphBuilder:
         self.name = name
         self.options = options
         self.graph: Graph = nx.Graph()
+        # Speed: filling the graph's own dicts takes half the time of calling its `add_edge`.
+        self._links: dict[Hashable, dict[Hashable, dict[str, Weight]]] = vars(self.graph)["_adj"]
         self.notes: list[str] = []
         self.doubts: list[str] = []  # Notes that speak against the way the file was read.
+        self.contradictions: list[str] = []  # Reasons to refuse a layout that is only guessed.
         self.listed_edges = 0
         self.loops = 0
         self.is_directed = False
@@ -63,10 +69,6 @@ class GraphBuilder:
     def expect(self, nodes: int = 0, edges: int = 0) -> None:
         """Refuse a graph that will be too large, before it is built."""
         self.options.check_size(self.name, nodes, edges)
-
-    def check_depth(self, depth: int) -> None:
-        if depth > self.options.max_depth:
-            raise OverLimitError(self.name, "depth", self.options.max_depth)
 
     def check_index(self, graphs: int) -> None:
         """Check `--index` against the number of graphs in the file, and note any others."""
@@ -93,19 +95,19 @@ class GraphBuilder:
 
     def add_edge(self, u: Hashable, v: Hashable, weight: Weight | None = None) -> None:
         self.listed_edges += 1
-        if weight is not None:
-            self._given_weights += 1
+        self._given_weights += weight is not None
+        links = self._links
+        if u not in links or v not in links:
+            self.graph.add_nodes_from((u, v))
         if u == v:
             self.loops += 1
-            self.graph.add_node(u)
-        elif self._given_weights and (known := self.graph.get_edge_data(u, v)) is not None:
-            self._keep_lightest(known, 1 if weight is None else weight)
-        elif weight is None:
-            self.graph.add_edge(u, v)
-        else:
-            self.graph.add_edge(u, v, weight=weight)
+        elif (known := links[u].get(v)) is None:
+            links[u][v] = links[v][u] = {} if weight is None else {"weight": weight}
+        elif (new := 1 if weight is None else weight) != (old := known.get("weight", 1)):
+            self._weights_differed = True
+            known["weight"] = min(old, new)
         if not self.listed_edges % _CHECK_EVERY:  # Speed: `finish` makes the exact check.
-            self.expect(len(self.graph), self.listed_edges)
+            self.expect(len(links), self.listed_edges)
 
     def compare_with_header(self, nodes: int | None = None, edges: int | None = None) -> None:
         """Add a note if the counts that a header declares differ from what was read."""
@@ -115,6 +117,9 @@ class GraphBuilder:
 
         if nodes is not None and nodes != len(self.graph):
             disagree(counted(nodes, "node"), f"has {len(self.graph):,}")
+            words = [label for label in self.graph if isinstance(label, str)]
+            if len(words) == 1 and len(self.graph) == nodes + 1:
+                self.contradictions.append(f"{brief(words[0])} would be one node too many")
         # A header counts lines, or the pairs of nodes with or without the loops.
         if edges is None or edges == self.listed_edges:
             return
@@ -134,14 +139,8 @@ class GraphBuilder:
             for _, _, attributes in self.graph.edges(data=True):
                 attributes.setdefault("weight", 1)
         changes = ["; ".join(changes)] if (changes := self._changes()) else []
-        notes = (*changes, *self.notes, *self.doubts)
+        notes = (*changes, *self.notes)
         return LoadedGraph(self.graph, self.name, format, weighted, notes)
-
-    def _keep_lightest(self, attributes: dict[str, Any], weight: Weight) -> None:
-        known = attributes.get("weight", 1)
-        if weight != known:
-            self._weights_differed = True
-            attributes["weight"] = min(known, weight)
 
     def _changes(self) -> list[str]:
         """Describe the loops, directions, repeats and missing weights that were dealt with."""

@@ -13,7 +13,6 @@ from emu.graphs.from_networkx import from_networkx
 from emu.graphs.generate.generators import GENERATORS
 from emu.graphs.generate.specs import generate, is_spec
 from emu.graphs.options import ReadOptions
-from emu.graphs.read import files
 from emu.support.text.suggestions import unknown
 
 GraphSource: TypeAlias = Graph | str | os.PathLike[str]
@@ -60,10 +59,6 @@ def _load_file_or_spec(text: str, options: ReadOptions) -> LoadedGraph:
 
 
 def _load_file(path: Path | None, options: ReadOptions) -> LoadedGraph:
-    """Read a graph file, or standard input if there is no path."""
-    from emu.graphs.read.unpacking import read_bytes  # Speed: a generated graph needs no reader.
+    from emu.graphs.read.unpacking import read_graph  # Speed: a generated graph needs no reader.
 
-    if path is None:
-        return read_bytes(files.read_stdin(options.max_bytes), files.STDIN, "", options)
-    data = files.read_file(path, options.max_bytes)
-    return read_bytes(data, path.name, files.format_suffix(path), options)
+    return read_graph(path, options)

@@ -1,10 +1,13 @@
 """The options that say how a graph is read and how large it may be."""
 
+import re
+import sys
 from typing import Any
 
 import attrs
 
 from emu.engine.errors import InputError
+from emu.support.text.patterns import parse_range
 
 
 class OverLimitError(InputError):
@@ -29,18 +32,49 @@ def _count(_: object, field: "attrs.Attribute[Any]", value: object) -> None:
         raise InputError(f"{field.name} must be a whole number from 0 up, not {value!r}")
 
 
+def _columns(value: object) -> tuple[str, ...]:
+    """Parse `from,to,km` or `[2, 3]` into the names or numbers of two or three columns."""
+    given = value if isinstance(value, list | tuple) else str(value).split(",")
+    names = tuple(str(name).strip() for name in given)
+    if names and not (len(set(names)) == len(names) in (2, 3) and all(names)):
+        raise InputError(
+            "columns must name the source, the target and perhaps the weight, by header or by"
+            f" number, as in from,to,km or 2,3. It is {value!r}."
+        )
+    return names
+
+
+def _lines(value: object) -> tuple[range, ...]:
+    """Parse `1,4..9,12..` into ranges of line numbers."""
+    if isinstance(value, tuple) and all(isinstance(each, range) for each in value):
+        return value
+    ranges = []
+    for part in re.sub(r"(?<=\d)-", "..", str(value)).split(","):
+        first, last = parse_range(part) or (0, 0)
+        ranges.append(
+            range(1 if first is None else first, sys.maxsize if last is None else last + 1)
+        )
+    if not all(each and each.start > 0 for each in ranges):
+        raise InputError(
+            f"lines must be a range such as 4..20 or 4.., counted from 1, not {value!r}"
+        )
+    return tuple(ranges)
+
+
 @attrs.frozen(kw_only=True)
 class ReadOptions:
     """How to read a graph. Scenario files carry these fields under the same names.
 
-    `format` overrides the recognition of a file's format. `weight` names the attribute or the
-    column that holds the weights, and "none" ignores them. `index` picks one graph, counted from
-    0, of a file that holds several. `max_edges` counts edges as they are listed, repeats too,
-    `max_bytes` a file after unpacking, and `max_depth` the nesting inside it.
+    `format` and `encoding` override what is detected. `columns` and `lines` state a table's layout.
+    `weight` names the attribute or column of the weights, or is "none". `index` picks one graph of
+    several. `max_edges` counts edges as they are listed, and `max_bytes` a file after unpacking.
     """
 
     format: str | None = attrs.field(default=None, validator=_text)
     weight: str | None = attrs.field(default=None, validator=_text)
+    columns: tuple[str, ...] = attrs.field(default=(), converter=_columns)
+    lines: tuple[range, ...] = attrs.field(default=(), converter=_lines)
+    encoding: str | None = attrs.field(default=None, validator=_text)
     index: int = attrs.field(default=0, validator=_count)
     max_nodes: int = attrs.field(default=5_000_000, validator=_count)
     max_edges: int = attrs.field(default=20_000_000, validator=_count)
@@ -57,3 +91,7 @@ class ReadOptions:
             raise OverLimitError(name, "nodes", self.max_nodes)
         if edges > self.max_edges:
             raise OverLimitError(name, "edges", self.max_edges)
+
+    def check_depth(self, name: str, depth: int) -> None:
+        if depth > self.max_depth:
+            raise OverLimitError(name, "depth", self.max_depth)

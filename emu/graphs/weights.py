@@ -15,7 +15,13 @@ from emu.support.text.suggestions import unknown
 Weight = int | float
 
 WEIGHT_NAMES = ("weight", "Weight", "value")
+ERROR_VALUE = re.compile(r"#(N/A|NAME\?|(DIV/0|NULL|NUM|REF|VALUE|SPILL|CALC|ERROR|FORMULA)!)")
+GROUPED = re.compile(  # Such as 7,700.50 or 1 200, but not the address 192.168.100.200.
+    r"(?!(\d+\.){3}\d+$)[-+]?[1-9]\d{0,2}(?P<mark>[,.'\u2019 \xa0\u202f])\d{3}"
+    r"(?P<rest>((?P=mark)\d{3})*((?!(?P=mark))[.,]\d+)?)"
+)
 
+_TO_ASCII = {0x2212: ord("-")} | {ord(c) + 0xFEE0: ord(c) for c in "-.0123456789"}  # Full width.
 _INTEGER = re.compile(r"[-+]?[0-9]{1,300}")
 _NUMBER = re.compile(r"[-+]?([0-9]+([.,][0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
@@ -68,9 +74,16 @@ def is_number(text: str) -> bool:
     return _NUMBER.fullmatch(text) is not None
 
 
+def grouping_mark(text: str) -> str | None:
+    """Return the mark that groups a number's digits, unless it could be a decimal mark too."""
+    grouped = GROUPED.fullmatch(text)
+    return grouped["mark"] if grouped and (grouped["rest"] or not is_number(text)) else None
+
+
 def means_a_number(text: str) -> bool:
     """Return whether text is a number, or a failed one such as `NaN` or `#DIV/0!`."""
-    return is_number(text) or _FAILED_NUMBER.fullmatch(text) is not None
+    text = text.translate(_TO_ASCII)
+    return is_number(text) or bool(grouping_mark(text) or _FAILED_NUMBER.fullmatch(text))
 
 
 def simplest(weight: Weight) -> Weight:
@@ -80,7 +93,9 @@ def simplest(weight: Weight) -> Weight:
 
 def parse_weight(text: str) -> Weight:
     """Parse a finite number that has a decimal point, a decimal comma or neither."""
-    text = text.replace("\N{MINUS SIGN}", "-")
+    text = text.translate(_TO_ASCII)
+    if mark := grouping_mark(text):
+        text = text.replace(mark, "")
     if _INTEGER.fullmatch(text):
         return int(text)
     if _THOUSANDS.fullmatch(text):
@@ -115,4 +130,6 @@ def _is_a_weight(value: object) -> bool:
 
 
 def _not_a_weight(value: object) -> WeightError:
+    if isinstance(value, str) and ERROR_VALUE.match(value):
+        return WeightError(f"a weight is the error value {value[:100]}")
     return WeightError(f"the weight {brief(value)} is not a finite number")

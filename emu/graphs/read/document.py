@@ -1,14 +1,15 @@
 """The decoded text of a graph file, with access by line and errors that name a line."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
-from itertools import islice
+from itertools import compress, islice
+from typing import Self
 
 import attrs
 
 from emu.engine.errors import InputError
-from emu.graphs.options import OverLimitError, ReadOptions
+from emu.graphs.options import OverLimitError
 from emu.graphs.weights import WeightError
 
 _BLOCK = 1 << 16
@@ -20,24 +21,41 @@ COMMENT_MARKS = ("#", "%", "//")
 
 @attrs.frozen
 class Document:
-    """The text of a graph file, with the file's name and extension."""
+    """The text of a graph file, with the file's name and extension.
+
+    `command` has the words of an `emu graph` command for the file, to which advice adds flags.
+    A text that `is_converted` from another notation has no line numbers that the user knows.
+    """
 
     name: str
     suffix: str
-    text: str = attrs.field(repr=False)
+    command: tuple[object, ...] = ()
+    text: str = attrs.field(default="", repr=False)
+    is_converted: bool = False
 
-    def lines(self) -> Iterator[str]:
-        """Yield every line. The text is split a block at a time, so that it is not held twice."""
-        start = 0
-        while (end := self.text.find("\n", start + _BLOCK)) >= 0:
-            yield from self.text[start:end].split("\n")
-            start = end + 1
-        if rest := self.text[start:]:
-            yield from rest.removesuffix("\n").split("\n")
+    def lines(self, blank_too: bool = False) -> Iterator[tuple[int, str]]:
+        """Yield the number and text of each line. Splitting by blocks avoids a second copy."""
+        start, number = 0, 1
+        while start < len(self.text):
+            end = self.text.find("\n", start + _BLOCK) + 1 or len(self.text)
+            lines = self.text[start:end].removesuffix("\n").split("\n")
+            numbered = enumerate(lines, number)
+            yield from numbered if blank_too else compress(numbered, lines)
+            start, number = end, number + len(lines)
+
+    def only_lines(self, ranges: Sequence[range]) -> Self:
+        """Blank the lines outside of these ranges, so that the others keep their numbers."""
+        lines = self.text.split("\n")
+        kept = [""] * len(lines)
+        for each in ranges:
+            kept[each.start - 1 : each.stop - 1] = lines[each.start - 1 : each.stop - 1]
+        if not any(kept):
+            raise InputError(f"{self.name} has no text in the lines that --lines selects")
+        return attrs.evolve(self, text="\n".join(kept).rstrip("\n") + "\n")
 
     def data_lines(self) -> Iterator[tuple[int, str]]:
         """Yield the number and text of each line that is neither blank nor a comment."""
-        for number, line in enumerate(self.lines(), start=1):
+        for number, line in self.lines():
             if (content := line.lstrip()) and not content.startswith(COMMENT_MARKS):
                 yield number, line
 
@@ -48,7 +66,7 @@ class Document:
 
         def lines() -> Iterator[str]:
             nonlocal last
-            for number, line in enumerate(self.lines(), 1) if every_line else self.data_lines():
+            for number, line in self.lines(blank_too=True) if every_line else self.data_lines():
                 last = number
                 yield line
 
@@ -60,19 +78,6 @@ class Document:
     @cached_property
     def most_lines(self) -> int:
         return self.line_at(len(self.text))
-
-    def check_edge_lines(self, options: ReadOptions, starts: Iterable[str], spare: int = 0) -> None:
-        """Refuse a file with too many edges without parsing it.
-
-        All but `spare` of the lines that start with a character of `starts` have to be edges.
-        """
-        most = options.max_edges + spare
-        if self.most_lines <= most:
-            return
-        line_starts, count = {f"\n{character}" for character in starts}, 0
-        for at in range(0, len(self.text), _BLOCK):
-            count += sum(self.text.count(start, at, at + _BLOCK + 1) for start in line_starts)
-            options.check_size(self.name, 0, count - spare)
 
     def line_at(self, offset: int) -> int:
         return self.text.count("\n", 0, offset) + 1
@@ -88,4 +93,4 @@ class Document:
         if isinstance(problem, OverLimitError):  # A limit is about the whole file.
             return problem
         kind = WeightError if isinstance(problem, WeightError) else InputError
-        return kind(f"{self.name}, line {line}: {problem}")
+        return kind(f"{self.name}{'' if self.is_converted else f', line {line}'}: {problem}")

@@ -17,6 +17,8 @@ from emu.graphs.options import OverLimitError
 from emu.support.files.overwrite_guard import note_input
 from emu.support.text.suggestions import unknown
 
+Blocks = Callable[[], Iterator[bytes]]  # Each call unpacks the same bytes anew.
+
 STDIN = "standard input"
 
 _BLOCK = 1 << 20
@@ -52,7 +54,7 @@ def read_stdin(max_bytes: int) -> bytes:
     return b"".join(blocks_of(sys.stdin.buffer, STDIN, max_bytes))
 
 
-def decompressor(data: bytes, name: str, max_bytes: int) -> Callable[[], Iterator[bytes]] | None:
+def decompressor(data: bytes, name: str, max_bytes: int) -> Blocks | None:
     """Return a function that yields the decompressed blocks, or None if `data` is not compressed.
 
     The content decides, since browsers unpack a file and keep its name.

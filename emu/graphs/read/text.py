@@ -35,6 +35,14 @@ _BINARY_KINDS = {
 }
 # ISO-8859-1 is left to Windows-1252, which is what files that declare it mean.
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding=["'](?!(?i:iso-8859-1)\b)([\w-]+)""")
+# Bytes that are rare in Western European text: runs beyond ASCII, and symbols inside of words.
+_NOT_WESTERN = re.compile(
+    rb"[\x80-\xff]{3,}|(?<![a-zA-Z\x80-\xff])[\x80-\xff]{2}(?![a-zA-Z])"
+    rb"|[\x81-\x89\x8b\x8d-\x90\x9d\x9f\xa3\xa5\xaf\xb3\xb9\xbe\xbf](?=[a-zA-Z\x80-\xff])"
+)
+_LEGACY_ENCODINGS = "gb18030 big5 cp932 cp949 euc-jp cp1251 koi8-r cp866 cp874 cp1250 cp1253 cp1254"
+_LEGACY_ENCODINGS += " cp1255 cp1256 cp1257 cp850 mac-roman"
+_GUESSED_FROM = 100_000
 _CONTROL_CHARACTERS = [chr(code) for code in (*range(0x09), *range(0x0E, 0x1B))]
 
 
@@ -47,13 +55,22 @@ def read_text(path: str | os.PathLike[str]) -> str:
     return decode(data, os.fspath(path))
 
 
-def decode(data: bytes, name: str) -> str:
+def decode(data: bytes, name: str, encoding: str | None = None) -> str:
     """Decode bytes and normalise their line ends. Binary data is refused by its kind."""
     for magic, kind in _BINARY_KINDS.items():
         if re.match(magic, data, re.DOTALL):
             raise InputError(f"{name} is not text: it is {kind}.")
+    encoding = encoding or _declared_encoding(data) or guess_encoding(data) or "UTF-8"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = _with_line_feeds(data[: error.start].decode(encoding, "replace")).count("\n") + 1
+        problem = f"the {encoding} text is cut off or damaged here, or has another --encoding"
+        raise InputError(f"{name}, line {line}: {problem}") from None
+    except (LookupError, ValueError):
+        raise InputError(f"{encoding!r} is not an encoding, such as cp1251 or gbk") from None
     # Joined files carry a byte order mark in the middle, and DOS ends a file with Ctrl-Z.
-    text = _with_line_feeds(_characters(data, name).replace("\ufeff", "").rstrip("\x1a"))
+    text = _with_line_feeds(text.replace("\ufeff", "").rstrip("\x1a"))
     # Speed: a search for each character in turn is several times quicker than one pattern.
     if controls := [at for at in map(text.find, _CONTROL_CHARACTERS) if at >= 0]:
         line = text.count("\n", 0, min(controls)) + 1
@@ -65,35 +82,30 @@ def _with_line_feeds(text: str) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
-def _characters(data: bytes, name: str) -> str:
-    encoding = _evident_encoding(data)
-    try:
-        return data.decode(encoding or "UTF-8")
-    except UnicodeDecodeError as error:
-        before = data[: error.start].decode(encoding or "UTF-8", errors="replace")
-        # Windows-1252 all but never passes for UTF-8, so one such letter settles the encoding.
-        if encoding or not before.isascii() or _is_mostly_utf8(data):
-            line = _with_line_feeds(before).count("\n") + 1
-            raise InputError(
-                f"{name}, line {line}: the {encoding or 'UTF-8'} text is cut off or damaged here"
-            ) from None
-    if declared := _XML_ENCODING.match(data):
-        with contextlib.suppress(LookupError, ValueError):
-            return data.decode(declared[1].decode())
-    try:
-        return data.decode("Windows-1252")
-    except UnicodeDecodeError:
-        raise InputError(f"{name} is not text in UTF-8, UTF-16 or Windows-1252") from None
+def guess_encoding(data: bytes) -> str | None:
+    """Guess a legacy encoding. Returns None for UTF-8, also if damaged, and for a declared one."""
+    if data.isascii() or _declared_encoding(data):
+        return None
+    text = data.decode("UTF-8", "replace")
+    if not (invalid := text.count("\ufffd") - data.count("\ufffd".encode())):
+        return None
+    valid = len(text) - len(text.encode("ascii", "ignore")) - invalid
+    sample = b"\n".join(line for line in data.splitlines() if not line.isascii())[:_GUESSED_FROM]
+    beyond_ascii = len(sample) - len(sample.decode("ascii", "ignore"))
+    is_western = 4 * len(b"".join(_NOT_WESTERN.findall(sample))) < beyond_ascii
+    # Western text all but never passes for UTF-8, but some letters of Chinese text do.
+    if valid >= (1 if is_western else 5) * invalid:
+        return None
+    if is_western:  # A few names are too little for a detector to tell the Latin encodings apart.
+        return "Windows-1252"
+    import chardet  # Speed: few files need it.
+
+    found = chardet.detect(sample, include_encodings=[*_LEGACY_ENCODINGS.split(), "cp1252"])
+    return found["encoding"] or "Windows-1252"
 
 
-def _is_mostly_utf8(data: bytes) -> bool:
-    text = data.decode("UTF-8", errors="replace")
-    beyond_ascii = len(text) - len(text.encode("ascii", errors="ignore"))
-    return beyond_ascii >= 2 * text.count("\ufffd")
-
-
-def _evident_encoding(data: bytes) -> str | None:
-    """Return the encoding that a byte order mark or a pattern of zero bytes shows, if any."""
+def _declared_encoding(data: bytes) -> str | None:
+    """Return the encoding that a byte order mark, zero bytes or an XML declaration show."""
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if data.startswith(mark):
             return encoding
@@ -102,4 +114,8 @@ def _evident_encoding(data: bytes) -> str | None:
     for high, low, encoding in (odd, even, "UTF-16-LE"), (even, odd, "UTF-16-BE"):
         if high.count(0) > max(2, len(high) / 8, 8 * low.count(0)):
             return encoding
+    # Many files that declare another encoding were saved again as UTF-8.
+    if (declared := _XML_ENCODING.match(data)) and data.decode("UTF-8", "ignore").encode() != data:
+        with contextlib.suppress(LookupError):
+            return codecs.lookup(declared[1].decode()).name
     return None

@@ -5,7 +5,10 @@ Nothing is written to disk, and the limits count what is unpacked.
 
 import re
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from functools import partial
+from itertools import accumulate
+from pathlib import Path
 
 import attrs
 
@@ -17,14 +20,16 @@ from emu.graphs.read.containers import archives, workbooks
 from emu.graphs.read.containers.archives import MOST_TRIED, SMALL, InnerFile
 from emu.graphs.read.detect import read_document
 from emu.graphs.read.document import Document
+from emu.graphs.read.files import Blocks
 from emu.graphs.read.formats import FORMATS
 from emu.graphs.read.tables.sanity_checks import check_graph
-from emu.graphs.read.text import decode
+from emu.graphs.read.text import decode, guess_encoding
 from emu.support.text.ordering import natural_order
 from emu.support.text.suggestions import unknown
 
 _MOST_LAYERS = 3  # Some servers compress a .gz once more; a gzip file can also contain itself.
-_LARGE = 16_000_000
+_SHORTEST_EDGE = len("1 2\n")
+_ON_TRIAL = ReadOptions(max_bytes=SMALL, max_nodes=SMALL)
 _HEAD = 250_000
 _SPARE_LINES = 50
 _AN_EDGE_A_LINE = {"edgelist", "csv", "snap", "konect", "pairs", "keyed", "dimacs", "pace", "mtx"}
@@ -56,6 +61,7 @@ _KINDS = [
     Container("tar", rb".{257}ustar {0,2}\x00", archives.files_in_tar),
 ]
 CONTAINERS = {each.name: each for each in _KINDS}
+_FORMAT_NAMES = [*FORMATS, "yaml", *CONTAINERS]
 _TAR = CONTAINERS["tar"]
 
 
@@ -68,35 +74,52 @@ def _container_of(data: bytes, name: str, options: ReadOptions) -> Container | N
     return next((each for each in CONTAINERS.values() if each.holds(data)), None)
 
 
-def read_bytes(data: bytes, name: str, suffix: str, options: ReadOptions) -> LoadedGraph:
-    """Read a graph from the raw bytes of a file."""
-    if options.format and options.format.lower() not in {*FORMATS, *CONTAINERS}:
-        raise unknown("format", options.format, [*FORMATS, *CONTAINERS])
-    return _read(data, name, suffix, options, is_outermost=True)
+def read_graph(path: Path | None, options: ReadOptions) -> LoadedGraph:
+    """Read a graph file, or standard input if there is no path."""
+    if options.format and options.format.lower() not in _FORMAT_NAMES:
+        raise unknown("format", options.format, _FORMAT_NAMES)
+    command: tuple[object, ...] = ("emu", "graph", path or "-")
+    for key in ("weight", "encoding", "index"):
+        command += (f"--{key}", value) if (value := getattr(options, key)) else ()
+    if path is None:
+        data, source = files.read_stdin(options.max_bytes), Document(files.STDIN, "", command)
+    else:
+        data = files.read_file(path, options.max_bytes)
+        source = Document(path.name, files.format_suffix(path), command)
+    return _read(partial(iter, [data]), source, options, is_outermost=True)
 
 
 def _read(
-    data: bytes, name: str, suffix: str, options: ReadOptions, is_outermost: bool = False
+    blocks: Blocks, source: Document, options: ReadOptions, is_outermost: bool = False
 ) -> LoadedGraph:
+    """Read the bytes of `source`, which has no text yet."""
+    data = _join_within_limits(blocks, source, options)
     for _ in range(_MOST_LAYERS):
-        if blocks := files.decompressor(data, name, options.max_bytes):
-            head = next(blocks(), b"")
-            if is_outermost and _TAR.holds(head) and _container_of(head, name, options):
-                deque(blocks(), maxlen=0)  # Held to the limit, but only its graph is ever kept.
-                return _read_container(_TAR, data, name, options)
-            data = _unpack_within_limits(blocks, name, suffix, options)
-    container = _container_of(data, name, options)
+        if unpacked := files.decompressor(data, source.name, options.max_bytes):
+            head = next(unpacked(), b"")
+            if is_outermost and _TAR.holds(head) and _container_of(head, source.name, options):
+                deque(unpacked(), maxlen=0)  # Held to the limit, but only its graph is ever kept.
+                return _read_container(_TAR, data, source, options)
+            data = _join_within_limits(unpacked, source, options)
+    container = _container_of(data, source.name, options)
     if container and (is_outermost or container.is_workbook):
-        return _read_container(container, data, name, options)
-    return read_document(Document(name, suffix, decode(data, name)), options)
+        return _read_container(container, data, source, options)
+    guess = None if options.encoding else guess_encoding(data)
+    text = decode(data, source.name, options.encoding or guess)
+    loaded = read_document(attrs.evolve(source, text=text), options)
+    note = f"guessed that the text is in {guess}; if names look wrong, give their --encoding"
+    return loaded.with_notes(note) if guess else loaded
 
 
 def _read_container(
-    container: Container, data: bytes, name: str, options: ReadOptions
+    container: Container, data: bytes, source: Document, options: ReadOptions
 ) -> LoadedGraph:
     """Read the file of an archive, or the sheet of a workbook, that `--index` picks."""
+    name = source.name
     if (options.format or "").lower() == container.name:
         options = attrs.evolve(options, format=None)
+    if container.is_workbook:
+        options = attrs.evolve(options, encoding=None)  # Its sheets become UTF-8.
     members = _graphs_among(container.members(data, name, options))
     if not members:
         raise InputError(f"{name} holds no graph")
@@ -107,7 +130,8 @@ def _read_container(
         )
     member = members[index if are_several else 0]
     inside = attrs.evolve(options, index=0 if are_several else index)
-    loaded = _read_inner(member, f"{name}/{member.name}", inside)
+    inner = Document(f"{name}/{member.name}", member.suffix, source.command)
+    loaded = _read(member.blocks, inner, inside)
 
     notes = list(loaded.notes)
     which = f"read the sheet {member.name}" if container.is_workbook else f"read {member.name}"
@@ -122,11 +146,6 @@ def _read_container(
     return attrs.evolve(loaded, name=name, format=format, notes=tuple(notes))
 
 
-def _read_inner(member: InnerFile, name: str, options: ReadOptions) -> LoadedGraph:
-    data = _unpack_within_limits(member.blocks, name, member.suffix, options)
-    return _read(data, name, member.suffix, options)
-
-
 def _graphs_among(members: list[InnerFile]) -> list[InnerFile]:
     """Select the files that may be graphs, with those that are named for edges first."""
 
@@ -134,9 +153,9 @@ def _graphs_among(members: list[InnerFile]) -> list[InnerFile]:
         if member.size > SMALL or _NAMED_FOR_EDGES.search(member.name):
             return True
         try:
-            loaded = _read_inner(member, member.name, ReadOptions(max_bytes=SMALL, max_nodes=SMALL))
+            loaded = _read(member.blocks, Document(member.name, member.suffix), _ON_TRIAL)
         except InputError as error:
-            return isinstance(error, OverLimitError)
+            return isinstance(error, OverLimitError) or "in cell" in str(error)
         if loaded.format in FORMATS and FORMATS[loaded.format].suffixes:  # It has a signature.
             return True
         is_a_phrase = len(loaded.graph) < 3 and any(isinstance(v, str) for v in loaded.graph)
@@ -154,40 +173,33 @@ def _graphs_among(members: list[InnerFile]) -> list[InnerFile]:
     return members
 
 
-def _unpack_within_limits(
-    blocks: Callable[[], Iterator[bytes]], name: str, suffix: str, options: ReadOptions
-) -> bytes:
-    """Join the blocks of a packed file, after a first pass that checks the limits in little memory.
+def _join_within_limits(blocks: Blocks, source: Document, options: ReadOptions) -> bytes:
+    """Join the blocks of a file, after passes that check the limits in little memory.
 
-    For speed, edges are counted only once the file has proved large. The reader checks exactly.
+    Counting lines refuses too many edges long before building them would.
     """
-    size = edges = 0
-    head, starts = b"", set[bytes]()
-    for block in blocks():
-        head = head or block[:_HEAD]
-        if size <= _LARGE < size + len(block):
-            starts = _starts_of_edges(head, name, suffix, options)
-        size += len(block)
-        edges += sum(map(block.count, starts))
-        options.check_size(name, 0, edges)
+    sizes = accumulate(map(len, blocks()))
+    if any(size > _SHORTEST_EDGE * options.max_edges for size in sizes):
+        starts = _starts_of_edges(next(blocks())[:_HEAD], source, options)
+        for lines in accumulate(sum(map(block.count, starts)) for block in blocks()):
+            options.check_size(source.name, 0, lines - _SPARE_LINES)
     return b"".join(blocks())
 
 
-def _starts_of_edges(head: bytes, name: str, suffix: str, options: ReadOptions) -> set[bytes]:
+def _starts_of_edges(head: bytes, source: Document, options: ReadOptions) -> set[bytes]:
     """Return the bytes with which a line of an edge starts, if the file has an edge on each line.
 
     This reads the head of the file, which may be over a limit by itself.
     """
     head = head[: head.rfind(b"\n") + 1]
     try:
-        document = Document(name, suffix, decode(head, name))
-        loaded = read_document(document, options)
+        loaded = read_document(attrs.evolve(source, text=decode(head, source.name)), options)
     except OverLimitError:
         raise
     except InputError:
         return set()
     has_open_quote = any(line.count(b'"') % 2 for line in head.splitlines())
-    if loaded.format not in _AN_EDGE_A_LINE or has_open_quote:
+    if loaded.format not in _AN_EDGE_A_LINE or has_open_quote or options.lines:
         return set()
     firsts = {line[:1] for line in head.splitlines()[_SPARE_LINES:]}
     if loaded.format in ("dimacs", "pace"):

@@ -37,12 +37,12 @@ _Entry = tuple[str, int, Callable[[], IO[bytes] | None]]  # A path, a size, and 
 
 @attrs.frozen
 class InnerFile:
-    """A file in an archive, or a sheet in a workbook. `blocks` unpacks it anew at each call."""
+    """A file in an archive, or a sheet in a workbook."""
 
     name: str
     suffix: str
     size: int
-    blocks: Callable[[], Iterator[bytes]]
+    blocks: files.Blocks
 
 
 def files_in_zip(data: bytes, name: str, options: ReadOptions) -> list[InnerFile]:

@@ -7,6 +7,7 @@ process if that fails. A file of 5 kB can ask for gigabytes, so it is read in a 
 import io
 import re
 from functools import partial
+from zipfile import ZipFile
 
 import psutil
 
@@ -14,12 +15,24 @@ from emu.engine.errors import InputError
 from emu.graphs.options import OverLimitError, ReadOptions
 from emu.graphs.read.containers import archives
 from emu.graphs.read.containers.archives import InnerFile
+from emu.graphs.weights import ERROR_VALUE
 from emu.support import system
 from emu.support.isolation.child import Child
 from emu.support.isolation.limits import Cause, Died, Limits
 
 _LEAST_MEMORY = 100_000_000
 _CPU_SECONDS = 120
+_SHEET = re.compile(r"xl/worksheets/.*\.xml|content\.xml")
+_NO_VALUE = b"#FORMULA! (a formula whose value was not saved)"
+_ERROR_CELLS = {
+    rb'(<(?:\w+:)?c [^<>]*)t="e"': rb'\1t="str"',
+    rb'<((?:\w+:)?)c( r="\w+")(?![^<>]*t="(?:str|inlineStr)")[^<>]*><\1f\b(?:[^<>]*/>|[^<]*</\1f>)'
+    rb"(?:<\1v ?/>|<\1v></\1v>)?(?=</\1c>)": rb'<\1c\2 t="str"><\1v>' + _NO_VALUE + rb"</\1v>",
+    rb'office:value-type="\w+"[^<>]*calcext:value-type="error"': rb'office:value-type="string" '
+    rb'office:string-value="#ERROR!"',
+    rb"<table:table-cell(?![^<>]*value-type)(?=[^<>]*table:formula)": rb"\g<0> office:value-type="
+    rb'"string" office:string-value="' + _NO_VALUE + b'"',
+}
 _NEEDS_QUOTES = re.compile(r'[",;|\t\r\n]')
 
 
@@ -50,7 +63,7 @@ def _texts(data: bytes, name: str, max_bytes: int) -> dict[str, bytes] | None:
 
     texts, size = {}, 0
     try:
-        workbook = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
+        workbook = calamine.CalamineWorkbook.from_filelike(_with_errors_as_text(data))
         for about in workbook.sheets_metadata:
             is_shown = about.visible == calamine.SheetVisibleEnum.Visible
             if not is_shown or about.typ != calamine.SheetTypeEnum.WorkSheet:
@@ -58,8 +71,10 @@ def _texts(data: bytes, name: str, max_bytes: int) -> dict[str, bytes] | None:
             sheet, text = workbook.get_sheet_by_name(about.name), io.BytesIO()
             if sheet.start is None:
                 continue
-            for row in sheet.iter_rows():
-                size += text.write(_line(list(map(_text, row))).encode(errors="replace"))
+            for number, row in enumerate(sheet.iter_rows(), start=1):
+                cells = [] if row.count("") == len(row) else enumerate(row, sheet.start[1])
+                line = _line([_text(cell, column, number) for column, cell in cells])
+                size += text.write(line.encode(errors="replace"))
                 if size > max_bytes:
                     return None
             texts[about.name] = text.getvalue()
@@ -80,8 +95,26 @@ def _line(cells: list[str]) -> str:
     return ",".join(quoted) + "\n"
 
 
-def _text(cell: object) -> str:
+def _text(cell: object, column: int, row: int) -> str:
+    """Write a cell as text. An error value gets its address, for the message that refuses it."""
+    if isinstance(cell, str) and ERROR_VALUE.match(cell):
+        high, low = divmod(column, 26)
+        return f"{cell} in cell {chr(64 + high) if high else ''}{chr(65 + low)}{row}"
     return f"{cell:.0f}" if isinstance(cell, float) and cell.is_integer() else str(cell)
+
+
+def _with_errors_as_text(data: bytes) -> io.BytesIO:
+    """Rewrite error cells and formulas without a value as text, which calamine reads as empty."""
+    if not data.startswith(b"PK"):
+        return io.BytesIO(data)
+    with ZipFile(io.BytesIO(data)) as old, ZipFile(copy := io.BytesIO(), "w") as new:
+        for name in dict.fromkeys(old.namelist()):
+            part = old.read(name)
+            for pattern, text in _ERROR_CELLS.items() if _SHEET.fullmatch(name) else ():
+                part = re.sub(pattern, text, part)
+            new.writestr(name, part)
+    copy.seek(0)
+    return copy
 
 
 def _damaged(name: str, problem: object) -> InputError:

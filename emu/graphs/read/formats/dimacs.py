@@ -1,7 +1,6 @@
 """Reads DIMACS and PACE: a line `p KIND NODES EDGES`, then one edge on each line."""
 
 import re
-import string
 
 from emu.engine.errors import InputError
 from emu.graphs.attributes import guess_value, with_position
@@ -11,7 +10,6 @@ from emu.graphs.read.numbered import add_declared_nodes, ends, whole
 from emu.support.text.formatting import brief
 
 _NOT_GRAPHS = {"cnf": "a formula", "wcnf": "a formula", "hs": "a hypergraph", "htd": "a hypergraph"}
-_EDGE_STARTS = "ae" + string.digits
 _BARE_COUNTS = re.compile(r"(c.*\n)*+\d+[ \t]+\d+\n[ea]\s")
 _FLOW_ARC = ("source", "target", "least flow", "capacity", "cost")
 
@@ -40,9 +38,6 @@ def read(document: Document, builder: GraphBuilder) -> None:
                     builder.expect(nodes, min(edges or 0, document.most_lines))
                     # In PACE 2024, a fourth count announces the nodes in an order of low cutwidth.
                     lists_an_order = kind == "ocr" and len(counts) > 3
-                    document.check_edge_lines(
-                        builder.options, _EDGE_STARTS, spare=nodes * lists_an_order
-                    )
                 case ["n", node, value]:
                     builder.add_node(whole(node), {"value": guess_value(value)})
                 case ["v", node, x, y, *_]:

@@ -148,7 +148,7 @@ class _Parser:
         self._records.finish()
 
     def _block(self, scope: _Scope) -> None:
-        self._records.builder.check_depth(scope.depth)
+        self._records.builder.options.check_depth(self._records.builder.name, scope.depth)
         self._tokens.expect("{")
         while self._tokens.kind not in ("}", _END):
             if not self._tokens.accept(";"):

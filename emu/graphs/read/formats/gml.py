@@ -3,6 +3,7 @@
 import html
 import re
 from collections.abc import Iterator
+from itertools import count
 from typing import Any
 
 import attrs
@@ -12,7 +13,7 @@ from emu.graphs.builder import GraphBuilder
 from emu.graphs.labels import parse_label
 from emu.graphs.read.document import Document
 from emu.graphs.read.formats.records import Records
-from emu.support.text.formatting import brief
+from emu.support.text.formatting import brief, counted
 
 _GAP = r"(?:\s++|\#.*+)*+"
 # GML has no escapes, but some programs write \" all the same. A path may also end in \.
@@ -49,7 +50,7 @@ class _List:
 
 def read(document: Document, builder: GraphBuilder) -> None:
     records = Records(document, builder, document.line_at)
-    graphs = 0
+    graphs, without_id = 0, []
     for each in _graph_parts(records):
         if each.key == "graph":
             if graphs == builder.options.index:
@@ -58,14 +59,23 @@ def read(document: Document, builder: GraphBuilder) -> None:
         elif graphs != builder.options.index:
             continue
         elif each.key == "node":
-            label = _take_name(each, "id", records)
-            position = _position(each.values.pop("graphics", None), document)
-            records.add_node(label, position | each.values)
+            label = _take_name(each, "id", records) if "id" in each.values else None
+            attributes = _position(each.values.pop("graphics", None), document) | each.values
+            if label is None:
+                without_id.append(attributes)
+            else:
+                records.add_node(label, attributes)
         else:
             u, v = _take_name(each, "source", records), _take_name(each, "target", records)
             records.add_edge(u, v, each.values, each.place)
     builder.check_index(graphs)
     records.finish()
+    # No edge can name such a node, so it takes the next number that is free.
+    free = (number for number in count() if number not in builder.graph)
+    for attributes, number in zip(without_id, free, strict=False):
+        records.add_node(number, attributes)
+    if without_id:
+        builder.notes.append(f"numbered {counted(len(without_id), 'node')} without an id")
 
 
 def _graph_parts(records: Records) -> Iterator[_List]:
@@ -75,7 +85,7 @@ def _graph_parts(records: Records) -> Iterator[_List]:
         kind = pair.lastgroup or ""
         if kind == "open":
             stack.append(_List(pair["key"], pair.start("key")))
-            records.builder.check_depth(len(stack) - 1)
+            records.builder.options.check_depth(records.builder.name, len(stack) - 1)
         elif kind in ("string", "word"):
             stack[-1].add(*_entry(pair["key"], pair[kind], quoted=kind == "string"))
         elif kind == "close" and len(stack) > 1:
@@ -97,7 +107,8 @@ def _entry(key: str, text: str, quoted: bool) -> tuple[str, object]:
     if quoted:
         text = _ENTITY.sub(lambda entity: html.unescape(entity[0]), text.replace('\\"', '"'))
     if key.lower() in _NAMING_KEYS:
-        return key.lower(), text
+        is_padded = not quoted and key.lower() != "label"  # To GML, 02 is the number 2.
+        return key.lower(), re.sub(r"^\+?0*(?=\d+$)", "", text) if is_padded else text
     return key, text if quoted else guess_value(text)
 
 

@@ -1,7 +1,6 @@
 """Reads Matrix Market, where an entry in row i and column j is an edge between nodes i and j."""
 
 import re
-import string
 from collections.abc import Iterator
 
 import attrs
@@ -38,8 +37,6 @@ def read(document: Document, builder: GraphBuilder) -> None:
         matrix = _size(_size_in_a_comment(document, builder) or next(lines, "").split(), kinds)
         nodes = matrix.rows if matrix.is_square else matrix.rows + matrix.columns
         builder.expect(nodes, min(matrix.entries or 0, document.most_lines))
-        if "array" not in kinds:
-            document.check_edge_lines(builder.options, string.digits, spare=1)
         entries = _dense(lines, matrix) if "array" in kinds else _sparse(lines)
         _add_edges(entries, matrix, builder)
     builder.is_directed = matrix.is_square and "general" in kinds

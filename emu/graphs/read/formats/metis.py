@@ -60,7 +60,7 @@ def recognizes(document: Document) -> bool:
     is_named = document.suffix in SUFFIXES
     if not header or not (is_named or (header.edges and header.nodes < document.most_lines)):
         return False
-    rows = _rows(document.lines())
+    rows = _rows(line for _, line in document.lines(blank_too=True))
     next(filter(None, rows))
     ends = imbalance = 0
     for u, row in enumerate(rows, start=1):

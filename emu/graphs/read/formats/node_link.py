@@ -11,6 +11,7 @@ from emu.graphs.builder import GraphBuilder
 from emu.graphs.labels import parse_label
 from emu.graphs.read.document import Document
 from emu.graphs.read.formats.records import Records
+from emu.graphs.read.tables.sanity_checks import contradictions
 from emu.graphs.saved_graph import MARK, read_saved_graph
 from emu.support.text.formatting import brief
 
@@ -59,6 +60,8 @@ def read(document: Document, builder: GraphBuilder) -> None:
     links = [_link(each, graph.place, records) for each in listed]
     _add(nodes, links, records)
     records.finish()
+    if not nodes:
+        builder.contradictions += contradictions(builder.graph)
 
 
 def _parse(document: Document, builder: GraphBuilder) -> Any:
@@ -69,7 +72,7 @@ def _parse(document: Document, builder: GraphBuilder) -> Any:
     for bracket in _BRACKET.finditer(document.text):
         if bracket[1] in ("[", "{"):
             opened.append(bracket.start(1))
-            builder.check_depth(len(opened))
+            builder.options.check_depth(builder.name, len(opened))
         elif opened:
             start = opened.pop()
             if bracket[1] == "}":
@@ -106,7 +109,18 @@ def _graphs(top: Any) -> list[_Object]:
         for key in ("elements", "graphs", "graph", "data"):
             if top.get(key) and isinstance(top[key], dict | list) and "nodes" not in top:
                 return _graphs(top[key])
+        if len(fitting := list(filter(_holds_edges, top.values()))) == 1:
+            is_list = isinstance(fitting[0], list)
+            return [_Object(top | {"edges": fitting[0]}, 0)] if is_list else _graphs(fitting[0])
     return [top]
+
+
+def _holds_edges(value: Any) -> bool:
+    """Return whether a value is a list of links, or an object with edges somewhere inside."""
+    if isinstance(value, dict):
+        return any(key in _EDGE_KEYS or _holds_edges(each) for key, each in value.items())
+    first = value[0] if isinstance(value, list) and value else None
+    return isinstance(first, dict) and any(u in first and v in first for u, v in _END_KEYS)
 
 
 def _edges_by_column(top: _Object) -> list[_Object] | None:
@@ -168,8 +182,11 @@ def _link(item: Any, place: int, records: Records) -> _Link:
         attributes = more if isinstance(more, dict) else {"weight": more}
         item = _Object(attributes | {"source": u, "target": v}, place)
     if isinstance(item, _Object):
+        columns = records.builder.options.columns
         link, place = _flat(item), item.place
-        for source, target in _END_KEYS:
+        for source, target, *weight in [columns] if columns else _END_KEYS:
+            if columns:
+                link["weight"] = link.get(weight[0]) if weight else None
             if link.get(source) is not None and link.get(target) is not None:
                 return link.pop(source), link.pop(target), link
     raise records.error(place, f'an edge needs a "source" and a "target": {brief(item)}')

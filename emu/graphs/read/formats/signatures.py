@@ -43,6 +43,9 @@ dimacs = _first_statement(r"p +(edges? +\d|[a-z]+ +\d+ +\d)|(\d+ +\d+\ne +\d+ +\
 gml = _data_starts(r'((?!graph\b)\w++\s++("[^"]*+"|\S++)\s++)*+graph\s*\[')
 dot = _data_starts(r'(/\*.*?\*/\s*)*+(strict\s+)?(di)?graph\b\s*("[^"]*"|[^\s=]+)?\s*\{|/\*')
 json = _data_starts(r'\{\s*["}]|\[\s*[\[{\]]')
+yaml = _head_has(
+    r"""\A(---.*\n|#.*\n|\n)*+(([\w"'-]+: .*\n)*[\w"'-]+: *\n( *- | +[\w"'-]+:)|- ([\[{]|- |\w+:))"""
+)
 
 _html = _head_has(r"\A\s*(<[\s\S]*)?<(!doctype html|html|head|body)[\s>]")
 _xml = _head_has(r"\A\s*<[?!]")
@@ -71,7 +74,6 @@ _UNSUPPORTED = {
     "BRITE's format": (".brite", r"Topology: *\( *\d+ Nodes"),
     "Inet's format": (".inet", ""),
     "RDF": (".nt .ttl", r'@prefix |(<[^>\s]+> +){2}[<"].* \.\n'),
-    "nested YAML": ("", r"(---\n|#.*\n|\n)*+([\w-]+: .*\n)*[\w-]+: *\n( *- | +[\w-]+: *\n)"),
     "a Mermaid diagram": (
         ".mmd .mermaid",
         r"(```mermaid\s+|%%.*\s+|---\n(.*\n){1,9}---\s+)*+"
@@ -112,6 +114,13 @@ def non_graph_content(document: Document) -> str | None:
     if _xml(document):
         return "XML, but neither GraphML nor GEXF"
     return None
+
+
+def code_block(document: Document) -> range | None:
+    """Return the lines between two code fences, as a chat or a README has them around a table."""
+    is_possible = "```" in document.text and not _xml(document)
+    fences = [i for i, line in document.lines() if line.startswith("```")] if is_possible else []
+    return range(fences[0] + 1, fences[1]) if len(fences) == 2 else None
 
 
 def number_pairs(document: Document) -> bool:

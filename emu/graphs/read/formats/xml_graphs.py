@@ -60,13 +60,14 @@ def _parse(document: Document, builder: GraphBuilder, handlers: Mapping[str, _Ha
     stack = [_Element("", {}, 0)]
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        builder.check_depth(len(stack))
+        builder.options.check_depth(builder.name, len(stack))
         line = lines_above + parser.CurrentLineNumber
         stack.append(_Element(tag.rpartition(":")[2], attributes, line))
 
     def end(_: str) -> None:
         element = stack.pop()
-        if not (handler := handlers.get(f"{stack[-1].tag}/{element.tag}")):
+        handler = handlers.get(f"{stack[-1].tag}/{element.tag}")
+        if not handler or any(outer.tag == "data" for outer in stack):  # <data> may hold any XML.
             stack[-1].children.append(element)
             return
         try:

@@ -24,7 +24,6 @@ from emu.graphs.read.tables import (
     splits,
 )
 from emu.graphs.read.tables.confidence import FAIR, SURE
-from emu.graphs.read.tables.fields import looks_delimited
 from emu.graphs.read.tables.layout import EdgeLayout
 from emu.graphs.read.tables.preamble import strip_frame
 from emu.graphs.read.tables.table import Interpretation, Table
@@ -32,6 +31,7 @@ from emu.graphs.read.tables.table import Interpretation, Table
 _Reader = Callable[[Table, ReadOptions], Iterable[Interpretation]]
 
 _LONG = 10_000
+_LONG_LINE = 3_000_000
 
 # Ties go to the earlier, and so to plain edges.
 _READERS: dict[str, _Reader] = {
@@ -54,10 +54,12 @@ FORMAT_NAMES = (*_EDGE_SPLITS, *_READERS)
 
 def interpretations(document: Document, options: ReadOptions) -> list[Interpretation]:
     """List every interpretation of a table, and last the error to raise if none is good enough."""
-    found, errors = _run_readers(_READERS.values(), document, options)
-    usual = "csv" if looks_delimited(document) else "edgelist"
+    readers = [edges.interpretations] if options.columns else _READERS.values()
+    found, errors = _run_readers(readers, document, options)
     error = errors[0] if errors else InputError(f"{document.name} holds no graph")
-    return [*found, Interpretation.refusal(error, FAIR, usual)]
+    table = splits.usual(document)
+    refusal = Interpretation.refusal(error, FAIR, table.edge_format or "")
+    return [*found, attrs.evolve(refusal, table=table)]
 
 
 def read_as(format: str, document: Document, builder: GraphBuilder) -> None:
@@ -82,21 +84,31 @@ def _run_readers(
     errors: list[InputError] = []
     document, notes = strip_frame(document)
     literal = literals.table_of(document, options)
+    starts = range(0, len(document.text) - _LONG_LINE, _LONG_LINE)
+    has_long_line = any(document.text.find("\n", at, at + _LONG_LINE) < 0 for at in starts)
+    if has_long_line and not (literal or options.format):  # Each split of it would take seconds.
+        raise InputError(
+            f"{document.name} has a line of millions of characters. Name its --format."
+        )
     tables = [literal] if literal else list(splits.splits(document))
     for reader in readers:
         for table in tables:
             try:
-                found += reader(table, options)
+                for each in reader(table, options):
+                    fill = partial(_fill, each.fill, notes)
+                    found.append(attrs.evolve(each, fill=fill, table=table))
             except InputError as error:
                 errors.append(error)
         # Speed: nothing beats what is sure, and a long file leaves no room for a close second.
         if document.most_lines > _LONG and any(each.confidence is SURE for each in found):
             break
-    return [attrs.evolve(r, fill=partial(_fill, r.fill, notes)) for r in found], errors
+    return found, errors
 
 
 def _fill(fill: Callable[[GraphBuilder], None], notes: list[str], builder: GraphBuilder) -> None:
     """Fill the builder, and then run the sanity checks on its graph."""
     fill(builder)
+    sanity_checks.refuse_error_values(builder)
+    builder.contradictions += sanity_checks.contradictions(builder.graph)
     builder.notes += [*notes, *sanity_checks.check_names(builder.graph)]
     builder.doubts += sanity_checks.check_graph(builder.graph)

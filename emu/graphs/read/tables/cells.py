@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Self
 
 import attrs
@@ -10,10 +10,10 @@ import attrs
 from emu.engine.errors import InputError
 from emu.graphs.options import ReadOptions
 from emu.graphs.read.tables.table import Row, Table
-from emu.graphs.weights import WEIGHT_NAMES, Weight, is_number, parse_weight
+from emu.graphs.weights import GROUPED, WEIGHT_NAMES, Weight, grouping_mark, is_number, parse_weight
 
 _THOUSANDS_POINT = re.compile(r"[-+]?[1-9][0-9]{0,2}\.[0-9]{3}")
-_MISSING = frozenset(["NA", "N/A", "n/a", "NULL", "null", "None"])  # As R and databases write it.
+MISSING = frozenset(["NA", "N/A", "n/a", "NULL", "null", "None"])  # As R and databases write it.
 _INFINITE = re.compile(r"[-+]?((math\.|np\.)?inf(ty|inity)?|∞|oo|(int_)?max)", re.IGNORECASE)
 _NOTHING = re.compile(r"[-_.*\N{EN DASH}\N{EM DASH}]*|nan|na|n/a|null|none|nil", re.IGNORECASE)
 _TRUTHS = {"true": 1, "false": 0, "yes": 1, "no": 0, "x": 1}
@@ -29,30 +29,33 @@ class DecimalMarks:
     _with_doubtful_point: str | None = None
 
     def check(self, cell: str) -> None:
-        if "," in cell and is_number(cell):
+        if ("," in cell and is_number(cell)) or grouping_mark(cell) == ".":
             self._with_comma = cell
         elif _THOUSANDS_POINT.fullmatch(cell):
             self._with_doubtful_point = cell
         if self._with_comma and (doubtful := self._with_doubtful_point):
             raise InputError(
-                f"the weight {self._with_comma!r} has a decimal comma, so {doubtful!r} may mean"
+                f"the weight {self._with_comma!r} has no decimal point, so {doubtful!r} may mean"
                 f" {doubtful.replace('.', '')}. Use one decimal mark, and none for thousands."
             )
 
 
 @attrs.frozen
 class WeightCells:
-    """Parses the cells of one column of weights."""
+    """Parses the cells of one column of weights. `grouping` is its mark for thousands, if known."""
 
     options: ReadOptions
     delimiter: str | None
+    grouping: str | None = None
     _marks: DecimalMarks = attrs.Factory(DecimalMarks)
 
     def parse(self, cell: str) -> Weight | None:
-        if cell in _MISSING:
+        if cell in MISSING:
             return None
         if cell.startswith("{") and cell.endswith("}"):
             return self._entry(cell)
+        if (grouped := GROUPED.fullmatch(cell)) and grouped["mark"] == self.grouping:
+            return parse_weight(cell.replace(grouped["mark"], ""))
         # Beside semicolons, even the comma of 1,500 is decimal.
         is_decimal = self.delimiter == ";" and "," in cell and is_number(cell)
         weight = parse_weight(cell.replace(",", ".") if is_decimal else cell)
@@ -66,6 +69,14 @@ class WeightCells:
             if entry := re.search(pattern, cell):
                 return parse_weight(entry[2].strip("'\" "))
         return None
+
+
+def find_grouping(cells: Collection[str], delimiter: str | None) -> str | None:
+    """Tell from cells such as 7,700.50 or 2.5 whether a comma or a point marks the thousands."""
+    marks = set(map(grouping_mark, cells)) & {",", "."}
+    if delimiter != ";" and any("." in cell and not GROUPED.fullmatch(cell) for cell in cells):
+        marks.add(",")
+    return marks.pop() if len(marks) == 1 else None
 
 
 def value_of(cell: str, delimiter: str | None) -> Weight | None:

@@ -7,9 +7,13 @@ import attrs
 
 from emu.engine.errors import InputError
 from emu.graphs.options import ReadOptions
+from emu.graphs.read.tables.cells import MISSING
 from emu.graphs.read.tables.table import Table
-from emu.graphs.weights import WEIGHT_NAMES, is_number, means_a_number
+from emu.graphs.weights import WEIGHT_NAMES, grouping_mark, is_number, means_a_number
 from emu.support.text.suggestions import unknown
+
+Rows = Sequence[Sequence[str]]
+Header = list[str] | None
 
 _MOST_TITLE_ROWS = 10
 _MOST_COLUMNS = 200
@@ -55,20 +59,47 @@ def may_name_the_ends(row: Sequence[str]) -> bool:
     return _likely_ends(row) is not None
 
 
-def take_header(table: Table) -> tuple[Table, list[str] | None, list[str]]:
-    """Split off the header. Returns the rows below it, the header, and a note if it is a guess."""
+def take_header(table: Table, named: Sequence[str] = ()) -> tuple[Table, Header, list[str]]:
+    """Split off the header, which has the `named` columns if any row does.
+
+    Returns the rows below the header, the header, and notes on what was guessed.
+    """
     has_row_names = _has_row_names(table)
-    at = 0 if has_row_names else _header_row(table)
+    wanted = {_normalized(name) for name in named if not name.isdecimal()}
+    stated = [i for i, row in enumerate(table.top) if wanted and wanted <= {*map(_normalized, row)}]
+    at = stated[0] if stated else 0 if has_row_names else _header_row(table)
     if at is None:
         return table, None, []
     number, names = table.opening[at]
+    title = ", and what is above it for a title" if at else ""
+    is_evident = not at and (stated or (table.delimiter and names_the_ends(names)))
+    notes = [] if is_evident else [f"took line {number} for the names of the columns{title}"]
+    if _is_second_header(table.top[at + 1 :]):
+        at += 1
+        notes.append(f"skipped line {table.opening[at][0]}, which holds units or a second header")
     below = table.part(at + 1)
     # Files that were joined have the header again.
     body = table.with_rows(lambda: (row for row in below.rows() if row[1] != names))
-    title = ", and what is above it for a title" if at else ""
-    is_evident = not at and table.delimiter and names_the_ends(names)
-    notes = [] if is_evident else [f"took line {number} for the names of the columns{title}"]
     return body, ["", *names] if has_row_names else names, notes
+
+
+def _is_second_header(rows: Rows) -> bool:
+    """Return whether the first row has only words that do not recur, one of them above numbers."""
+    if len(rows) < 2 or any(means_a_number(cell) or cell in MISSING for cell in rows[0]):
+        return False
+    recurs = any(cell and cell in row for row in rows[1:] for cell in rows[0][:_MOST_COLUMNS])
+    return not recurs and bool(_words_above_numbers(rows))
+
+
+def _words_above_numbers(rows: Rows) -> list[int]:
+    """List the columns that have a word in the first row, and numbers in the rows below."""
+    first, *below = rows
+    return [
+        i
+        for i, name in enumerate(first[: len(below[0]) if below else 0])
+        if name and not is_number(name)
+        if all(is_number(row[i]) or grouping_mark(row[i]) for row in below if any(row[i : i + 1]))
+    ]
 
 
 def _header_row(table: Table) -> int | None:
@@ -78,6 +109,8 @@ def _header_row(table: Table) -> int | None:
         titles = next((i for i, row in enumerate(rows) if len(row) > 1), 0)
         if find_header(rows[titles:]) == 0 or starts_with_names(rows[titles:]):
             return titles
+        if _is_second_header(rows[titles + 1 :]) and not any(map(means_a_number, rows[titles])):
+            return titles if all(rows[titles]) else titles + 1
     return at
 
 
@@ -95,12 +128,15 @@ def _has_row_names(table: Table) -> bool:
     return len(quoted) == len(lines) - 1 or (count_from_0 and names_the_ends(top) and not is_a_path)
 
 
-def find_header(rows: Sequence[Sequence[str]]) -> int | None:
+def find_header(rows: Rows) -> int | None:
     """Return the index of the row that names the columns. Any rows above it are a title."""
     for at, row in enumerate(rows[: _MOST_TITLE_ROWS + 1]):
         if names_the_ends(row):
             # In a graph of words, "from to" is an edge like those above it.
-            is_edge = at and all(len(above) == len(row) for above in rows[:at])
+            is_edge = at and all(len(above) == len(row) and all(above) for above in rows[:at])
+            is_edge = is_edge and (
+                any(map(is_number, rows[0])) or not _words_above_numbers(rows[at:])
+            )
             return None if is_edge and not _are_numbered(rows[at + 1 :]) else at
         if all(map(is_number, row)):
             break
@@ -111,7 +147,7 @@ def find_header(rows: Sequence[Sequence[str]]) -> int | None:
     return 0 if names_weight or (len(first) == len(below[0]) and _are_numbered(below)) else None
 
 
-def starts_with_names(rows: Sequence[Sequence[str]]) -> bool:
+def starts_with_names(rows: Rows) -> bool:
     """Return whether the first row shows weak signs of a header, which are enough in CSV."""
     if len(rows) < 2 or len(rows[0]) < 2:
         return False
@@ -121,29 +157,27 @@ def starts_with_names(rows: Sequence[Sequence[str]]) -> bool:
         return list(first[1:3]) == ["0", "1"] or not any(map(is_number, first))
     if any(map(means_a_number, first)):
         return False
-    above_numbers = [
-        i
-        for i, name in enumerate(first[: len(below[0])])
-        if name and all(is_number(row[i]) for row in below if i < len(row) and row[i])
-    ]
+    above_numbers = _words_above_numbers(rows)
     names_numbers = any(i >= 2 or _normalized(first[i]) in _NOT_ENDS for i in above_numbers)
     return names_numbers or _are_paired_names(first, below)
 
 
-def _numbers_the_columns(rows: Sequence[Sequence[str]]) -> bool:
+def _numbers_the_columns(rows: Rows) -> bool:
     """Return whether the first row is the header 0, 1, 2 of pandas, above names that are words."""
     if len(rows) < 2 or list(rows[0]) != [str(i) for i in range(max(2, len(rows[1])))]:
         return False
     return not any(is_number(name) for row in rows[1:] for name in row[:2])
 
 
-def choose_columns(
-    header: Sequence[str] | None, options: ReadOptions, given: Columns | None
-) -> Columns:
-    """Choose the columns by their names in `header`, or else take the first three in order."""
+def choose_columns(header: Header, options: ReadOptions, given: Columns | None) -> Columns:
+    """Choose the columns by the flags, by their names in `header`, or else the first three."""
     ends = _likely_ends(header or ()) or _first_two(header or ())
     weight = _weight_column(header, options)
-    if given:
+    if options.columns:
+        names = None if "".join(options.columns).isdecimal() else header
+        source, target, *third = (_find_column(name, names) for name in options.columns)
+        ends, weight = (source, target), weight if options.weight else next(iter(third), None)
+    elif given:
         ends = given.source, given.target
         weight = weight if options.weight or (header and header[2:3] != ["2"]) else given.weight
     if weight in ends:
@@ -151,7 +185,7 @@ def choose_columns(
     return Columns(*ends, weight)
 
 
-def _are_paired_names(first: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
+def _are_paired_names(first: Sequence[str], below: Rows) -> bool:
     """Return whether a row reads like "Person 1, Person 2", and no name below is of that kind."""
     a, b = map(_normalized, first[:2])
     are_numbered = len(a) > 1 and a[:-1] == b[:-1] and a[-1] + b[-1] in ("12", "ab")
@@ -168,7 +202,7 @@ def _first_two(header: Sequence[str]) -> tuple[int, int]:
     return (likely[0], likely[1]) if len(likely) > 1 else (0, 1)
 
 
-def _are_numbered(rows: Sequence[Sequence[str]]) -> bool:
+def _are_numbered(rows: Rows) -> bool:
     return bool(rows) and all(is_number(name) for row in rows for name in row[:2])
 
 
@@ -191,23 +225,24 @@ def _ends(row: Sequence[str], pairs: list[tuple[str, str]]) -> tuple[int, int] |
     return None
 
 
-def _weight_column(header: Sequence[str] | None, options: ReadOptions) -> int | None:
-    if options.ignores_weights:
-        return None
+def _weight_column(header: Header, options: ReadOptions) -> int | None:
+    if options.weight:
+        return None if options.ignores_weights else _find_column(options.weight, header)
     names = [_normalized(name) for name in header or ()]
-    if options.weight is None:
-        usual = (names.index(name) for name in WEIGHT_NAMES if name in names)
-        return next(usual, None if header and names[:3] != ["0", "1", "2"] else 2)
-    if _normalized(options.weight) in names:
-        return names.index(_normalized(options.weight))
-    if re.fullmatch(r"[1-9][0-9]{0,5}", options.weight):
-        return int(options.weight) - 1
+    usual = (names.index(name) for name in WEIGHT_NAMES if name in names)
+    return next(usual, None if header and names[:3] != ["0", "1", "2"] else 2)
+
+
+def _find_column(name: str, header: Header) -> int:
+    """Return the position of a column that the user has given by its name or its number."""
+    names = [_normalized(each) for each in header or ()]
+    if _normalized(name) in names:
+        return names.index(_normalized(name))
+    if re.fullmatch(r"[1-9][0-9]{0,5}", name):
+        return int(name) - 1
     if header:
-        raise unknown("column", options.weight, header)
-    raise InputError(
-        f"the columns have no names, so none is {options.weight!r}."
-        " Give its number, as in --weight 3."
-    )
+        raise unknown("column", name, header)
+    raise InputError(f"no column is named {name!r}. Give its number, counted from 1.")
 
 
 def _normalized(name: str) -> str:

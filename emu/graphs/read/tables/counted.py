@@ -19,6 +19,7 @@ from emu.graphs.read.tables import edges
 from emu.graphs.read.tables.confidence import FAIR, GOOD, STRONG, SURE, UNLIKELY, WEAK, Confidence
 from emu.graphs.read.tables.layout import EdgeLayout
 from emu.graphs.read.tables.punctuation import split_words
+from emu.graphs.read.tables.sanity_checks import is_a_numbering
 from emu.graphs.read.tables.splits import has_pairs, in_pairs
 from emu.graphs.read.tables.table import Interpretation, Table, address_fields
 
@@ -109,9 +110,8 @@ def _node_lists(table: Table, counts: _Counts) -> Iterator[tuple[list[str], int]
 
 def _is_a_column(rows: list[list[str]]) -> bool:
     """Return whether the rows list nodes: alone, with a host, or numbered and with attributes."""
-    numbers = ([str(first + i) for i in range(len(rows))] for first in (0, 1))
     are_listed = all(len(row) == 1 for row in rows) or all(map(address_fields, rows))
-    return are_listed or [row[0] for row in rows] in numbers
+    return are_listed or is_a_numbering([row[0] for row in rows])
 
 
 def _find_edges(table: Table, counts: _Counts, listed: list[str], start: int) -> _Parts | None:
@@ -152,7 +152,7 @@ def _confidence(table: Table, counts: _Counts, parts: _Parts) -> Confidence:
     if n is None:
         return FAIR
     numbers = [int(name) for name in names if name.isdecimal() and len(name) <= _MOST_DIGITS]
-    if len(names) > n + bool(numbers):  # Some files number up to n, and from 0.
+    if len(names) > n + (len(numbers) == len(names)):  # Some files number up to n, and from 0.
         return UNLIKELY
     are_all_there = len(parts.listed_nodes or names) == n
     if m is None:  # A lone number may be anything, such as a year, unless the nodes go up to it.

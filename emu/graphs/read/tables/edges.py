@@ -8,8 +8,6 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import islice
 
-import attrs
-
 from emu.engine.errors import InputError
 from emu.graphs.builder import Graph, GraphBuilder
 from emu.graphs.labels import parse_label
@@ -19,13 +17,16 @@ from emu.graphs.read.tables import sanity_checks
 from emu.graphs.read.tables.columns import may_name_the_ends, names_the_ends
 from emu.graphs.read.tables.confidence import FAIR, GOOD, SURE, UNLIKELY, Confidence
 from emu.graphs.read.tables.layout import EdgeLayout
-from emu.graphs.read.tables.table import OPENING_ROWS, Interpretation, Row, Table
-from emu.graphs.weights import advise, is_number, names_a_key
+from emu.graphs.read.tables.punctuation import split_words
+from emu.graphs.read.tables.table import OPENING_ROWS, Interpretation, Row, Table, address_rows
+from emu.graphs.weights import advise, is_number
 from emu.support.text.formatting import brief, counted
 
 _ROWS_EXAMINED = 50_000
 _MOST_UNNAMED_NUMBERS = 10
 _MOST_IN_A_LONE_ROW = 5
+_KEYWORD = re.compile(r"(?i)(add)?_?(edge|link|arc|connect)s?:?")
+_FRACTION = re.compile(r"-?\d+[.,]\d*[1-9]\d*")
 _ARC = re.compile(r"[^<]*[^<-](-+>|→)")
 _MARKED_PAIR = re.compile(r"^[(\[{<]|[>→↔]|--| - ")
 _END_MARK = re.compile(r"\n(0|-1)[ ,\t]+\1([ ,\t]+\1)?\s*\Z")
@@ -42,13 +43,13 @@ def _confidence(layout: EdgeLayout) -> Confidence:
     """Rate the first rows as edges. An `InputError` names the first row that is not one."""
     body = layout.body
     is_declared = layout.preamble.konect or names_the_ends(layout.header or ())
-    if not is_declared:
+    if not (is_declared or layout.options.columns):
         _check_shape(layout)
     layout.scan(body.opening, lambda *_: None)
     if is_declared and body.usual:
         return SURE
     widths = set(map(len, body.top))
-    is_plain = bool(layout.header) or widths in ({2}, {3})
+    is_plain = bool(layout.header or layout.options.columns) or widths in ({2}, {3})
     if body.edge_format == "pairs" and max(widths, default=0) <= 3:
         # Brackets and arrows are evidence enough, but a hyphen or a colon may be part of a name.
         is_marked = _MARKED_PAIR.search(body.document.sample[-1])
@@ -73,8 +74,9 @@ def _share_a_name(layout: EdgeLayout) -> bool:
 def fill(layout: EdgeLayout, builder: GraphBuilder) -> None:
     """Add every row as an edge, and note what was guessed or ignored."""
     preamble = layout.preamble
-    _refuse_too_many(layout.body, builder)
-    layout.scan(layout.body.rows(), builder.add_edge)
+    if skipped := layout.scan(layout.body.rows(), builder.add_edge):
+        others = f", and {len(skipped) - 1:,} more like it" if skipped[1:] else ""
+        builder.notes.append(f"skipped line {skipped[0]}, which names no node{others}")
     builder.is_directed = _has_arcs(layout)
 
     if preamble.bipartite:
@@ -82,13 +84,14 @@ def fill(layout: EdgeLayout, builder: GraphBuilder) -> None:
     if not builder.options.format and builder.graph:
         builder.notes += _doubtful_lines(layout, builder.graph)
     builder.notes += layout.notes
-    if not (preamble.konect or builder.options.weight):
+    if not (preamble.konect or builder.options.weight or builder.options.columns):
         leaves_much = not layout.header and len(layout.unused_columns()) > 1
         (builder.doubts if leaves_much else builder.notes).extend(_unused_columns(layout, builder))
     if preamble.dynamic:
         builder.notes.append("the graph changes over time; read every edge that it ever has")
     builder.compare_with_header(preamble.nodes, preamble.edges)
     if not preamble.konect:
+        builder.contradictions += _contradictions(layout)
         builder.doubts += _doubtful_columns(layout, builder)
         builder.notes += _doubtful_weights(layout, builder)
 
@@ -119,23 +122,13 @@ def _check_shape(layout: EdgeLayout) -> None:
                 problem += " Names with spaces need quotes or tabs."
             raise body.document.error(number, problem)
     most = _MOST_UNNAMED_NUMBERS if len(body.top) > 1 else _MOST_IN_A_LONE_ROW
-    if len(first) > most and all(map(is_number, first)):
+    if len(first) > most and all(map(is_number, body.sample[0])):
         raise body.document.error(first_line, f"{len(first):,} numbers are too many for an edge")
 
 
 def _are_bits(row: list[str]) -> bool:
     """Return whether a row holds only 0s and 1s. A long row may start with a name."""
     return len(row) > 2 and set(row[1:] if len(row) > 3 else row) <= {"0", "1"}
-
-
-def _refuse_too_many(body: Table, builder: GraphBuilder) -> None:
-    """Check the limit on edges by counting lines or rows, which is cheaper than building."""
-    document, most = body.document, builder.options.max_edges
-    if document.most_lines > most:
-        if not (body.delimiter and '"' in document.text):  # A quoted cell may run over many lines.
-            starts = (line[0] for line in document.sample if line[0].isalnum())
-            document.check_edge_lines(builder.options, starts, spare=OPENING_ROWS)
-        builder.expect(edges=sum(1 for _ in islice(body.rows(), most + 1)))
 
 
 def _has_arcs(layout: EdgeLayout) -> bool:
@@ -158,13 +151,14 @@ def _doubtful_lines(layout: EdgeLayout, graph: Graph) -> Iterator[str]:
     if layout.header or layout.preamble.konect or not body.opening:
         return
     (number, first), *below = body.opening
+    doubt = f"read line {number} as an edge; if it {{}}, pass --lines {number + 1}.. to skip it"
     if len(first) == 2 and "".join(first).isdecimal() and _may_be_counts(first, below, graph):
-        yield f"read line {number} as an edge; if it counts the nodes and edges, put '# ' before it"
+        yield doubt.format("counts the nodes and edges")
     may_be_names = may_name_the_ends(first) or (below and all(len(name) > 2 for name in first[:2]))
     if may_be_names and all(name in graph and len(graph[name]) == 1 for name in first[:2]):
-        yield f"read line {number} as an edge; if it names the columns, put '# ' before it"
+        yield doubt.format("names the columns")
     if body.delimiter and _may_number_the_columns(first, below, graph):
-        yield f"read line {number} as an edge; if it numbers the columns, put '# ' before it"
+        yield doubt.format("numbers the columns")
     end = _END_MARK.search(body.document.text[-99:])
     if end and not graph.adj.get(int(end[1]), True):
         yield f"read the last line as the node {end[1]}; if it marks the end, delete it"
@@ -193,15 +187,49 @@ def _may_number_the_columns(first: list[str], below: list[Row], graph: Graph) ->
     return comes_again or is_apart or is_a_stray
 
 
+def _contradictions(layout: EdgeLayout) -> Iterator[str]:
+    """Yield the evidence that the rows are something other than edges in the chosen columns."""
+    rows, header = layout.body.sample, layout.header or []
+    if names_the_ends(header) or layout.options.columns:
+        return
+    top = {*header, *split_words(layout.body.document.sample[0])} if header else set()
+    if len({cell for row in rows for cell in row if cell in top and not is_number(cell)}) > 2:
+        yield "the names of its columns also name rows, as in a matrix"
+    hosts = address_rows(layout.body)
+    listed, below = {rows[i][0] for i in hosts}, rows[hosts.stop :]
+    if listed and below and all(listed >= set(split_words(" ".join(row))[:2]) for row in below):
+        yield "its first rows give the host and port of each node"
+    sides = zip(*islice(layout.ends(), len(rows)), strict=True)
+    kinds = {any(map(_FRACTION.fullmatch, side)) for side in sides if all(map(is_number, side))}
+    if len(kinds) > 1 and layout.body.width > 2:
+        yield "one of the two columns of nodes holds fractions, as weights do"
+    if layout.columns.source or header:
+        return
+    long = [row for row in rows if len(row) > 2]
+    words, ends = {row[0] for row in rows}, {cell for row in long for cell in row[1:3]}
+    is_keyword = len({row[0] for row in long}) == 1 and (
+        (len(words) > 1 and len(long) > len(words)) or _KEYWORD.fullmatch(long[0][0])
+    )
+    do_ends_meet = {row[1] for row in long} & {row[2] for row in long}
+    if is_keyword and do_ends_meet and not (words & ends or any(map(is_number, words))):
+        yield f"the word {brief(long[0][0])} recurs in the first column, as a keyword does"
+    arcs = {(row[0], row[1]): row[2:] for row in rows if len(row) == 4 and is_number(row[3])}
+    both = [(cells, arcs.get((v, u), ["", ""])) for (u, v), cells in arcs.items()]
+    differ = both and all(a[0] != b[0] and a[1] == b[1] for a, b in both)
+    if (
+        differ
+        and layout.columns.weight == 2
+        and not sanity_checks.are_times([a[1] for a, _ in both])
+    ):
+        yield "the two directions of each edge agree in column 4, and not in column 3"
+
+
 def _doubtful_columns(layout: EdgeLayout, builder: GraphBuilder) -> Iterator[str]:
     """Yield the signs that the wrong columns were taken for the ends."""
     if not (names_the_ends(layout.header or ()) or _share_a_name(layout)):
         yield from sanity_checks.check_disjoint_columns(
             list(islice(layout.ends(), OPENING_ROWS)), builder.graph
         )
-    starts = {row[0] for row in layout.body.top}
-    if len(starts & set((layout.header or ())[1:])) > 2:
-        yield "the names of the columns also start rows, as in a matrix, but the rest does not fit"
     if not layout.header and 2 in layout.unused_columns():
         words = [row[2] for row in layout.body.top if len(row) > 2 and not is_number(row[2])]
         if name := next((word for word in words if word in builder.graph), None):
@@ -211,7 +239,7 @@ def _doubtful_columns(layout: EdgeLayout, builder: GraphBuilder) -> Iterator[str
 def _doubtful_weights(layout: EdgeLayout, builder: GraphBuilder) -> Iterator[str]:
     """Yield a note if an unnamed third column looks like times or codes rather than weights."""
     is_third = builder.is_weighted and layout.columns.weight == 2
-    if is_third and not (layout.header or builder.options.weight):
+    if is_third and not (layout.header or builder.options.weight or builder.options.columns):
         rows = [row for row in layout.body.sample if len(row) > 2]
         if kind := sanity_checks.other_meaning(rows):
             yield f"the weights look like {kind}; --weight none ignores them"
@@ -219,18 +247,6 @@ def _doubtful_weights(layout: EdgeLayout, builder: GraphBuilder) -> Iterator[str
 
 def _unused_columns(layout: EdgeLayout, builder: GraphBuilder) -> Iterator[str]:
     if unused := layout.unused_columns():
-        usable = (name for i, name in unused.items() if _holds_weights(layout, i))
-        name = None if builder.is_weighted else next(usable, None)
-        advice = f"; {advise(name)}" if name else ""
-        yield f"ignored column {', '.join(unused.values())}{advice}"
-
-
-def _holds_weights(layout: EdgeLayout, column: int) -> bool:
-    if layout.header and names_a_key(layout.header[column]):
-        return False
-    trial = attrs.evolve(layout, columns=attrs.evolve(layout.columns, weight=column))
-    try:
-        trial.scan(islice(layout.body.rows(), _ROWS_EXAMINED), lambda *_: None)
-    except InputError:
-        return False
-    return any(map(is_number, (row[column] for row in layout.body.top if column < len(row))))
+        usable = (name for i, name in unused.items() if layout.holds_numbers(i))
+        name = None if builder.is_weighted and layout.header else next(usable, None)
+        yield f"ignored column {', '.join(unused.values())}{f'; {advise(name)}' if name else ''}"

@@ -19,6 +19,7 @@ _FIELD = re.compile(r'"([^"]*)"(?!\S)|(\([^()]*\)(?!\S)|\{[^{}]*\}$|\S+)')
 _DELIMITERS = "\t;,|"  # Where two fit, the later is more likely part of a name or a number.
 _EXCEL_HINT = re.compile(r'\s*"?sep=(.)"?[,; ]*\n', re.IGNORECASE)
 _QUOTED = re.compile(r'"[^"]*"')
+_NEEDS_CLEANING = re.compile(r'[\s"#%/]')
 _SPACED_COMMENT = re.compile(r"\s*(#+|%+|//)\s")
 # Where an edge list may hold a comma: quotes, brackets, a closing comment, a decimal weight.
 _COMMAS_IN_A_FIELD = re.compile(r'"[^"]*"|\([^()]*\)|\{.*|\s[#%].*')
@@ -106,16 +107,20 @@ def find_delimiter(document: Document) -> str:
 
 def delimited_rows(document: Document, delimiter: str, is_padded: bool = False) -> Iterator[Row]:
     """Yield the non-empty rows of a CSV text. Empty cells at the end stay only if `is_padded`."""
-    lines = enumerate(document.lines(), start=1)
+    lines = document.lines()
     if _EXCEL_HINT.match(document.text):
         next(line for _, line in lines if line.strip())
     for number, line in lines:
+        cells = line.split(delimiter)
+        if cells[-1] and not _NEEDS_CLEANING.search(line):  # Speed: most lines need nothing more.
+            yield number, cells
+            continue
         # A cell may well start with #, so a comment needs a space after its mark, or no cells.
-        if line.lstrip().startswith(COMMENT_MARKS) and (
-            _SPACED_COMMENT.match(line) or delimiter not in line
+        is_marked = line.lstrip().startswith(COMMENT_MARKS)
+        if (is_marked and (_SPACED_COMMENT.match(line) or len(cells) == 1)) or not (
+            is_padded or any(cells)
         ):
             continue
-        cells = line.split(delimiter)
         if '"' in line:
             try:
                 cells = _quoted_cells(line, (below for _, below in lines), delimiter)

@@ -5,15 +5,17 @@ One lenient parser takes JSON, and what Python, numpy, MATLAB and C print or acc
 
 import json
 import re
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Collection, Iterator
 from itertools import chain
 from typing import TypeAlias
 
 import attrs
 
-from emu.graphs.options import OverLimitError, ReadOptions
+from emu.graphs.options import ReadOptions
 from emu.graphs.read.document import Document
 from emu.graphs.read.tables.table import Table
+from emu.graphs.weights import is_number
 
 # Comments, then such as `A = np.array(`, then a bracket.
 _START = re.compile(
@@ -58,7 +60,7 @@ def table_of(document: Document, options: ReadOptions) -> Table | None:
         document = attrs.evolve(document, text=f"[{document.text}]")
     if not (start := _START.match(document.text)):
         return None
-    top = _parse(document, start.end(), options.max_depth)
+    top = _parse(document, start.end(), options)
     if top is None:
         return None
     try:
@@ -72,7 +74,7 @@ def table_of(document: Document, options: ReadOptions) -> Table | None:
     return table if rows or has_heads else None
 
 
-def _parse(document: Document, at: int, max_depth: int) -> _Group | None:
+def _parse(document: Document, at: int, options: ReadOptions) -> _Group | None:
     """Parse the literal that starts at offset `at`, if it is the whole rest of the text."""
     outside = _Group()
     stack = [outside]
@@ -81,8 +83,7 @@ def _parse(document: Document, at: int, max_depth: int) -> _Group | None:
         if kind == "open":
             group.items.append(inner := _Group())
             stack.append(inner)
-            if len(stack) > max_depth + 1:
-                raise OverLimitError(document.name, "depth", max_depth)
+            options.check_depth(document.name, len(stack) - 1)
         elif kind == "close":
             stack.pop()
         elif kind == "numbers":  # Speed: a row of a matrix as one token.
@@ -146,7 +147,7 @@ def _record(entries: dict[str, _Value]) -> list[str]:
 
 
 def _wrapped(entries: dict[str, _Value]) -> tuple[list[list[str]], bool] | None:
-    """Find the table inside {"nodes": [...], "matrix": [[...]]} and the like, and add its names."""
+    """Find the table in a dictionary: under a key such as "matrix", or as its one fitting value."""
     for key, value in entries.items():
         if isinstance(value, _Group) and _holds_a_table(key, value):
             rows, has_heads = _rows(value)
@@ -154,7 +155,17 @@ def _wrapped(entries: dict[str, _Value]) -> tuple[list[list[str]], bool] | None:
             if not has_heads and {len(names)} == {len(rows), *map(len, rows)}:
                 rows = [names, *([name, *row] for name, row in zip(names, rows, strict=True))]
             return rows, has_heads
-    return None
+    if any(map(is_number, entries)):
+        return None
+    inner = [_rows(value) for value in entries.values() if isinstance(value, _Group)]
+    fitting = [table for table in inner if _is_a_graph(table[0], entries)]
+    return fitting[0] if len(fitting) == 1 else None
+
+
+def _is_a_graph(rows: list[list[str]], outer_keys: Collection[str]) -> bool:
+    """Return whether a row's first name recurs in these rows, and no key around them does."""
+    names = Counter(name for row in rows if len(row) > 1 for name in row)
+    return any(names[row[0]] > 1 for row in rows if row) and names.keys().isdisjoint(outer_keys)
 
 
 def _holds_a_table(key: str, value: _Group) -> bool:
@@ -168,7 +179,8 @@ def _holds_a_table(key: str, value: _Group) -> bool:
 
 def _keyed(entries: dict[str, _Value]) -> tuple[list[list[str]], bool]:
     """Convert a dictionary that maps each node to its neighbours to rows."""
-    groups = [value for value in entries.values() if isinstance(value, _Group)]
+    values = [_Group() if value in ("null", "None") else value for value in entries.values()]
+    groups = [value for value in values if isinstance(value, _Group)]
     if len(groups) < len(entries) or {"nodes", "vertices"} & set(entries):
         return [], True
     if all(each.is_dict and list(each.entries()) == list(entries) for each in groups):

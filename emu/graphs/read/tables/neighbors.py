@@ -19,6 +19,8 @@ from emu.graphs.options import ReadOptions
 from emu.graphs.read.tables.cells import WeightCells
 from emu.graphs.read.tables.confidence import FAIR, GOOD, STRONG, SURE, UNLIKELY, WEAK, Confidence
 from emu.graphs.read.tables.counted import counts_in
+from emu.graphs.read.tables.layout import EdgeLayout
+from emu.graphs.read.tables.punctuation import split_words
 from emu.graphs.read.tables.sanity_checks import are_consecutive
 from emu.graphs.read.tables.table import Interpretation, Row, Table, address_fields, address_rows
 from emu.graphs.weights import is_number
@@ -86,6 +88,13 @@ class _Shape:
 def interpretations(table: Table, options: ReadOptions) -> Iterator[Interpretation]:
     if table.is_padded or (table.edge_format == "pairs" and not table.usual) or not table.top:
         return
+    if options.columns:  # One cell lists a node's neighbours.
+        layout = EdgeLayout.of(table, options)
+        u, v = layout.columns.source, layout.columns.target
+        rows = [
+            (i, r[u : u + 1] + split_words("".join(r[v : v + 1]))) for i, r in layout.body.rows()
+        ]
+        table = Table(table.document, rows.__iter__, usual=True, has_heads=True)
     table = _join_multiline(table) or table
     is_literal = table.has_heads and table.usual  # Then its weights come in braces.
     is_marked = not is_literal and any(

@@ -18,7 +18,12 @@ _OPENING = re.compile(
     r"\[?((un)?directed( graph)?|graph|edges|edge list|links|topology|adjacency lists?)[]:]? *\n",
     re.IGNORECASE,
 )
-_CLOSING = re.compile(r"\n *(end( of \w+)?|eof|-1|[$*.])[\s,;]*\Z", re.IGNORECASE)
+_TOTAL = r"(grand )?totale?|sum[am]?e?|somme|gesamt|average|mean|итого|всего|[合总總][计計]"
+_CLOSING = re.compile(
+    r"\n *(?:(end( of \w+)?|eof|-1|[$*.])[\s,;]*"
+    rf"""|[,;\t]*"?(?P<total>{_TOTAL})s?:?"?[ ,;\t][-\d.,;'" \t\xa0]*\d[,;"\s]*)\Z""",
+    re.IGNORECASE,
+)
 
 
 @attrs.define
@@ -43,7 +48,7 @@ class Preamble:
             preamble.directed = kind[1].lower() == "asym"
             preamble.unweighted = kind[2].lower() == "unweighted"
             preamble.dynamic = kind[2].lower() == "dynamic"
-        lines = filter(None, map(str.strip, document.lines()))
+        lines = filter(None, (line.strip() for _, line in document.lines()))
         for comment in takewhile(lambda line: line.startswith(COMMENT_MARKS), lines):
             preamble._learn(comment)
         return preamble
@@ -77,9 +82,10 @@ def strip_frame(document: Document) -> tuple[Document, list[str]]:
         text = text[:above] + text[opening.end() - 1 :]
         notes.append(f"took line {line} for a title")
     closing = _CLOSING.search(text, max(0, len(text) - _LOOKED_AT))
-    if closing and _occurs_once(closing[1], text):
+    if closing and _occurs_once(word := closing[1] or closing["total"], text):
         text = text[: closing.start() + 1]
-        notes.append(f"took {closing[1]!r} for a mark that ends the table")
+        what = "the start of a row of totals" if closing["total"] else "a mark that ends the table"
+        notes.append(f"took {word!r} for {what}, and skipped that line")
     return attrs.evolve(document, text=text) if notes else document, notes
 
 

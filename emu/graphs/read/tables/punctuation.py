@@ -1,6 +1,7 @@
 """Splits lines in which brackets, commas, colons and arrows only separate the fields."""
 
 import re
+from itertools import takewhile
 
 _MARKS = r",;:=|()\[\]{}<>→↔"
 _ARROW = r"<?-+>|<?=+>|--+|[→↔\N{EN DASH}\N{EM DASH}]"
@@ -77,8 +78,8 @@ def split_pairs(line: str) -> list[list[str]]:
     """Return the edges of a line that holds several, like `a-b, b-c` or `0,1; 1,2`."""
     for between in ";", ",", None:
         pieces = _bare(line).strip(" ;,").split(between)
-        pairs = [split_pair(piece) or _two_names(piece) for piece in pieces]
-        if all(pairs):
+        pairs = list(takewhile(bool, (split_pair(each) or _two_names(each) for each in pieces)))
+        if len(pairs) == len(pieces):
             return pairs
     return []
 

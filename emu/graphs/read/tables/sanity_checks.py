@@ -8,9 +8,10 @@ import unicodedata
 from collections.abc import Collection, Iterable, Iterator
 from itertools import islice
 
+from emu.engine.errors import InputError
 from emu.graphs.builder import Graph, GraphBuilder
 from emu.graphs.labels import parse_label
-from emu.graphs.weights import is_number
+from emu.graphs.weights import ERROR_VALUE, is_number
 from emu.support.text.formatting import brief
 
 _FEW_NODES = 4
@@ -21,8 +22,29 @@ _LOOKED_AT = 1000
 _UNIX_TIME = re.compile(r"([6-9]\d{8}|[12]\d{9})(\d{3})?(\.\d*)?")  # From 1989, in s or ms.
 _YEAR_OR_DAY = re.compile(r"(19|20)\d\d([01]\d[0-3]\d)?")
 _FRACTION = re.compile(r"-?\d+\.\d+")
+_SEPARATOR = re.compile(r"[,; ]+")
+_PORT = re.compile(r"[-:./]([a-zA-Z]+[\d/]*\d)$|:\d+$")
 _STRAY_MARK = re.compile(r"[(\[{][^)\]}]*|[^(\[{]*[)\]}]|.*[,;:]|.*-[->].*")
 _BARE_MARK = re.compile(r"=|:|\||<?[-=]+>|--+|[→↔]|```\w*")
+
+
+def refuse_error_values(builder: GraphBuilder) -> None:
+    """Refuse a node that is a spreadsheet's error value, whether the layout was stated or not."""
+    for label in builder.graph:
+        if isinstance(label, str) and ERROR_VALUE.match(label):
+            raise InputError(f"{builder.name} has the error value {label} in place of a node")
+
+
+def contradictions(graph: Graph) -> Iterator[str]:
+    """Yield the reasons for which these names cannot be the nodes that the file means."""
+    names = {str(label) for label in islice(graph, _LOOKED_AT)}
+    lists = sorted(name for name in names if {name} != {*_SEPARATOR.split(name)} <= names)
+    if 3 * len(lists) > len(names):
+        yield f"a cell such as {brief(lists[0])} lists several nodes"
+    owners = {_PORT.sub("", name) for name in names}
+    if _is_nearly_a_matching(graph, 2) and 3 * len(owners) <= 2 * len(names):
+        example = min(names - owners)
+        yield f"names such as {brief(example)} are ports of nodes, so no two edges would meet"
 
 
 def check_graph(graph: Graph) -> Iterator[str]:
@@ -65,7 +87,8 @@ def check_disjoint_columns(pairs: list[tuple[str, str]], graph: Graph) -> Iterat
 def is_plausible(builder: GraphBuilder) -> bool:
     """Return whether a graph is convincing enough to advise the flags that gave it."""
     graph = builder.graph
-    if builder.doubts or not graph.number_of_edges() or 4 * builder.loops > builder.listed_edges:
+    has_many_loops = 4 * builder.loops > builder.listed_edges
+    if builder.doubts or builder.contradictions or not builder.pairs or has_many_loops:
         return False
     weighs_its_nodes = len(graph) > _FEW_EDGES + 1 and _weights(graph) == set(graph)
     ends = islice(graph.edges, _LOOKED_AT)
@@ -97,6 +120,11 @@ def are_times(cells: Collection[str]) -> bool:
     return bool(cells) and all(map(_UNIX_TIME.fullmatch, cells))
 
 
+def is_a_numbering(cells: list[str]) -> bool:
+    """Return whether the cells count up in order, from 0 or 1."""
+    return any(cells == [str(first + i) for i in range(len(cells))] for first in (0, 1))
+
+
 def are_consecutive(names: Iterable[str]) -> bool:
     """Return whether the names are the numbers from 0 or 1 up, with no gap."""
     given = set(names)
@@ -110,19 +138,17 @@ def check_names(graph: Graph) -> Iterator[str]:
     twins = (name for name in names if name.endswith(".0") and parse_label(name[:-2]) in graph)
     if twin := next(twins, None):
         yield f"{twin[:-2]} and {twin} are two nodes, since names stay as they are typed"
-    elif twin := next((name for name in names if _has_lookalike(name, graph)), None):
-        yield f"{twin!a} and {_as_it_looks(twin)!a} look alike, but are two nodes"
     elif len(names) == 1 and len(graph) > _FEW_NODES:
         yield f"every node is a number but {brief(names[0])}, which is read as a name"
-
-
-def _has_lookalike(name: str, graph: Graph) -> bool:
-    return (plain := _as_it_looks(name)) != name and plain in graph
-
-
-def _as_it_looks(name: str) -> str:
-    """Normalise a name's spaces and accents, so that names that look alike become equal."""
-    return unicodedata.normalize("NFC", " ".join(name.split()))
+    seen: dict[str, str] = {}
+    for name in names:
+        twin = seen.setdefault(unicodedata.normalize("NFKC", " ".join(name.split())).lower(), name)
+        if twin != name:
+            if twin.lower() == name.lower():
+                yield f"{twin!r} and {name!r} differ only in case, but are two nodes"
+            else:
+                yield f"{twin!a} and {name!a} look alike, but are two nodes"
+            return
 
 
 def _is_nearly_a_matching(graph: Graph, least_edges: int) -> bool:

@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import islice
-from operator import itemgetter
 
 import attrs
 
@@ -61,8 +60,8 @@ def _candidates(document: Document) -> Iterator[Table]:
         yield Table(document, padded, None, delimiter)
     if has_pairs(document):
         yield in_pairs(document)
-    elif _has_runs_of_pairs(document):
-        yield Table(document, partial(_runs_of_pairs, document), "pairs")
+    elif runs := _runs_of_pairs(document):
+        yield Table(document, runs.__iter__, "pairs")
     if 2 * sum(map(bool, map(_HEADED.match, document.sample))) > len(document.sample):
         has_phrases = _PHRASE_IN_A_LIST.search(sample) is not None
         split = partial(punctuation.split_list, has_phrases=has_phrases)
@@ -108,18 +107,15 @@ def in_pairs(document: Document) -> Table:
     return _by_lines(document, split, "pairs")
 
 
-def _has_runs_of_pairs(document: Document) -> bool:
-    """Return whether the first line holds three or more edges, as `a-b, b-c, c-d` does."""
-    lines = document.sample
-    if not lines or (len(lines) > 1 and "-" not in lines[0]):
-        return False
-    return len(punctuation.split_pairs(next(document.data_lines())[1])) > 2
-
-
-def _runs_of_pairs(document: Document) -> Iterator[Row]:
-    for number, line in document.data_lines():
-        for pair in punctuation.split_pairs(line) or [[line]]:
-            yield number, pair
+def _runs_of_pairs(document: Document) -> list[Row]:
+    """Split lines such as `a-b, b-c, c-d` into edges, if the first line holds three or more."""
+    rows: list[Row] = []
+    if len(document.sample) == 1 or "-" in "".join(document.sample[:1]):
+        for number, line in document.data_lines():
+            rows += [(number, pair) for pair in punctuation.split_pairs(line) or [[line]]]
+            if len(rows) < 3:
+                return []
+    return rows
 
 
 def _by_lines(document: Document, split: _Split, edge_format: str | None = None) -> Table:
@@ -131,8 +127,7 @@ def _by_lines(document: Document, split: _Split, edge_format: str | None = None)
 
 def _number_rows(document: Document, first_line: int) -> Iterator[Row]:
     """Split a text that holds nothing but numbers. This is the fast path for most large files."""
-    lines = islice(document.lines(), first_line - 1, None)
-    return filter(itemgetter(1), enumerate(map(str.split, lines), start=first_line))
+    return ((i, row) for i, line in document.lines() if i >= first_line and (row := line.split()))
 
 
 def _split_in_quotes_too(split: _Split, line: str) -> list[str]:
@@ -160,6 +155,7 @@ def has_pairs(document: Document) -> bool:
 def _is_tabbed_table(lines: list[str]) -> bool:
     """Return whether the lines have a header and single tabs. Several tabs only align columns."""
     header = find_header([fields.split_fields(line) for line in lines])
+    header = find_header(list(map(fields.split_cells, lines))) or header  # A title has no tabs.
     body = lines[header or 0 :]
     if not body or not all("\t" in line for line in body) or "\t\t" in body[0].strip():
         return False

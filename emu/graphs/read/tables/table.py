@@ -52,7 +52,7 @@ class Table:
         """Return enough rows to rate an interpretation, however large the file is."""
         rows, size = [], 0
         for row in self.fields():
-            rows.append(row)
+            rows.append(row[:_SAMPLE_FIELDS])
             if (size := size + len(row)) >= _SAMPLE_FIELDS:
                 break
         return rows
@@ -90,6 +90,7 @@ class Interpretation:
     format: str
     confidence: Confidence
     fill: Callable[[GraphBuilder], None]
+    table: Table | None = None
 
     @classmethod
     def refusal(cls, error: InputError, confidence: Confidence, format: str = "") -> Self:
