@@ -8,13 +8,7 @@ from emu.graphs.weights import is_number
 
 Attributes = dict[str, Any]
 
-_COORDINATES = [
-    ("x", "y"),
-    ("longitude", "latitude"),
-    ("lon", "lat"),
-    ("long", "lat"),
-    ("lng", "lat"),
-]
+_AXES = [("x", "y"), ("longitude", "latitude"), ("lon", "lat"), ("long", "lat"), ("lng", "lat")]
 _TRUTHS = {"true": True, "false": False}
 
 
@@ -48,7 +42,7 @@ def _position(attributes: Attributes) -> tuple[float, float] | None:
     if "pos" in attributes and (point := _point(attributes["pos"])):
         return point
     named = {str(key).lower(): value for key, value in attributes.items()}
-    points = (_point((named[x], named[y])) for x, y in _COORDINATES if x in named and y in named)
+    points = (_point((named[x], named[y])) for x, y in _AXES if x in named and y in named)
     return next(filter(None, points), None)
 
 

@@ -1,6 +1,6 @@
 """Builds a simple undirected graph from listed nodes and edges, and notes what was changed."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
 import attrs
@@ -50,12 +50,8 @@ class GraphBuilder:
         self.notes: list[str] = []
         self.doubts: list[str] = []  # Notes that speak against the way the file was read.
         self.contradictions: list[str] = []  # Reasons to refuse a layout that is only guessed.
-        self.listed_edges = 0
-        self.loops = 0
-        self.is_directed = False
-        self.expects_both_ways = False
-        self._given_weights = 0
-        self._weights_differed = False
+        self.listed_edges = self.loops = self._given_weights = 0
+        self.is_directed = self.expects_both_ways = self._weights_differed = False
 
     @property
     def is_weighted(self) -> bool:
@@ -72,25 +68,17 @@ class GraphBuilder:
 
     def check_index(self, graphs: int) -> None:
         """Check `--index` against the number of graphs in the file, and note any others."""
-        index = self.options.index
-        if not graphs:
-            raise InputError(f"{self.name} holds no graph")
-        if index >= graphs:
-            held, most = (f"{graphs:,} graphs", "at most ") if graphs > 1 else ("one graph", "")
-            raise InputError(f"{self.name} holds {held}, so --index must be {most}{graphs - 1}")
+        self.options.check_index(self.name, graphs)
         if graphs > 1:
-            which = f"the one at index {index}" if index else "the first"
-            self.notes.append(
-                f"read {which} of {graphs:,} graphs; --index 0 to {graphs - 1} picks another"
-            )
+            which = f"the one at index {self.options.index}" if self.options.index else "the first"
+            others = f"--index 0 to {graphs - 1} picks another"
+            self.notes.append(f"read {which} of {graphs:,} graphs; {others}")
 
     def weight(self, text: str) -> Weight | None:
         return None if self.options.ignores_weights else parse_weight(text)
 
     def add_node(self, label: Hashable, attributes: dict[str, Any] | None = None) -> None:
-        self.graph.add_node(label)
-        if attributes:
-            self.graph.nodes[label].update(attributes)
+        self.graph.add_nodes_from([(label, attributes or {})])
         self.expect(nodes=len(self.graph))
 
     def add_edge(self, u: Hashable, v: Hashable, weight: Weight | None = None) -> None:
@@ -109,23 +97,31 @@ class GraphBuilder:
         if not self.listed_edges % _CHECK_EVERY:  # Speed: `finish` makes the exact check.
             self.expect(len(links), self.listed_edges)
 
+    def add_declared_nodes(self, n: int, may_start_at_0: bool = False) -> None:
+        """Add those of a header's `n` numbered nodes that the body has not named."""
+        first = 0 if 0 in self.graph and n not in self.graph else 1
+        stray = next((label for label in self.graph if label not in range(first, first + n)), None)
+        if stray is None or len(self.graph) != n:  # Otherwise all n are there, numbered with gaps.
+            self.graph.add_nodes_from(range(first, first + n))
+        if stray is not None:
+            found = f"there is a node {stray}; read {counted(len(self.graph), 'node')}"
+            self.notes.append(f"the header says {counted(n, 'node')}, but {found}")
+        elif first == 0 and not may_start_at_0:
+            self.notes.append("the nodes are numbered from 0, where the format starts at 1")
+
     def compare_with_header(self, nodes: int | None = None, edges: int | None = None) -> None:
         """Add a note if the counts that a header declares differ from what was read."""
-
-        def disagree(declared: str, found: str) -> None:
-            self.notes.append(f"the header says {declared}, but the file {found}")
-
+        disagreement = "the header says {}, but the file {} {:,}".format
         if nodes is not None and nodes != len(self.graph):
-            disagree(counted(nodes, "node"), f"has {len(self.graph):,}")
+            self.notes.append(disagreement(counted(nodes, "node"), "has", len(self.graph)))
             words = [label for label in self.graph if isinstance(label, str)]
             if len(words) == 1 and len(self.graph) == nodes + 1:
                 self.contradictions.append(f"{brief(words[0])} would be one node too many")
         # A header counts lines, or the pairs of nodes with or without the loops.
-        if edges is None or edges == self.listed_edges:
-            return
-        if edges - self.pairs not in (0, self.loops):
-            found = self.pairs if self.expects_both_ways else self.listed_edges
-            disagree(counted(edges, "edge"), f"lists {found:,}")
+        pairs = self.pairs
+        if edges is not None and edges not in (self.listed_edges, pairs, pairs + self.loops):
+            found = pairs if self.expects_both_ways else self.listed_edges
+            self.notes.append(disagreement(counted(edges, "edge"), "lists", found))
 
     def finish(self, format: str) -> LoadedGraph:
         """Check the limits, give weight 1 to edges that lack one, and return the graph."""
@@ -138,25 +134,22 @@ class GraphBuilder:
         if weighted and self._given_weights < self.listed_edges:
             for _, _, attributes in self.graph.edges(data=True):
                 attributes.setdefault("weight", 1)
-        changes = ["; ".join(changes)] if (changes := self._changes()) else []
-        notes = (*changes, *self.notes)
+        notes = tuple(filter(None, ["; ".join(self._changes()), *self.notes]))
         return LoadedGraph(self.graph, self.name, format, weighted, notes)
 
-    def _changes(self) -> list[str]:
+    def _changes(self) -> Iterator[str]:
         """Describe the loops, directions, repeats and missing weights that were dealt with."""
-        changes = []
         if self.loops:
-            changes.append(f"dropped {counted(self.loops, 'loop')}")
+            yield f"dropped {counted(self.loops, 'loop')}"
         listed, pairs = self.listed_edges - self.loops, self.pairs
         if self.is_directed and listed < 2 * pairs:
-            changes.append("dropped the direction of arcs that have no reverse")
+            yield "dropped the direction of arcs that have no reverse"
         repeats = listed - pairs * (2 if self.expects_both_ways else 1)
         if repeats > 0:
             keeping = ", keeping the lightest weight" if self._weights_differed else ""
-            changes.append(f"merged {counted(repeats, 'repeated or reverse edge')}{keeping}")
+            yield f"merged {counted(repeats, 'repeated or reverse edge')}{keeping}"
         elif self._weights_differed:
-            changes.append("kept the lighter weight where the two ends of an edge disagree")
+            yield "kept the lighter weight where the two ends of an edge disagree"
         if 0 < self._given_weights < self.listed_edges:
             missing = counted(self.listed_edges - self._given_weights, "edge")
-            changes.append(f"gave weight 1 to {missing} without one")
-        return changes
+            yield f"gave weight 1 to {missing} without one"

@@ -10,7 +10,7 @@ from emu.engine.errors import InputError
 from emu.graphs.attributes import with_position
 from emu.graphs.builder import Graph, GraphBuilder, LoadedGraph
 from emu.graphs.options import ReadOptions
-from emu.graphs.weights import Weight, plain_weight, unused_weights, weight_key
+from emu.graphs.weights import plain_weight, unused_weights, weight_key
 from emu.support.loading.libraries import is_numpy
 
 
@@ -24,7 +24,7 @@ def from_networkx(graph: Graph, options: ReadOptions, format: str = "networkx") 
     has_unused = keys and key is None and not options.weight
     notes = tuple(unused_weights(edge for *_, edge in graph.edges(data=True))) if has_unused else ()
 
-    if _has_plain_nodes(graph) and _has_plain_edges(graph, keys, key):
+    if _is_plain(graph, keys, key):
         # Speed: a graph that the rules would not change is shared as a view, not copied.
         options.check_size(name, len(graph), graph.number_of_edges())
         return LoadedGraph(graph.copy(as_view=True), name, format, key is not None, notes)
@@ -35,7 +35,12 @@ def from_networkx(graph: Graph, options: ReadOptions, format: str = "networkx") 
     for label, attributes in graph.nodes(data=True):
         builder.add_node(_plain_label(label), with_position(attributes))
     for u, v, attributes in graph.edges(data=True):
-        weight = None if key is None else _weight(u, v, attributes.get(key), name)
+        try:
+            value = None if key is None else attributes.get(key)
+            weight = None if value is None else plain_weight(value)
+        except InputError as error:
+            problem = f"{error}. --weight none ignores the weights."
+            raise InputError(f"{name}, edge {u} - {v}: {problem}") from None
         builder.add_edge(_plain_label(u), _plain_label(v), weight)
     return builder.finish(format)
 
@@ -47,9 +52,8 @@ def _refuse_lookalike_labels(graph: Graph, name: str) -> None:
     seen: dict[str, Hashable] = {}
     for label in map(_plain_label, graph):
         if (other := seen.setdefault(str(label), label)) is not label:
-            raise InputError(
-                f"{name} has two nodes that print alike, {other!r} and {label!r}. Rename one."
-            )
+            twins = f"{other!r} and {label!r}"
+            raise InputError(f"{name} has two nodes that print alike, {twins}. Rename one.")
 
 
 def _edge_keys(graph: Graph) -> set[str]:
@@ -60,32 +64,17 @@ def _edge_keys(graph: Graph) -> set[str]:
     return {key for _, links in graph.adjacency() for edge in links.values() for key in edge}
 
 
-def _weight(u: Hashable, v: Hashable, value: object, name: str) -> Weight | None:
-    try:
-        return None if value is None else plain_weight(value)
-    except InputError as error:
-        problem = f"{error}. --weight none ignores the weights."
-        raise InputError(f"{name}, edge {u} - {v}: {problem}") from None
-
-
-def _has_plain_nodes(graph: Graph) -> bool:
-    return bool(graph) and all(
-        _plain_label(label) is label and with_position(attributes) is attributes
-        for label, attributes in graph.nodes(data=True)
-    )
-
-
-def _has_plain_edges(graph: Graph, keys: set[str], key: str | None) -> bool:
-    """Return whether the edges are already simple, undirected and validly weighted."""
-    if type(graph) is not nx.Graph or nx.number_of_selfloops(graph):
+def _is_plain(graph: Graph, keys: set[str], key: str | None) -> bool:
+    """Return whether a graph is already simple and undirected, with plain labels and weights."""
+    if type(graph) is not nx.Graph or not graph or nx.number_of_selfloops(graph):
         return False
-    if key is None:
-        return "weight" not in keys
+    nodes = graph.nodes(data=True)
+    if not all(_plain_label(v) is v and with_position(data) is data for v, data in nodes):
+        return False
+    if key != "weight":
+        return key is None and "weight" not in keys
     weights = (attributes.get("weight") for _, _, attributes in graph.edges(data=True))
-    return key == "weight" and all(
-        type(weight) is int or (type(weight) is float and math.isfinite(weight))
-        for weight in weights
-    )
+    return all(type(w) is int or (type(w) is float and math.isfinite(w)) for w in weights)
 
 
 def _plain_label(label: Any) -> Hashable:

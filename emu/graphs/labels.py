@@ -3,9 +3,11 @@
 import functools
 import re
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Generic, TypeVar
 
+from emu.engine.errors import InputError
+from emu.support.text.formatting import brief
 from emu.support.text.ordering import natural_order
 from emu.support.text.suggestions import unknown
 
@@ -18,6 +20,20 @@ _CANONICAL_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,600}")
 def parse_label(text: str) -> int | str:
     """Parse text as an int if that prints the same again, so that "7" and "007" stay two nodes."""
     return int(text) if _CANONICAL_INTEGER.fullmatch(text) else text
+
+
+def whole(text: str, meaning: str = "a node's number") -> int:
+    """Parse a non-negative integer. `meaning` says in the error what was expected."""
+    if text.isdecimal() and len(text) <= 100:
+        return int(text)
+    raise InputError(f"expected {meaning}, but found {brief(text)}")
+
+
+def ends(fields: list[str], parse: Callable[[str], int] = whole) -> tuple[int, int]:
+    """Parse the first two fields of a line as the numbers of an edge's two nodes."""
+    if len(fields) < 2:
+        raise InputError("an edge needs two nodes. Is the file cut off?")
+    return parse(fields[0]), parse(fields[1])
 
 
 class LabelIndex(Generic[Label]):

@@ -37,10 +37,8 @@ def load_graph(source: GraphSource, options: ReadOptions = _DEFAULTS) -> LoadedG
             return _load_file_or_spec(source, options)
         case os.PathLike():
             return _load_file(Path(source), options)
-    raise InputError(
-        "a graph is a networkx graph, a path or a spec such as 'ring:n=16',"
-        f" not {type(source).__name__}"
-    )
+    expected = "a networkx graph, a path or a spec such as 'ring:n=16'"
+    raise InputError(f"a graph is {expected}, not {type(source).__name__}")
 
 
 def _load_file_or_spec(text: str, options: ReadOptions) -> LoadedGraph:

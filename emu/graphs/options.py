@@ -1,6 +1,5 @@
 """The options that say how a graph is read and how large it may be."""
 
-import re
 import sys
 from typing import Any
 
@@ -36,29 +35,19 @@ def _columns(value: object) -> tuple[str, ...]:
     """Parse `from,to,km` or `[2, 3]` into the names or numbers of two or three columns."""
     given = value if isinstance(value, list | tuple) else str(value).split(",")
     names = tuple(str(name).strip() for name in given)
-    if names and not (len(set(names)) == len(names) in (2, 3) and all(names)):
-        raise InputError(
-            "columns must name the source, the target and perhaps the weight, by header or by"
-            f" number, as in from,to,km or 2,3. It is {value!r}."
-        )
+    if len(names) not in (0, 2, 3) or len(set(names) - {""}) < len(names):
+        expected = "the source, the target and perhaps the weight, as in from,to,km or 2,3"
+        raise InputError(f"columns must be {expected}, not {value!r}")
     return names
 
 
-def _lines(value: object) -> tuple[range, ...]:
+def line_ranges(value: object) -> list[range]:
     """Parse `1,4..9,12..` into ranges of line numbers."""
-    if isinstance(value, tuple) and all(isinstance(each, range) for each in value):
-        return value
-    ranges = []
-    for part in re.sub(r"(?<=\d)-", "..", str(value)).split(","):
-        first, last = parse_range(part) or (0, 0)
-        ranges.append(
-            range(1 if first is None else first, sys.maxsize if last is None else last + 1)
-        )
-    if not all(each and each.start > 0 for each in ranges):
-        raise InputError(
-            f"lines must be a range such as 4..20 or 4.., counted from 1, not {value!r}"
-        )
-    return tuple(ranges)
+    ends = (parse_range(part) or (0, 0) for part in str(value).replace("-", "..").split(","))
+    ranges = [range(1 if a is None else a, sys.maxsize if b is None else b + 1) for a, b in ends]
+    if not all(each and each.start for each in ranges):
+        raise InputError(f"lines must be a range from 1 up, such as 4..20 or 4.., not {value!r}")
+    return ranges
 
 
 @attrs.frozen(kw_only=True)
@@ -73,7 +62,7 @@ class ReadOptions:
     format: str | None = attrs.field(default=None, validator=_text)
     weight: str | None = attrs.field(default=None, validator=_text)
     columns: tuple[str, ...] = attrs.field(default=(), converter=_columns)
-    lines: tuple[range, ...] = attrs.field(default=(), converter=_lines)
+    lines: str | None = attrs.field(default=None, validator=_text)
     encoding: str | None = attrs.field(default=None, validator=_text)
     index: int = attrs.field(default=0, validator=_count)
     max_nodes: int = attrs.field(default=5_000_000, validator=_count)
@@ -92,6 +81,10 @@ class ReadOptions:
         if edges > self.max_edges:
             raise OverLimitError(name, "edges", self.max_edges)
 
-    def check_depth(self, name: str, depth: int) -> None:
-        if depth > self.max_depth:
-            raise OverLimitError(name, "depth", self.max_depth)
+    def check_index(self, name: str, graphs: int) -> None:
+        """Refuse an `--index` that is beyond the number of graphs in a file."""
+        if not graphs:
+            raise InputError(f"{name} holds no graph")
+        if self.index >= graphs:
+            held, most = (f"{graphs:,} graphs", "at most ") if graphs > 1 else ("one graph", "")
+            raise InputError(f"{name} holds {held}, so --index must be {most}{graphs - 1}")

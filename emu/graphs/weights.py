@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from itertools import chain
 from numbers import Integral
 from typing import Any
 
@@ -52,12 +53,14 @@ def weight_key(keys: Collection[str], options: ReadOptions, name: str) -> str | 
 def unused_weights(edges: Iterable[Mapping[str, Any]]) -> Iterator[str]:
     """Yield a note for an unweighted graph whose edges have a numeric attribute."""
     is_numeric: dict[str, bool] = {}
-    for edge in edges:
-        for key, value in edge.items():
-            if is_numeric.get(key, True) and value is not None:
-                is_numeric[key] = _is_a_weight(value)
-    usable = [key for key, fits in is_numeric.items() if fits and isinstance(key, str)]
-    if names := [key for key in usable if not names_a_key(key)][:_MOST_NAMED]:
+    for key, value in chain.from_iterable(edge.items() for edge in edges):
+        if is_numeric.get(key, isinstance(key, str)) and value is not None:
+            try:
+                plain_weight(value)
+                is_numeric[key] = not (isinstance(value, bool) or names_a_key(key))
+            except WeightError:
+                is_numeric[key] = False
+    if names := [key for key in is_numeric if is_numeric[key]][:_MOST_NAMED]:
         yield f"the graph is unweighted, but its edges have {', '.join(names)}; {advise(names[0])}"
 
 
@@ -119,14 +122,6 @@ def plain_weight(value: Any) -> Weight:
     if not math.isfinite(weight):
         raise _not_a_weight(value)
     return weight
-
-
-def _is_a_weight(value: object) -> bool:
-    try:
-        plain_weight(value)
-    except WeightError:
-        return False
-    return not isinstance(value, bool)
 
 
 def _not_a_weight(value: object) -> WeightError:

@@ -25,7 +25,6 @@ from emu.support.text.suggestions import unknown
 _Parser = Callable[[str], object]
 
 _FUNCTION_SPEC = re.compile(r"\s*(.+?\.py):(.*)", re.IGNORECASE)
-_WHOLE = re.compile(r"[0-9]{1,100}")
 
 
 def is_spec(text: str) -> bool:
@@ -133,9 +132,9 @@ def _with_weights(graph: Graph, bounds: tuple[int, int], seed: int) -> Graph:
     return graph
 
 
-def _whole(text: str, least: int) -> int:
+def _whole(text: str, least: int = 1) -> int:
     digits = text.replace("_", "")
-    if not _WHOLE.fullmatch(digits) or int(digits) < least:
+    if not re.fullmatch(r"[0-9]{1,100}", digits) or int(digits) < least:
         raise ValueError(f"a whole number from {least} up")
     return int(digits)
 
@@ -154,9 +153,8 @@ def _range(text: str) -> tuple[int, int]:
     raise ValueError("a rising range of whole numbers such as 1..100")
 
 
-_positive = partial(_whole, least=1)
 _PARSERS: dict[str, _Parser] = {
-    **dict.fromkeys(["n", "m", "rows", "cols", "arity", "clique", "left", "right"], _positive),
+    **dict.fromkeys(["n", "m", "rows", "cols", "arity", "clique", "left", "right"], _whole),
     **dict.fromkeys(["d", "tail", "seed"], partial(_whole, least=0)),
     "p": partial(_real, most=1, expected="a probability from 0 to 1"),
     "r": partial(_real, most=math.inf, expected="a distance from 0 up"),

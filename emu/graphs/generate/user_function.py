@@ -78,10 +78,8 @@ class GraphFunction:
             for u, v, *weight in edges:
                 graph.add_edge(u, v, **({"weight": weight[0]} if weight else {}))
         except (TypeError, ValueError):
-            raise InputError(
-                f"{self.name} returned {brief(edges)}. Return a networkx graph, or a list of edges"
-                " such as (0, 1) or (0, 1, 2.5)."
-            ) from None
+            advice = "Return a networkx graph, or a list of edges such as (0, 1) or (0, 1, 2.5)."
+            raise InputError(f"{self.name} returned {brief(edges)}. {advice}") from None
         return graph
 
 

@@ -1,15 +1,15 @@
 """The decoded text of a graph file, with access by line and errors that name a line."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from itertools import compress, islice
-from typing import Self
+from typing import Any, Self
 
 import attrs
 
 from emu.engine.errors import InputError
-from emu.graphs.options import OverLimitError
+from emu.graphs.options import OverLimitError, ReadOptions, line_ranges
 from emu.graphs.weights import WeightError
 
 _BLOCK = 1 << 16
@@ -21,7 +21,7 @@ COMMENT_MARKS = ("#", "%", "//")
 
 @attrs.frozen
 class Document:
-    """The text of a graph file, with the file's name and extension.
+    """The text of a graph file, with the file's name, its extension and how to read it.
 
     `command` has the words of an `emu graph` command for the file, to which advice adds flags.
     A text that `is_converted` from another notation has no line numbers that the user knows.
@@ -29,6 +29,7 @@ class Document:
 
     name: str
     suffix: str
+    options: ReadOptions
     command: tuple[object, ...] = ()
     text: str = attrs.field(default="", repr=False)
     is_converted: bool = False
@@ -43,15 +44,22 @@ class Document:
             yield from numbered if blank_too else compress(numbered, lines)
             start, number = end, number + len(lines)
 
-    def only_lines(self, ranges: Sequence[range]) -> Self:
-        """Blank the lines outside of these ranges, so that the others keep their numbers."""
+    def only_lines(self, ranges: str) -> Self:
+        """Blank the lines outside of ranges such as `4..20`, so the others keep their numbers."""
         lines = self.text.split("\n")
         kept = [""] * len(lines)
-        for each in ranges:
+        for each in line_ranges(ranges):
             kept[each.start - 1 : each.stop - 1] = lines[each.start - 1 : each.stop - 1]
         if not any(kept):
-            raise InputError(f"{self.name} has no text in the lines that --lines selects")
+            raise InputError(f"{self.name} has no text in the lines {ranges}")
         return attrs.evolve(self, text="\n".join(kept).rstrip("\n") + "\n")
+
+    def with_options(self, **changes: Any) -> Self:
+        return attrs.evolve(self, options=attrs.evolve(self.options, **changes))
+
+    def check_depth(self, depth: int) -> None:
+        if depth > self.options.max_depth:
+            raise OverLimitError(self.name, "depth", self.options.max_depth)
 
     def data_lines(self) -> Iterator[tuple[int, str]]:
         """Yield the number and text of each line that is neither blank nor a comment."""

@@ -13,13 +13,7 @@ from emu.graphs.read.files import read_file
 _SMALL_FILE_BYTES = 16_000_000
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "UTF-32",
-    codecs.BOM_UTF32_BE: "UTF-32",
-    codecs.BOM_UTF16_LE: "UTF-16",
-    codecs.BOM_UTF16_BE: "UTF-16",
-    codecs.BOM_UTF8: "UTF-8",
-}
+_WITH_BYTE_ORDER_MARKS = ("UTF-32-LE", "UTF-32-BE", "UTF-16-LE", "UTF-16-BE", "UTF-8")
 _BINARY_KINDS = {
     rb"PK\x03\x04": "a zip archive or an Excel workbook. Unpack it, or save the sheet as text",
     rb"\xd0\xcf\x11\xe0": "an Excel workbook or other Office file. Save the sheet as text",
@@ -106,8 +100,8 @@ def guess_encoding(data: bytes) -> str | None:
 
 def _declared_encoding(data: bytes) -> str | None:
     """Return the encoding that a byte order mark, zero bytes or an XML declaration show."""
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if data.startswith(mark):
+    for encoding in _WITH_BYTE_ORDER_MARKS:
+        if data.startswith("\ufeff".encode(encoding)):
             return encoding
     # Without a mark, UTF-16 shows in the zero half of each digit, space and line end.
     even, odd = data[0:4096:2], data[1:4096:2]

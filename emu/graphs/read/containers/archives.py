@@ -21,6 +21,7 @@ from emu.graphs.read import files
 # A few small members are read on trial, to see which of them are graphs.
 SMALL = 250_000
 MOST_TRIED = 100
+_DAMAGE = (zipfile.BadZipFile, tarfile.TarError, zlib.error, EOFError)
 _MOST_FILES = 20_000
 # What SNAP, KONECT, Network Repository and others ship beside a graph.
 _NOT_A_GRAPH = re.compile(
@@ -99,18 +100,7 @@ def _reporting_damage(name: str) -> Iterator[None]:
     """Turn the many exceptions of zipfile and tarfile into one `InputError`."""
     try:
         yield
-    except InputError:
-        raise
-    except (
-        zipfile.BadZipFile,
-        tarfile.TarError,
-        zlib.error,
-        EOFError,
-        ValueError,
-        OverflowError,
-        NotImplementedError,
-    ) as error:
+    except (*_DAMAGE, ValueError, OverflowError, NotImplementedError) as error:
         problem = str(error).partition("\n")[0].removesuffix(":")
-        raise InputError(
-            f"{name} is a damaged archive, or is cut off ({problem}). Download it again."
-        ) from None
+        message = f"{name} is a damaged archive, or is cut off ({problem}). Download it again."
+        raise InputError(message) from None

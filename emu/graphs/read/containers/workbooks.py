@@ -6,6 +6,7 @@ process if that fails. A file of 5 kB can ask for gigabytes, so it is read in a 
 
 import io
 import re
+import struct
 from functools import partial
 from zipfile import ZipFile
 
@@ -22,7 +23,6 @@ from emu.support.isolation.limits import Cause, Died, Limits
 
 _LEAST_MEMORY = 100_000_000
 _CPU_SECONDS = 120
-_SHEET = re.compile(r"xl/worksheets/.*\.xml|content\.xml")
 _NO_VALUE = b"#FORMULA! (a formula whose value was not saved)"
 _ERROR_CELLS = {
     rb'(<(?:\w+:)?c [^<>]*)t="e"': rb'\1t="str"',
@@ -33,15 +33,15 @@ _ERROR_CELLS = {
     rb"<table:table-cell(?![^<>]*value-type)(?=[^<>]*table:formula)": rb"\g<0> office:value-type="
     rb'"string" office:string-value="' + _NO_VALUE + b'"',
 }
+# The records BOOLERR and FORMULA of an .xls file, where they hold an error.
+_XLS_ERROR = re.compile(rb"(?s)\x05\x02\x08\0(....)...\x01|\x06\0..(....)..\x02.....\xff\xff")
 _NEEDS_QUOTES = re.compile(r'[",;|\t\r\n]')
 
 
 def sheets(data: bytes, name: str, options: ReadOptions) -> list[InnerFile]:
     """List the visible sheets that are not empty, each as a CSV file."""
     if data.startswith(b"PK"):
-        archives.files_in_zip(
-            data, name, options
-        )  # Only to hold the sizes of its parts to the limit.
+        archives.files_in_zip(data, name, options)  # This holds its parts to the limit.
     limits = Limits(cpu_seconds=_CPU_SECONDS, memory_bytes=max(options.max_bytes, _LEAST_MEMORY))
     with Child(fork=True) as child:
         texts = child.ask(partial(_texts, data, name, options.max_bytes), limits)
@@ -52,9 +52,7 @@ def sheets(data: bytes, name: str, options: ReadOptions) -> list[InnerFile]:
             raise MemoryError  # The machine's cap came before ours.
     if not isinstance(texts, dict):
         raise OverLimitError(f"{name}, once unpacked,", "bytes", options.max_bytes)
-    return [
-        InnerFile(title, ".csv", len(text), partial(iter, [text])) for title, text in texts.items()
-    ]
+    return [InnerFile(key, ".csv", len(text), partial(iter, [text])) for key, text in texts.items()]
 
 
 def _texts(data: bytes, name: str, max_bytes: int) -> dict[str, bytes] | None:
@@ -62,8 +60,10 @@ def _texts(data: bytes, name: str, max_bytes: int) -> dict[str, bytes] | None:
     import python_calamine as calamine  # Speed: few runs need it.
 
     texts, size = {}, 0
+    matches = () if data.startswith(b"PK") else _XLS_ERROR.findall(data)
+    xls_errors = {struct.unpack("<HH", a or b) for a, b in matches}  # Rows and columns, from 0.
     try:
-        workbook = calamine.CalamineWorkbook.from_filelike(_with_errors_as_text(data))
+        workbook = calamine.CalamineWorkbook.from_filelike(io.BytesIO(_with_errors_as_text(data)))
         for about in workbook.sheets_metadata:
             is_shown = about.visible == calamine.SheetVisibleEnum.Visible
             if not is_shown or about.typ != calamine.SheetTypeEnum.WorkSheet:
@@ -71,9 +71,9 @@ def _texts(data: bytes, name: str, max_bytes: int) -> dict[str, bytes] | None:
             sheet, text = workbook.get_sheet_by_name(about.name), io.BytesIO()
             if sheet.start is None:
                 continue
-            for number, row in enumerate(sheet.iter_rows(), start=1):
+            for i, row in enumerate(sheet.iter_rows()):
                 cells = [] if row.count("") == len(row) else enumerate(row, sheet.start[1])
-                line = _line([_text(cell, column, number) for column, cell in cells])
+                line = _line([_text(cell, i, j, (i, j) in xls_errors) for j, cell in cells])
                 size += text.write(line.encode(errors="replace"))
                 if size > max_bytes:
                     return None
@@ -88,33 +88,30 @@ def _texts(data: bytes, name: str, max_bytes: int) -> dict[str, bytes] | None:
 def _line(cells: list[str]) -> str:
     if len(cells) == 1:  # Lines of text that were pasted into one column.
         return f"{cells[0]}\n"
-    quoted = (
-        '"' + cell.replace('"', '""') + '"' if _NEEDS_QUOTES.search(cell) else cell
-        for cell in cells
-    )
+    quoted = ('"' + c.replace('"', '""') + '"' if _NEEDS_QUOTES.search(c) else c for c in cells)
     return ",".join(quoted) + "\n"
 
 
-def _text(cell: object, column: int, row: int) -> str:
+def _text(cell: object, row: int, column: int, is_error: bool) -> str:
     """Write a cell as text. An error value gets its address, for the message that refuses it."""
-    if isinstance(cell, str) and ERROR_VALUE.match(cell):
+    if isinstance(cell, str) and (ERROR_VALUE.match(cell) or (is_error and not cell)):
         high, low = divmod(column, 26)
-        return f"{cell} in cell {chr(64 + high) if high else ''}{chr(65 + low)}{row}"
+        letters = (chr(64 + high) if high else "") + chr(65 + low)
+        return f"{cell or '#ERROR!'} in cell {letters}{row + 1}"
     return f"{cell:.0f}" if isinstance(cell, float) and cell.is_integer() else str(cell)
 
 
-def _with_errors_as_text(data: bytes) -> io.BytesIO:
+def _with_errors_as_text(data: bytes) -> bytes:
     """Rewrite error cells and formulas without a value as text, which calamine reads as empty."""
     if not data.startswith(b"PK"):
-        return io.BytesIO(data)
+        return data
     with ZipFile(io.BytesIO(data)) as old, ZipFile(copy := io.BytesIO(), "w") as new:
         for name in dict.fromkeys(old.namelist()):
             part = old.read(name)
-            for pattern, text in _ERROR_CELLS.items() if _SHEET.fullmatch(name) else ():
+            for pattern, text in _ERROR_CELLS.items():
                 part = re.sub(pattern, text, part)
             new.writestr(name, part)
-    copy.seek(0)
-    return copy
+    return copy.getvalue()
 
 
 def _damaged(name: str, problem: object) -> InputError:

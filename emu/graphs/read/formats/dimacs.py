@@ -5,8 +5,8 @@ import re
 from emu.engine.errors import InputError
 from emu.graphs.attributes import guess_value, with_position
 from emu.graphs.builder import GraphBuilder
+from emu.graphs.labels import ends, whole
 from emu.graphs.read.document import Document
-from emu.graphs.read.numbered import add_declared_nodes, ends, whole
 from emu.support.text.formatting import brief
 
 _NOT_GRAPHS = {"cnf": "a formula", "wcnf": "a formula", "hs": "a hypergraph", "htd": "a hypergraph"}
@@ -43,13 +43,11 @@ def read(document: Document, builder: GraphBuilder) -> None:
                 case ["v", node, x, y, *_]:
                     builder.add_node(whole(node), with_position({"pos": (x, y)}))
                 case [first, *_] if first not in ("d", "x", "v", "n") and first[0] != "c":
-                    raise InputError(
-                        f"{brief(line.strip())} is not a line of a DIMACS or PACE graph"
-                    )
+                    raise InputError(f"{brief(line.strip())} is not a line of DIMACS or PACE")
     if nodes is None:
         builder.notes.append("there is no `p` line, so nodes without edges are unknown")
     else:
-        add_declared_nodes(builder, nodes)
+        builder.add_declared_nodes(nodes)
     builder.compare_with_header(edges=edges)
 
 

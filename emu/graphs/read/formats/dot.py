@@ -73,26 +73,22 @@ class _Tokens:
             self.kind = self._text.lower()
         elif group == "quoted":
             self._text = _ESCAPE.sub(lambda pair: _ESCAPES.get(pair[0], pair[0]), self._text)
-        elif group == "html":
-            self._take_html()
         elif group == "end":
             self.kind = _END
-        elif group == "stray":
-            raise self._stray()
+        elif group == "stray" or (group == "html" and not self._take_html()):
+            if self._text in _UNCLOSED:
+                raise self._error(f"{_UNCLOSED[self._text]} never closes. Is the file cut off?")
+            raise self._error(f"unexpected {self._text!r}. A name that holds it needs quotes.")
 
-    def _take_html(self) -> None:
+    def _take_html(self) -> bool:
+        """Move past the angle bracket that closes an HTML string, if there is one."""
         depth = 0
         for angle in _ANGLE.finditer(self._document.text, self.place):
             depth += 1 if angle[0] == "<" else -1
             if not depth:
                 self._text, self._end = self._document.text[self._end : angle.start()], angle.end()
-                return
-        raise self._stray()
-
-    def _stray(self) -> InputError:
-        if self._text in _UNCLOSED:
-            return self._error(f"{_UNCLOSED[self._text]} never closes. Is the file cut off?")
-        return self._error(f"unexpected {self._text!r}. A name that holds it needs quotes.")
+                return True
+        return False
 
     def _error(self, problem: str) -> InputError:
         return self._document.error(self._document.line_at(self.place), problem)
@@ -109,15 +105,11 @@ class _Scope:
 
 
 def read(document: Document, builder: GraphBuilder) -> None:
-    tokens = _Tokens(document)
-    graphs = 0
+    tokens, graphs = _Tokens(document), 0
     while tokens.kind != _END:
         is_chosen = graphs == builder.options.index
         into = builder if is_chosen else GraphBuilder(builder.name, builder.options)
-        parser = _Parser(tokens, Records(document, into, document.line_at))
-        parser.graph()
-        if is_chosen:
-            parser.finish()
+        _Parser(tokens, Records(document, into, document.line_at)).graph(is_chosen)
         graphs += 1
     builder.check_index(graphs)
 
@@ -131,7 +123,7 @@ class _Parser:
         self._nodes: dict[int | str, Attributes] = {}
         self._subgraphs: dict[str, _Nodes] = {}
 
-    def graph(self) -> None:
+    def graph(self, is_chosen: bool) -> None:
         self._tokens.accept("strict")
         self._records.builder.is_directed = self._tokens.kind == "digraph"
         self._tokens.expect("graph", "digraph")
@@ -139,8 +131,8 @@ class _Parser:
             self._tokens.name()
         self._block(_Scope())
         self._tokens.accept(";")
-
-    def finish(self) -> None:
+        if not is_chosen:
+            return
         for label, attributes in self._nodes.items():
             if attributes.get("label") == r"\N":  # Stands for the node's name.
                 del attributes["label"]
@@ -148,7 +140,7 @@ class _Parser:
         self._records.finish()
 
     def _block(self, scope: _Scope) -> None:
-        self._records.builder.options.check_depth(self._records.builder.name, scope.depth)
+        self._records.document.check_depth(scope.depth)
         self._tokens.expect("{")
         while self._tokens.kind not in ("}", _END):
             if not self._tokens.accept(";"):
@@ -182,10 +174,10 @@ class _Parser:
         """Parse a chain such as `a -- {b c}`, which links each node of a group to the next one."""
         tokens, place, groups = self._tokens, self._tokens.place, [first]
         while tokens.accept("--", "->"):
-            is_subgraph = tokens.kind in ("subgraph", "{")
-            groups.append(
-                self._subgraph(scope) if is_subgraph else self._node_list(tokens.name(), scope)
-            )
+            if tokens.kind in ("subgraph", "{"):
+                groups.append(self._subgraph(scope))
+            else:
+                groups.append(self._node_list(tokens.name(), scope))
         attributes = scope.edge_defaults | self._attributes()
         self._records.expect_edges(sum(len(a) * len(b) for a, b in pairwise(groups)))
         for sources, targets in pairwise(groups):

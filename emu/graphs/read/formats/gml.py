@@ -85,7 +85,7 @@ def _graph_parts(records: Records) -> Iterator[_List]:
         kind = pair.lastgroup or ""
         if kind == "open":
             stack.append(_List(pair["key"], pair.start("key")))
-            records.builder.options.check_depth(records.builder.name, len(stack) - 1)
+            records.document.check_depth(len(stack) - 1)
         elif kind in ("string", "word"):
             stack[-1].add(*_entry(pair["key"], pair[kind], quoted=kind == "string"))
         elif kind == "close" and len(stack) > 1:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import Any
 
 import networkx as nx
@@ -54,12 +54,13 @@ def _add_graph(line: str, builder: GraphBuilder) -> None:
     else:
         length = math.ceil((n * n if kind == "&" else math.comb(n, 2)) / 6)
         if len(body) != length:
-            raise InputError(
-                f"a graph of {counted(n, 'node')} takes {counted(length, 'character')} after its"
-                f" size, but has {len(body):,}. Is it cut off?"
-            )
+            rule = f"a graph of {counted(n, 'node')} takes {counted(length, 'character')}"
+            raise InputError(f"{rule} after its size, but has {len(body):,}. Is it cut off?")
         builder.expect(edges=sum(body.count(c) * _number(c).bit_count() for c in set(body)))
-        edges = _arcs(n, body) if kind == "&" else nx.from_graph6_bytes(line.encode()).edges()
+        if kind == "&":  # digraph6, which networkx cannot read, is the matrix row by row.
+            edges = (divmod(one.start(), n) for one in re.finditer("1", _bits(body)[: n * n]))
+        else:
+            edges = nx.from_graph6_bytes(line.encode()).edges()
     for node in range(n):
         builder.add_node(node)
     for u, v in edges:
@@ -67,14 +68,9 @@ def _add_graph(line: str, builder: GraphBuilder) -> None:
 
 
 def _number(characters: str) -> int:
-    return int("".join(map(_bits, characters)), 2)
+    return int(_bits(characters), 2)
 
 
-def _bits(character: str) -> str:
-    return f"{ord(character) - ord('?'):06b}"
-
-
-def _arcs(n: int, body: str) -> Iterator[tuple[int, int]]:
-    """Decode digraph6, which networkx cannot read. It is the adjacency matrix, row by row."""
-    matrix = "".join(map(_bits, body))[: n * n]
-    return (divmod(one.start(), n) for one in re.finditer("1", matrix))
+def _bits(characters: str) -> str:
+    """Spell out characters as six binary digits each."""
+    return "".join(f"{ord(character) - ord('?'):06b}" for character in characters)

@@ -9,9 +9,9 @@ import attrs
 from emu.engine.errors import InputError
 from emu.graphs.attributes import Attributes, guess_value
 from emu.graphs.builder import GraphBuilder
+from emu.graphs.labels import whole
 from emu.graphs.read.document import COMMENT_MARKS, Document
-from emu.graphs.read.formats.signatures import number_pairs
-from emu.graphs.read.numbered import add_declared_nodes, whole
+from emu.graphs.read.signatures import number_pairs
 from emu.support.text.formatting import counted
 
 SUFFIXES = (".graph", ".metis", ".chaco")
@@ -98,7 +98,7 @@ def read(document: Document, builder: GraphBuilder) -> None:
         builder.notes.append("some edges are listed at one end only, which METIS does not allow")
     else:
         builder.expects_both_ways = True
-    add_declared_nodes(builder, header.nodes)
+    builder.add_declared_nodes(header.nodes)
     builder.compare_with_header(edges=header.edges)
 
 

@@ -38,7 +38,7 @@ _Link = tuple[Any, Any, _Object]  # The two ends as the file gives them, and all
 
 def read(document: Document, builder: GraphBuilder) -> None:
     records = Records(document, builder, document.line_at)
-    graphs = _graphs(_parse(document, builder))
+    graphs = _graphs(_parse(document))
     builder.check_index(len(graphs))
     graph = graphs[builder.options.index]
     if graph.get(MARK) is True:
@@ -49,10 +49,8 @@ def read(document: Document, builder: GraphBuilder) -> None:
     present = [key for key in _EDGE_KEYS if key in graph]
     key = max(present, key=lambda key: bool(graph[key]), default=None)  # One may be left empty.
     if key is None:
-        raise InputError(
-            f'{document.name} is JSON, but has no "links" or "edges".'
-            f" Its keys are {brief(list(graph))}."
-        )
+        problem = f'has no "links" or "edges". Its keys are {brief(list(graph))}.'
+        raise InputError(f"{document.name} is JSON, but {problem}")
     nodes = list(_nodes(graph.get("nodes", graph.get("vertices", [])), graph.place, records))
     listed = _list(graph[key], key, graph.place, records)
     if key == "adjacency":
@@ -64,15 +62,14 @@ def read(document: Document, builder: GraphBuilder) -> None:
         builder.contradictions += contradictions(builder.graph)
 
 
-def _parse(document: Document, builder: GraphBuilder) -> Any:
+def _parse(document: Document) -> Any:
     """Parse JSON within the limit on depth, and record where in the text each object starts."""
     # The decoder finishes objects in the order in which their braces close.
-    opened: list[int] = []
-    starts: list[int] = []
+    opened, starts = [], []
     for bracket in _BRACKET.finditer(document.text):
         if bracket[1] in ("[", "{"):
             opened.append(bracket.start(1))
-            builder.options.check_depth(builder.name, len(opened))
+            document.check_depth(len(opened))
         elif opened:
             start = opened.pop()
             if bracket[1] == "}":
@@ -97,9 +94,11 @@ def _graphs(top: Any) -> list[_Object]:
         if top and all(isinstance(each, dict) and "nodes" in each for each in top):
             return top
         if any(isinstance(each, dict) and "data" in each for each in top):  # Cytoscape's elements.
-            edges = [each for each in top if _is_element_edge(each)]
-            nodes = [each for each in top if not _is_element_edge(each)]
-            return [_Object({"nodes": nodes, "edges": edges}, 0)]
+            parts: dict[str, list[Any]] = {"nodes": [], "edges": []}
+            for each in top:
+                data = each.get("data") if isinstance(each, dict) else None
+                parts["edges" if isinstance(data, dict) and "source" in data else "nodes"] += [each]
+            return [_Object(parts, 0)]
         return [_Object({"edges": top}, 0)]
     if not isinstance(top, _Object):
         return []
@@ -132,11 +131,6 @@ def _edges_by_column(top: _Object) -> list[_Object] | None:
     return [_Object(zip(top, row, strict=True), top.place) for row in zip(*columns, strict=True)]
 
 
-def _is_element_edge(element: Any) -> bool:
-    data = element.get("data") if isinstance(element, dict) else None
-    return isinstance(data, dict) and "source" in data
-
-
 def _list(value: Any, key: str, place: int, records: Records) -> list[Any]:
     if not isinstance(value, list | dict):
         raise records.error(place, f'"{key}" has to be a list, not {brief(value)}')
@@ -163,15 +157,13 @@ def _nodes(given: Any, place: int, records: Records) -> Iterator[_Object]:
         yield node
 
 
-def _adjacent(
-    nodes: list[_Object], lists: list[Any], place: int, records: Records
-) -> Iterator[_Object]:
+def _adjacent(nodes: list[_Object], lists: list[Any], at: int, records: Records) -> Iterator[Any]:
     """Convert networkx's "adjacency", a list of neighbours for each node, to links."""
     if len(nodes) != len(lists):
-        raise records.error(place, '"adjacency" needs one list for each node')
+        raise records.error(at, '"adjacency" needs one list for each node')
     for node, neighbors in zip(nodes, lists, strict=True):
-        for each in _list(neighbors, "adjacency", place, records):
-            link = each if isinstance(each, _Object) else _Object({"id": each}, place)
+        for each in _list(neighbors, "adjacency", at, records):
+            link = each if isinstance(each, _Object) else _Object({"id": each}, at)
             link.update(source=node.get("id"), target=link.get("id"))
             yield link
 
@@ -213,9 +205,8 @@ def _add(nodes: list[_Object], links: list[_Link], records: Records) -> None:
     if labels is None and are_positions:
         labels = list(range(len(nodes)))
     if labels is None:
-        raise records.error(
-            nodes[0].place, 'the nodes have no "id", and the links give neither names nor positions'
-        )
+        problem = 'the nodes have no "id", and the links give neither names nor positions'
+        raise records.error(nodes[0].place, problem)
     for label, node in zip(labels, nodes, strict=True):
         if isinstance(node.get("name"), str):
             node.setdefault("label", node["name"])

@@ -7,8 +7,8 @@ from itertools import takewhile
 from emu.engine.errors import InputError
 from emu.graphs.attributes import Attributes, guess_value, screen_position
 from emu.graphs.builder import GraphBuilder
+from emu.graphs.labels import ends, whole
 from emu.graphs.read.document import Document
-from emu.graphs.read.numbered import add_declared_nodes, whole
 from emu.graphs.weights import Weight, is_number, means_a_number, parse_weight
 from emu.support.text.formatting import brief
 from emu.support.text.suggestions import unknown
@@ -54,7 +54,7 @@ class _Network:
 
     def __init__(self, builder: GraphBuilder) -> None:
         self.builder = builder
-        self._take: Callable[[list[str]], None] = self._refuse
+        self._take: Callable[[list[str]], None] = lambda _: None  # A heading comes first.
         self._nodes: int | None = None
         self._first_mode = 0  # Of a two-mode network: how many nodes are on the first side.
         self._by_label: dict[str, int | None] = {}
@@ -65,8 +65,10 @@ class _Network:
     def add_line(self, line: str) -> None:
         if line.startswith("*"):
             self._start(*_heading(line))
+        elif '"' in line:
+            self._take(["".join(groups) for groups in _FIELD.findall(line)])
         else:
-            self._take(_fields(line))
+            self._take(line.split())
 
     def _start(self, keyword: str, arguments: list[str]) -> None:
         sections = {
@@ -95,14 +97,11 @@ class _Network:
     def finish(self) -> None:
         self._add_two_mode_edges()
         if self._nodes is not None:
-            add_declared_nodes(self.builder, self._nodes)
+            self.builder.add_declared_nodes(self._nodes)
         nodes = self.builder.graph.nodes.values()
         if len({node.get("pos") for node in nodes}) == 1:  # networkx puts them all at 0, 0.
             for node in nodes:
                 node.pop("pos", None)
-
-    def _refuse(self, _: list[str]) -> None:
-        raise InputError("expected *Vertices")
 
     def _vertex(self, fields: list[str]) -> None:
         node = whole(fields[0])
@@ -117,15 +116,13 @@ class _Network:
     def _edge(self, fields: list[str]) -> None:
         if fields[0].endswith(":"):  # The number of a relation.
             fields = fields[1:]
-        if len(fields) < 2:
-            raise InputError("an edge needs two nodes. Is the file cut off?")
-        u, v, *rest = fields
-        rest = list(takewhile(lambda field: not field.startswith("%"), rest))
+        u, v = ends(fields, self._node)
+        rest = list(takewhile(lambda field: not field.startswith("%"), fields[2:]))
         # Where there is no weight, pairs such as `c Blue` or times such as [1-4] may follow.
         is_style = bool(rest) and (rest[0].startswith("[") or (rest[1:] and rest[0][:1].isalpha()))
         has_weight = bool(rest) and (means_a_number(rest[0]) or not is_style)
         weight = self.builder.weight(rest[0]) if has_weight else None
-        self._add_edge(self._node(u), self._node(v), weight)
+        self._add_edge(u, v, weight)
 
     def _neighbors(self, fields: list[str]) -> None:
         u, *neighbors = (self._node(field.removeprefix("-")) for field in fields)
@@ -180,10 +177,6 @@ class _Network:
 def _heading(line: str) -> tuple[str, list[str]]:
     keyword, *arguments = line[1:].replace(":", " :").split() or [""]
     return keyword.lower(), arguments
-
-
-def _fields(line: str) -> list[str]:
-    return ["".join(groups) for groups in _FIELD.findall(line)] if '"' in line else line.split()
 
 
 def _vertex_attributes(fields: list[str]) -> Attributes:

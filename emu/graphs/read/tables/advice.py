@@ -1,17 +1,17 @@
 """Helps a user to state the layout of a table that was refused or doubted."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import combinations, groupby, islice
-from typing import Any
 
 from emu.engine.errors import InputError
-from emu.graphs.read.tables.columns import may_name_the_ends
-from emu.graphs.read.tables.table import Table
+from emu.graphs.read.tables.columns import find_ends
+from emu.graphs.read.tables.punctuation import split_words
+from emu.graphs.read.tables.table import OPENING_ROWS, Table
 from emu.graphs.weights import is_number
 
-Flags = dict[str, Any]
+Flags = dict[str, str]
 
 _ROWS_SHOWN = 3
 _COLUMNS_SHOWN = 8
@@ -33,37 +33,30 @@ def possible_layouts(table: Table) -> Iterator[Flags]:
     rows = []
     with suppress(InputError):
         rows = list(table.rows()) if len(table.document.text) <= _LONGEST_SEARCHED else []
-    common = Counter(_shape(row) for _, row in rows).most_common(2)
-    headers = (
-        [row for _, row in table.opening[: len(rows)] if may_name_the_ends(row)] if rows else []
-    )
-    for shape in [None, *(shape for shape, count in common if 1 < count < len(rows))]:
-        groups = groupby(rows, lambda row: shape in (None, _shape(row[1])) or row[1] in headers)
-        runs = [list(run) for is_kept, run in groups if is_kept]
-        if not 0 < len(runs) <= _MOST_RANGES:
-            continue
-        flags = {"lines": ",".join(f"{run[0][0]}..{run[-1][0]}" for run in runs)} if shape else {}
-        if not headers:
-            yield from (flags | each for each in _columns([row for run in runs for _, row in run]))
-        yield flags
-    if any(" " in row[1] or "," in row[1] for _, row in rows if row[1:]):
+    headers = [row for _, row in rows[:OPENING_ROWS] if find_ends(row, loosely=True)]
+    shapes = {i: tuple(is_number(cell) if cell else None for cell in row) for i, row in rows}
+    common = [shape for shape, n in Counter(shapes.values()).most_common(2) if 1 < n < len(rows)]
+    for shape in [None, *common]:
+        kept = {i: row for i, row in rows if shape in (None, shapes[i]) or row in headers}
+        runs = [list(run) for is_kept, run in groupby(shapes, kept.__contains__) if is_kept]
+        flags = {"lines": ",".join(f"{run[0]}..{run[-1]}" for run in runs)} if shape else {}
+        if 0 < len(runs) <= _MOST_RANGES:
+            if not headers and (columns := _likely_columns(kept.values())):
+                yield flags | {"columns": columns}
+            yield flags
+    listed = {word for _, row in rows[1:] for word in split_words("".join(row[1:2]))}
+    if listed and listed <= {row[0] for _, row in rows}:
         yield {"format": "adjlist", "columns": "1,2"}
 
 
-def _shape(row: list[str]) -> tuple[bool | None, ...]:
-    return tuple(is_number(field) if field else None for field in row)
-
-
-def _columns(rows: list[list[str]]) -> Iterator[Flags]:
-    """Yield the two columns that share the most names, with the last other one of numbers."""
-    columns = [set(column) for column in islice(zip(*rows, strict=False), _COLUMNS_SHOWN)]
-    shared = {
-        (i, j): len(a & b) / len(a | b) for (i, a), (j, b) in combinations(enumerate(columns), 2)
-    }
-    if any(shared.values()):
-        ends = max(shared, key=shared.__getitem__)
-        numeric = [i for i, cells in enumerate(columns) if all(map(is_number, cells))]
-        weight = [
-            i for i in numeric if i > ends[1] or (i not in ends and "." in "".join(columns[i]))
-        ][-1:]
-        yield {"columns": ",".join(str(i + 1) for i in (*ends, *weight))}
+def _likely_columns(rows: Iterable[list[str]]) -> str | None:
+    """Number the two columns that share the most names, and then a column that may be weights."""
+    columns = dict(enumerate(map(set, islice(zip(*rows, strict=False), _COLUMNS_SHOWN)), start=1))
+    pairs = combinations(columns.items(), 2)
+    shared = {(i, j): len(a & b) / len(a | b) for (i, a), (j, b) in pairs}
+    if not any(shared.values()):
+        return None
+    ends = max(shared, key=shared.__getitem__)
+    numeric = [i for i, cells in columns.items() if i not in ends and all(map(is_number, cells))]
+    weights = [i for i in numeric if i > ends[1] or "." in "".join(columns[i])]
+    return ",".join(map(str, [*ends, *weights[-1:]]))

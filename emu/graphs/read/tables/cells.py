@@ -2,13 +2,12 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from typing import Self
 
 import attrs
 
 from emu.engine.errors import InputError
-from emu.graphs.options import ReadOptions
 from emu.graphs.read.tables.table import Row, Table
 from emu.graphs.weights import GROUPED, WEIGHT_NAMES, Weight, grouping_mark, is_number, parse_weight
 
@@ -21,62 +20,51 @@ _TRUTHS = {"true": 1, "false": 0, "yes": 1, "no": 0, "x": 1}
 _STAND_IN = re.compile(r"9{2,}|10{2,}|32767|65535|2147483647|4294967295|9223372036854775807")
 
 
-@attrs.define
-class DecimalMarks:
-    """Refuses an ambiguous weight such as 1.200 in a table that also has one such as 2,5."""
-
-    _with_comma: str | None = None
-    _with_doubtful_point: str | None = None
-
-    def check(self, cell: str) -> None:
-        if ("," in cell and is_number(cell)) or grouping_mark(cell) == ".":
-            self._with_comma = cell
-        elif _THOUSANDS_POINT.fullmatch(cell):
-            self._with_doubtful_point = cell
-        if self._with_comma and (doubtful := self._with_doubtful_point):
-            raise InputError(
-                f"the weight {self._with_comma!r} has no decimal point, so {doubtful!r} may mean"
-                f" {doubtful.replace('.', '')}. Use one decimal mark, and none for thousands."
-            )
-
-
-@attrs.frozen
 class WeightCells:
-    """Parses the cells of one column of weights. `grouping` is its mark for thousands, if known."""
+    """Parses the weights of a table. A `sample` of them may show which mark groups thousands."""
 
-    options: ReadOptions
-    delimiter: str | None
-    grouping: str | None = None
-    _marks: DecimalMarks = attrs.Factory(DecimalMarks)
+    def __init__(self, table: Table, sample: Iterable[str] = ()) -> None:
+        self._table = table
+        self._without_point = self._with_doubtful_point = ""
+        cells = set(sample)
+        self._grouping = set(map(grouping_mark, cells)) & {",", "."}
+        if table.delimiter != ";" and any("." in c and not GROUPED.fullmatch(c) for c in cells):
+            self._grouping.add(",")  # Beside 2.5, the comma of 1,500 is not decimal.
 
     def parse(self, cell: str) -> Weight | None:
         if cell in MISSING:
             return None
         if cell.startswith("{") and cell.endswith("}"):
             return self._entry(cell)
-        if (grouped := GROUPED.fullmatch(cell)) and grouped["mark"] == self.grouping:
+        if (grouped := GROUPED.fullmatch(cell)) and {grouped["mark"]} == self._grouping:
             return parse_weight(cell.replace(grouped["mark"], ""))
-        # Beside semicolons, even the comma of 1,500 is decimal.
-        is_decimal = self.delimiter == ";" and "," in cell and is_number(cell)
-        weight = parse_weight(cell.replace(",", ".") if is_decimal else cell)
-        self._marks.check(cell)
-        return weight
+        self.check_marks(cell)
+        return _number(cell, self._table.delimiter)
+
+    def check_marks(self, cell: str) -> None:
+        """Refuse an ambiguous weight such as 1.200 in a table that also has one such as 2,5."""
+        if ("," in cell and is_number(cell)) or grouping_mark(cell) == ".":
+            self._without_point = cell
+        elif _THOUSANDS_POINT.fullmatch(cell):
+            self._with_doubtful_point = cell
+        if self._without_point and (doubtful := self._with_doubtful_point):
+            raise InputError(
+                f"the weight {self._without_point!r} has no decimal point, so {doubtful!r} may mean"
+                f" {doubtful.replace('.', '')}. Use one decimal mark, and none for thousands."
+            )
 
     def _entry(self, cell: str) -> Weight | None:
         """Parse the weight in a dict such as {'weight': 3}, which networkx writes by default."""
-        for name in [self.options.weight] if self.options.weight else WEIGHT_NAMES:
+        for name in [self._table.options.weight] if self._table.options.weight else WEIGHT_NAMES:
             pattern = rf"""['"]{re.escape(name)}['"]: *(np\.\w+\()?([^,)}}]*)"""
             if entry := re.search(pattern, cell):
                 return parse_weight(entry[2].strip("'\" "))
         return None
 
 
-def find_grouping(cells: Collection[str], delimiter: str | None) -> str | None:
-    """Tell from cells such as 7,700.50 or 2.5 whether a comma or a point marks the thousands."""
-    marks = set(map(grouping_mark, cells)) & {",", "."}
-    if delimiter != ";" and any("." in cell and not GROUPED.fullmatch(cell) for cell in cells):
-        marks.add(",")
-    return marks.pop() if len(marks) == 1 else None
+def _number(cell: str, delimiter: str | None) -> Weight:
+    """Parse a weight. Beside semicolons, even the comma of 1,500 is decimal."""
+    return parse_weight(cell.replace(",", ".") if delimiter == ";" and is_number(cell) else cell)
 
 
 def value_of(cell: str, delimiter: str | None) -> Weight | None:
@@ -85,15 +73,13 @@ def value_of(cell: str, delimiter: str | None) -> Weight | None:
         return _TRUTHS[cell.lower()]
     if _NOTHING.fullmatch(cell) or _INFINITE.fullmatch(cell):
         return None
-    return parse_weight(cell.replace(",", ".") if delimiter == ";" else cell)
+    return _number(cell, delimiter)
 
 
 def is_a_value(cell: str) -> bool:
     """Return whether a cell could be an entry of a matrix rather than a name."""
-    is_truth = cell.lower() in ("true", "false")
-    return (
-        is_truth or is_number(cell) or bool(_NOTHING.fullmatch(cell) or _INFINITE.fullmatch(cell))
-    )
+    is_mark = _NOTHING.fullmatch(cell) or _INFINITE.fullmatch(cell)
+    return bool(is_mark) or is_number(cell) or cell.lower() in ("true", "false")
 
 
 def means_infinity(value: Weight | None) -> bool:
@@ -117,12 +103,12 @@ class MatrixCells:
         values: dict[str, Weight | None] = {}
         on_diagonal: set[str] = set()
         elsewhere: Counter[str] = Counter()
-        marks_used = DecimalMarks()
+        marks_used = WeightCells(table)
         for (line, row), j in zip(rows, diagonal_columns, strict=True):
             try:
                 for cell in sorted({*row} - values.keys()):
                     values[cell] = value_of(cell, table.delimiter)
-                    marks_used.check(cell)
+                    marks_used.check_marks(cell)
             except InputError as error:
                 raise table.document.error(line, error) from None
             on_diagonal.add(row[j])

@@ -2,18 +2,17 @@
 
 import re
 from collections.abc import Sequence
-
-import attrs
+from itertools import chain, product
+from typing import NamedTuple
 
 from emu.engine.errors import InputError
-from emu.graphs.options import ReadOptions
 from emu.graphs.read.tables.cells import MISSING
 from emu.graphs.read.tables.table import Table
 from emu.graphs.weights import WEIGHT_NAMES, grouping_mark, is_number, means_a_number
+from emu.support.text.formatting import counted
 from emu.support.text.suggestions import unknown
 
 Rows = Sequence[Sequence[str]]
-Header = list[str] | None
 
 _MOST_TITLE_ROWS = 10
 _MOST_COLUMNS = 200
@@ -40,8 +39,7 @@ _NOT_ENDS = frozenset(["", "id", "index", "edge", "edgeid", "linkid", "weight", 
 _END_PREFIXES = [pair for pair in _END_WORDS if pair != ("from", "to")]
 
 
-@attrs.frozen
-class Columns:
+class Columns(NamedTuple):
     """The positions of the source, the target and the weight in a row, counted from 0."""
 
     source: int = 0
@@ -49,30 +47,17 @@ class Columns:
     weight: int | None = 2
 
 
-def names_the_ends(row: Sequence[str]) -> bool:
-    """Return whether a row has two unmistakable column names, such as "source" and "target"."""
-    return _ends(row, _END_NAMES) is not None
-
-
-def may_name_the_ends(row: Sequence[str]) -> bool:
-    """Return whether a row has two column names that might also be nodes, such as "u" and "v"."""
-    return _likely_ends(row) is not None
-
-
-def take_header(table: Table, named: Sequence[str] = ()) -> tuple[Table, Header, list[str]]:
-    """Split off the header, which has the `named` columns if any row does.
-
-    Returns the rows below the header, the header, and notes on what was guessed.
-    """
+def take_header(table: Table) -> tuple[Table, list[str], list[str]]:
+    """Split off the header. Returns the rows below it, the header, and notes on the guesses."""
     has_row_names = _has_row_names(table)
-    wanted = {_normalized(name) for name in named if not name.isdecimal()}
+    wanted = {_normalized(name) for name in table.options.columns if not name.isdecimal()}
     stated = [i for i, row in enumerate(table.top) if wanted and wanted <= {*map(_normalized, row)}]
     at = stated[0] if stated else 0 if has_row_names else _header_row(table)
     if at is None:
-        return table, None, []
+        return table, [], []
     number, names = table.opening[at]
     title = ", and what is above it for a title" if at else ""
-    is_evident = not at and (stated or (table.delimiter and names_the_ends(names)))
+    is_evident = not at and (stated or (table.delimiter and find_ends(names)))
     notes = [] if is_evident else [f"took line {number} for the names of the columns{title}"]
     if _is_second_header(table.top[at + 1 :]):
         at += 1
@@ -125,19 +110,17 @@ def _has_row_names(table: Table) -> bool:
     quoted = {match[1] for line in lines[1:] if (match := _ROW_NAME.match(line))}
     count_from_0 = all(row[0] == str(i) for i, row in enumerate(below))
     is_a_path = all(row[1] == str(i + 1) for i, row in enumerate(below))
-    return len(quoted) == len(lines) - 1 or (count_from_0 and names_the_ends(top) and not is_a_path)
+    return len(quoted) == len(lines) - 1 or bool(count_from_0 and find_ends(top) and not is_a_path)
 
 
 def find_header(rows: Rows) -> int | None:
     """Return the index of the row that names the columns. Any rows above it are a title."""
     for at, row in enumerate(rows[: _MOST_TITLE_ROWS + 1]):
-        if names_the_ends(row):
+        if find_ends(row):
             # In a graph of words, "from to" is an edge like those above it.
             is_edge = at and all(len(above) == len(row) and all(above) for above in rows[:at])
-            is_edge = is_edge and (
-                any(map(is_number, rows[0])) or not _words_above_numbers(rows[at:])
-            )
-            return None if is_edge and not _are_numbered(rows[at + 1 :]) else at
+            labels_numbers = _words_above_numbers(rows[at:]) and not any(map(is_number, rows[0]))
+            return None if is_edge and not (labels_numbers or _are_numbered(rows[at + 1 :])) else at
         if all(map(is_number, row)):
             break
     if len(rows) < 2 or len(rows[0]) < 2 or any(map(is_number, rows[0])):
@@ -169,27 +152,36 @@ def _numbers_the_columns(rows: Rows) -> bool:
     return not any(is_number(name) for row in rows[1:] for name in row[:2])
 
 
-def choose_columns(header: Header, options: ReadOptions, given: Columns | None) -> Columns:
+def choose_columns(table: Table, header: list[str], given: Columns | None) -> Columns:
     """Choose the columns by the flags, by their names in `header`, or else the first three."""
-    ends = _likely_ends(header or ()) or _first_two(header or ())
-    weight = _weight_column(header, options)
+    options, names = table.options, [_normalized(name) for name in header]
     if options.columns:
-        names = None if "".join(options.columns).isdecimal() else header
-        source, target, *third = (_find_column(name, names) for name in options.columns)
-        ends, weight = (source, target), weight if options.weight else next(iter(third), None)
-    elif given:
-        ends = given.source, given.target
-        weight = weight if options.weight or (header and header[2:3] != ["2"]) else given.weight
-    if weight in ends:
-        raise InputError(f"column {options.weight or 'weight'} holds nodes, not weights")
-    return Columns(*ends, weight)
+        by_name = [] if "".join(options.columns).isdecimal() else header
+        stated = [_find_column(name, by_name, table) for name in options.columns]
+        if max(stated) >= table.width:
+            raise InputError(f"{table.document.name} has only {counted(table.width, 'column')}")
+        source, target, weight = stated[0], stated[1], stated[2] if stated[2:] else None
+    else:
+        likely = [i for i, name in enumerate(names) if name not in _NOT_ENDS]
+        source, target = find_ends(header, loosely=True) or (likely[:2] if likely[1:] else (0, 1))
+        named = (names.index(name) for name in WEIGHT_NAMES if name in names)
+        weight = next(named, None if header and names[:3] != ["0", "1", "2"] else 2)
+        if given:
+            source, target = given.source, given.target
+            weight = weight if header and header[2:3] != ["2"] else given.weight
+    if options.weight:
+        weight = None if options.ignores_weights else _find_column(options.weight, header, table)
+    if weight in (source, target):
+        problem = f"column {options.weight or 'weight'} holds nodes, not weights"
+        raise InputError(f"{table.document.name}: {problem}")
+    return Columns(source, target, weight)
 
 
 def _are_paired_names(first: Sequence[str], below: Rows) -> bool:
     """Return whether a row reads like "Person 1, Person 2", and no name below is of that kind."""
     a, b = map(_normalized, first[:2])
     are_numbered = len(a) > 1 and a[:-1] == b[:-1] and a[-1] + b[-1] in ("12", "ab")
-    if not (are_numbered or may_name_the_ends(first)):
+    if not (are_numbered or find_ends(first, loosely=True)):
         return False
     stems = {a[:-1], b[:-1]} if are_numbered else {a, b}
     names = [_normalized(name) for row in below for name in row[:2]]
@@ -197,52 +189,36 @@ def _are_paired_names(first: Sequence[str], below: Rows) -> bool:
     return not has_letters_only and not any(name.startswith(tuple(stems)) for name in names)
 
 
-def _first_two(header: Sequence[str]) -> tuple[int, int]:
-    likely = [i for i, name in enumerate(header) if _normalized(name) not in _NOT_ENDS]
-    return (likely[0], likely[1]) if len(likely) > 1 else (0, 1)
-
-
 def _are_numbered(rows: Rows) -> bool:
     return bool(rows) and all(is_number(name) for row in rows for name in row[:2])
 
 
-def _likely_ends(row: Sequence[str]) -> tuple[int, int] | None:
-    """Find the columns of the ends, also under names such as "source airport"."""
-    prefixed = [
-        (name, target + name.removeprefix(source))
-        for name in map(_normalized, row[:_MOST_COLUMNS])
-        for source, target in _END_PREFIXES
-        if name.startswith(source) and name.isalpha()
-    ]
-    return _ends(row, _END_NAMES + _DOUBTFUL_END_NAMES + prefixed)
+def find_ends(row: Sequence[str], loosely: bool = False) -> tuple[int, int] | None:
+    """Find two column names such as "source" and "target", and return their positions.
 
-
-def _ends(row: Sequence[str], pairs: list[tuple[str, str]]) -> tuple[int, int] | None:
+    `loosely` also accepts names that might be nodes, such as "u" and "v" or "source airport".
+    """
     names = [_normalized(name) for name in row[:_MOST_COLUMNS]]
-    for source, target in pairs:
-        if source in names and target in names:
-            return names.index(source), names.index(target)
-    return None
+    prefixed = (
+        (name, target + name.removeprefix(source))
+        for name, (source, target) in product(names, _END_PREFIXES)
+        if name.startswith(source) and name.isalpha()
+    )
+    pairs = chain(_END_NAMES, _DOUBTFUL_END_NAMES, prefixed) if loosely else _END_NAMES
+    found = ((names.index(a), names.index(b)) for a, b in pairs if a in names and b in names)
+    return next(found, None)
 
 
-def _weight_column(header: Header, options: ReadOptions) -> int | None:
-    if options.weight:
-        return None if options.ignores_weights else _find_column(options.weight, header)
-    names = [_normalized(name) for name in header or ()]
-    usual = (names.index(name) for name in WEIGHT_NAMES if name in names)
-    return next(usual, None if header and names[:3] != ["0", "1", "2"] else 2)
-
-
-def _find_column(name: str, header: Header) -> int:
+def _find_column(name: str, header: list[str], table: Table) -> int:
     """Return the position of a column that the user has given by its name or its number."""
-    names = [_normalized(each) for each in header or ()]
+    names = [_normalized(each) for each in header]
     if _normalized(name) in names:
         return names.index(_normalized(name))
     if re.fullmatch(r"[1-9][0-9]{0,5}", name):
         return int(name) - 1
     if header:
-        raise unknown("column", name, header)
-    raise InputError(f"no column is named {name!r}. Give its number, counted from 1.")
+        raise unknown("column", name, header, f"in {table.document.name}")
+    raise InputError(f"{table.document.name} has no column named {name!r}. Give its number.")
 
 
 def _normalized(name: str) -> str:

@@ -13,8 +13,6 @@ import attrs
 
 from emu.graphs.builder import GraphBuilder
 from emu.graphs.labels import parse_label
-from emu.graphs.options import ReadOptions
-from emu.graphs.read.numbered import add_declared_nodes
 from emu.graphs.read.tables import edges
 from emu.graphs.read.tables.confidence import FAIR, GOOD, STRONG, SURE, UNLIKELY, WEAK, Confidence
 from emu.graphs.read.tables.layout import EdgeLayout
@@ -59,7 +57,7 @@ def counts_in(row: list[str]) -> list[int]:
     return [int(word) for word in words] if are_whole and len(words) <= _MOST_COUNTS else []
 
 
-def interpretations(table: Table, options: ReadOptions) -> Iterator[Interpretation]:
+def interpretations(table: Table) -> Iterator[Interpretation]:
     if not table.usual or table.edge_format == "pairs" or len(table.top) < 2:
         return
     if has_pairs(table.document) or _ENDS_IN_A_PAIR.search(table.document.text[-_TAIL:]):
@@ -72,8 +70,8 @@ def interpretations(table: Table, options: ReadOptions) -> Iterator[Interpretati
             if len(late) == 1:
                 known, start = attrs.evolve(counts, edges=late[0]), start + 1
             if parts := _find_edges(table, known, listed_nodes, start):
-                layout = EdgeLayout.of(table.part(start, parts.stop), options)
-                fill = partial(_fill, table, known, parts, layout)
+                layout = EdgeLayout.of(table.part(start, parts.stop))
+                fill = partial(_fill, table.opening[0][0], known.nodes, parts, layout)
                 yield Interpretation("counted", _confidence(table, known, parts), fill)
 
 
@@ -133,17 +131,15 @@ def _find_edges(table: Table, counts: _Counts, listed: list[str], start: int) ->
             return None
         found, width = found + 1, len(row)
         for name in row[:2]:
-            if name not in names and not (name in known if known else _may_be(name, counts.nodes)):
-                return None
-            names.add(name)
+            if name not in names:
+                label, n = parse_label(name), counts.nodes
+                is_in_range = n is None or isinstance(label, str) or 0 <= label <= n
+                if not (name in known if known else is_in_range):
+                    return None
+                names.add(name)
     if counts.edges not in (None, found) or not (found or counts.edges == 0):
         return None
     return _Parts(listed, start, start + found, names, below)
-
-
-def _may_be(name: str, nodes: int | None) -> bool:
-    label = parse_label(name)
-    return nodes is None or isinstance(label, str) or 0 <= label <= nodes
 
 
 def _confidence(table: Table, counts: _Counts, parts: _Parts) -> Confidence:
@@ -174,21 +170,18 @@ def _confidence(table: Table, counts: _Counts, parts: _Parts) -> Confidence:
     return UNLIKELY if (counts.has_more and m < n) or n > 10 * len(names) else FAIR
 
 
-def _fill(
-    table: Table, counts: _Counts, parts: _Parts, layout: EdgeLayout, builder: GraphBuilder
-) -> None:
-    builder.expect(counts.nodes or 0)
+def _fill(line: int, n: int | None, parts: _Parts, layout: EdgeLayout, into: GraphBuilder) -> None:
+    """Add the listed nodes, the edges, and the rest of the `n` nodes that `line` declares."""
+    into.expect(n or 0)
     for name in parts.listed_nodes:
-        builder.add_node(parse_label(name))
-    edges.fill(layout, builder)
-    if counts.nodes is not None and not parts.listed_nodes:
-        if all(isinstance(label, int) for label in builder.graph):
-            add_declared_nodes(builder, counts.nodes, may_start_at_0=True)
+        into.add_node(parse_label(name))
+    edges.fill(layout, into)
+    if n is not None and not parts.listed_nodes:
+        if all(isinstance(label, int) for label in into.graph):
+            into.add_declared_nodes(n, may_start_at_0=True)
         else:
-            builder.compare_with_header(nodes=counts.nodes)
+            into.compare_with_header(nodes=n)
     section = ", and what follows for a section of nodes" if parts.listed_nodes else ""
-    builder.notes.append(f"took line {table.opening[0][0]} for the size of the graph{section}")
-    if parts.first_line_below:
-        builder.notes.append(
-            f"ignored what is below the counted edges, from line {parts.first_line_below}"
-        )
+    into.notes.append(f"took line {line} for the size of the graph{section}")
+    if below := parts.first_line_below:
+        into.notes.append(f"ignored what is below the counted edges, from line {below}")

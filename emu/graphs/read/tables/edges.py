@@ -11,13 +11,12 @@ from itertools import islice
 from emu.engine.errors import InputError
 from emu.graphs.builder import Graph, GraphBuilder
 from emu.graphs.labels import parse_label
-from emu.graphs.options import ReadOptions
 from emu.graphs.read.document import COMMENT_MARKS
-from emu.graphs.read.tables import sanity_checks
-from emu.graphs.read.tables.columns import may_name_the_ends, names_the_ends
+from emu.graphs.read.tables.columns import find_ends
 from emu.graphs.read.tables.confidence import FAIR, GOOD, SURE, UNLIKELY, Confidence
 from emu.graphs.read.tables.layout import EdgeLayout
 from emu.graphs.read.tables.punctuation import split_words
+from emu.graphs.read.tables.sanity_checks import are_times, check_disjoint_columns, other_meaning
 from emu.graphs.read.tables.table import OPENING_ROWS, Interpretation, Row, Table, address_rows
 from emu.graphs.weights import advise, is_number
 from emu.support.text.formatting import brief, counted
@@ -25,6 +24,10 @@ from emu.support.text.formatting import brief, counted
 _ROWS_EXAMINED = 50_000
 _MOST_UNNAMED_NUMBERS = 10
 _MOST_IN_A_LONE_ROW = 5
+_KONECT_NOTES = {
+    "bip": "bipartite: the two sides are named L1, L2, ... and R1, R2, ...",
+    "dynamic": "the graph changes over time; read every edge that it ever has",
+}
 _KEYWORD = re.compile(r"(?i)(add)?_?(edge|link|arc|connect)s?:?")
 _FRACTION = re.compile(r"-?\d+[.,]\d*[1-9]\d*")
 _ARC = re.compile(r"[^<]*[^<-](-+>|→)")
@@ -33,23 +36,23 @@ _END_MARK = re.compile(r"\n(0|-1)[ ,\t]+\1([ ,\t]+\1)?\s*\Z")
 _HASHTAG_EDGE = re.compile(r"^#[^\s#]+[ \t]+\S+([ \t]+[-+.0-9]+)?[ \t]*$", re.MULTILINE)
 
 
-def interpretations(table: Table, options: ReadOptions) -> Iterator[Interpretation]:
+def interpretations(table: Table) -> Iterator[Interpretation]:
     if table.edge_format:
-        layout = EdgeLayout.of(table, options)
+        layout = EdgeLayout.of(table)
         yield Interpretation(table.edge_format, _confidence(layout), partial(fill, layout))
 
 
 def _confidence(layout: EdgeLayout) -> Confidence:
     """Rate the first rows as edges. An `InputError` names the first row that is not one."""
     body = layout.body
-    is_declared = layout.preamble.konect or names_the_ends(layout.header or ())
-    if not (is_declared or layout.options.columns):
+    is_declared = layout.preamble.konect or find_ends(layout.header)
+    if not (is_declared or layout.body.options.columns):
         _check_shape(layout)
     layout.scan(body.opening, lambda *_: None)
     if is_declared and body.usual:
         return SURE
     widths = set(map(len, body.top))
-    is_plain = bool(layout.header or layout.options.columns) or widths in ({2}, {3})
+    is_plain = bool(layout.header or layout.body.options.columns) or widths in ({2}, {3})
     if body.edge_format == "pairs" and max(widths, default=0) <= 3:
         # Brackets and arrows are evidence enough, but a hyphen or a colon may be part of a name.
         is_marked = _MARKED_PAIR.search(body.document.sample[-1])
@@ -73,27 +76,37 @@ def _share_a_name(layout: EdgeLayout) -> bool:
 
 def fill(layout: EdgeLayout, builder: GraphBuilder) -> None:
     """Add every row as an edge, and note what was guessed or ignored."""
-    preamble = layout.preamble
-    if skipped := layout.scan(layout.body.rows(), builder.add_edge):
+    body, konect, options = layout.body, layout.preamble.konect, builder.options
+    if skipped := layout.scan(body.rows(), builder.add_edge):
         others = f", and {len(skipped) - 1:,} more like it" if skipped[1:] else ""
         builder.notes.append(f"skipped line {skipped[0]}, which names no node{others}")
-    builder.is_directed = _has_arcs(layout)
+    has_arrows = all(map(_ARC.match, body.document.sample[-2:]))
+    is_typed = bool(layout.header) and all("Directed" in row for row in body.top)  # By Gephi.
+    builder.is_directed = layout.preamble.directed or has_arrows or is_typed
 
-    if preamble.bipartite:
-        builder.notes.append("bipartite: the two sides are named L1, L2, ... and R1, R2, ...")
-    if not builder.options.format and builder.graph:
+    builder.notes += [note for word, note in _KONECT_NOTES.items() if word in konect]
+    if not options.format and builder.graph:
         builder.notes += _doubtful_lines(layout, builder.graph)
     builder.notes += layout.notes
-    if not (preamble.konect or builder.options.weight or builder.options.columns):
-        leaves_much = not layout.header and len(layout.unused_columns()) > 1
-        (builder.doubts if leaves_much else builder.notes).extend(_unused_columns(layout, builder))
-    if preamble.dynamic:
-        builder.notes.append("the graph changes over time; read every edge that it ever has")
-    builder.compare_with_header(preamble.nodes, preamble.edges)
-    if not preamble.konect:
-        builder.contradictions += _contradictions(layout)
-        builder.doubts += _doubtful_columns(layout, builder)
-        builder.notes += _doubtful_weights(layout, builder)
+    builder.compare_with_header(*layout.preamble.size)
+    if not (konect or options.weight or options.columns):
+        _note_other_columns(layout, builder)
+    if not (konect or find_ends(layout.header)):
+        builder.contradictions += () if options.columns else _contradictions(layout)
+        builder.doubts += _doubtful_columns(layout, builder.graph)
+
+
+def _note_other_columns(layout: EdgeLayout, builder: GraphBuilder) -> None:
+    """Note the columns that were ignored, and weights without a name that look like times."""
+    if unused := layout.unused_columns():
+        usable = [name for i, name in unused.items() if layout.holds_numbers(i)]
+        is_advised = usable and not (builder.is_weighted and layout.header)
+        advice = f"; {advise(usable[0])}" if is_advised else ""
+        notes = builder.doubts if len(unused) > 1 and not layout.header else builder.notes
+        notes.append(f"ignored column {', '.join(unused.values())}{advice}")
+    is_guessed = builder.is_weighted and layout.columns.weight == 2 and not layout.header
+    if is_guessed and (kind := other_meaning([row for row in layout.body.sample if row[2:]])):
+        builder.notes.append(f"the weights look like {kind}; --weight none ignores them")
 
 
 def _check_shape(layout: EdgeLayout) -> None:
@@ -105,7 +118,7 @@ def _check_shape(layout: EdgeLayout) -> None:
     names = [name.lower() for name in layout.header or first]
     if names[:2] in (["id", "label"], ["id", "name"]):
         raise InputError(f"{body.document.name} looks like a table of nodes, not of edges")
-    if "shared name" in names and not may_name_the_ends(names):
+    if "shared name" in names and not find_ends(names, loosely=True):
         raise InputError(
             f"{body.document.name} is one of Cytoscape's tables, which have no columns for the ends"
             " of the edges. Export the network instead, as GraphML or as Cytoscape.js JSON."
@@ -131,13 +144,6 @@ def _are_bits(row: list[str]) -> bool:
     return len(row) > 2 and set(row[1:] if len(row) > 3 else row) <= {"0", "1"}
 
 
-def _has_arcs(layout: EdgeLayout) -> bool:
-    """Return whether a comment, arrows or Gephi's column `Type` say that edges are directed."""
-    has_arrows = all(map(_ARC.match, layout.body.document.sample[-2:]))
-    is_typed = bool(layout.header) and all("Directed" in row for row in layout.body.top)
-    return layout.preamble.directed or has_arrows or is_typed
-
-
 def _doubtful_lines(layout: EdgeLayout, graph: Graph) -> Iterator[str]:
     """Yield notes on lines that were taken for edges or comments but may be something else."""
     body = layout.body
@@ -154,7 +160,8 @@ def _doubtful_lines(layout: EdgeLayout, graph: Graph) -> Iterator[str]:
     doubt = f"read line {number} as an edge; if it {{}}, pass --lines {number + 1}.. to skip it"
     if len(first) == 2 and "".join(first).isdecimal() and _may_be_counts(first, below, graph):
         yield doubt.format("counts the nodes and edges")
-    may_be_names = may_name_the_ends(first) or (below and all(len(name) > 2 for name in first[:2]))
+    are_words = below and all(len(name) > 2 for name in first[:2])
+    may_be_names = are_words or find_ends(first, loosely=True)
     if may_be_names and all(name in graph and len(graph[name]) == 1 for name in first[:2]):
         yield doubt.format("names the columns")
     if body.delimiter and _may_number_the_columns(first, below, graph):
@@ -189,64 +196,39 @@ def _may_number_the_columns(first: list[str], below: list[Row], graph: Graph) ->
 
 def _contradictions(layout: EdgeLayout) -> Iterator[str]:
     """Yield the evidence that the rows are something other than edges in the chosen columns."""
-    rows, header = layout.body.sample, layout.header or []
-    if names_the_ends(header) or layout.options.columns:
-        return
-    top = {*header, *split_words(layout.body.document.sample[0])} if header else set()
+    body, rows = layout.body, layout.body.sample
+    top = {*layout.header, *split_words(body.document.sample[0])} if layout.header else set()
     if len({cell for row in rows for cell in row if cell in top and not is_number(cell)}) > 2:
         yield "the names of its columns also name rows, as in a matrix"
-    hosts = address_rows(layout.body)
+    hosts = address_rows(body)
     listed, below = {rows[i][0] for i in hosts}, rows[hosts.stop :]
     if listed and below and all(listed >= set(split_words(" ".join(row))[:2]) for row in below):
         yield "its first rows give the host and port of each node"
-    sides = zip(*islice(layout.ends(), len(rows)), strict=True)
-    kinds = {any(map(_FRACTION.fullmatch, side)) for side in sides if all(map(is_number, side))}
-    if len(kinds) > 1 and layout.body.width > 2:
+    sides = [cells for cells in map(layout.cells, layout.columns[:2]) if all(map(is_number, cells))]
+    if len({any(map(_FRACTION.fullmatch, side)) for side in sides}) > 1 and body.width > 2:
         yield "one of the two columns of nodes holds fractions, as weights do"
-    if layout.columns.source or header:
+    if layout.columns.source or layout.header:
         return
-    long = [row for row in rows if len(row) > 2]
-    words, ends = {row[0] for row in rows}, {cell for row in long for cell in row[1:3]}
-    is_keyword = len({row[0] for row in long}) == 1 and (
-        (len(words) > 1 and len(long) > len(words)) or _KEYWORD.fullmatch(long[0][0])
-    )
-    do_ends_meet = {row[1] for row in long} & {row[2] for row in long}
-    if is_keyword and do_ends_meet and not (words & ends or any(map(is_number, words))):
-        yield f"the word {brief(long[0][0])} recurs in the first column, as a keyword does"
+    words, starts = {row[0] for row in rows}, [row[0] for row in rows if len(row) > 2]
+    if len(set(starts)) == 1 and len(starts) > len(words) > 1:  # Only one word takes two nodes.
+        keyword = starts[0]
+    else:
+        keyword = next(filter(_KEYWORD.fullmatch, starts), "")
+    sources, targets = ({row[i] for row in rows if row[2:] and row[0] == keyword} for i in (1, 2))
+    if sources & targets and not (words & (sources | targets) or any(map(is_number, words))):
+        yield f"the word {brief(keyword)} recurs in the first column, as a keyword does"
     arcs = {(row[0], row[1]): row[2:] for row in rows if len(row) == 4 and is_number(row[3])}
-    both = [(cells, arcs.get((v, u), ["", ""])) for (u, v), cells in arcs.items()]
-    differ = both and all(a[0] != b[0] and a[1] == b[1] for a, b in both)
-    if (
-        differ
-        and layout.columns.weight == 2
-        and not sanity_checks.are_times([a[1] for a, _ in both])
-    ):
+    pairs = [(cells, arcs.get((v, u), cells)) for (u, v), cells in arcs.items()]
+    is_swapped = all(a[0] != b[0] and a[1] == b[1] and not are_times([a[1]]) for a, b in pairs)
+    if pairs and is_swapped and layout.columns.weight == 2:
         yield "the two directions of each edge agree in column 4, and not in column 3"
 
 
-def _doubtful_columns(layout: EdgeLayout, builder: GraphBuilder) -> Iterator[str]:
+def _doubtful_columns(layout: EdgeLayout, graph: Graph) -> Iterator[str]:
     """Yield the signs that the wrong columns were taken for the ends."""
-    if not (names_the_ends(layout.header or ()) or _share_a_name(layout)):
-        yield from sanity_checks.check_disjoint_columns(
-            list(islice(layout.ends(), OPENING_ROWS)), builder.graph
-        )
+    if not _share_a_name(layout):
+        yield from check_disjoint_columns(list(islice(layout.ends(), OPENING_ROWS)), graph)
     if not layout.header and 2 in layout.unused_columns():
-        words = [row[2] for row in layout.body.top if len(row) > 2 and not is_number(row[2])]
-        if name := next((word for word in words if word in builder.graph), None):
+        names = (cell for cell in layout.cells(2) if not is_number(cell) and cell in graph)
+        if name := next(names, None):
             yield f"ignored column 3, though it names nodes such as {brief(name)}"
-
-
-def _doubtful_weights(layout: EdgeLayout, builder: GraphBuilder) -> Iterator[str]:
-    """Yield a note if an unnamed third column looks like times or codes rather than weights."""
-    is_third = builder.is_weighted and layout.columns.weight == 2
-    if is_third and not (layout.header or builder.options.weight or builder.options.columns):
-        rows = [row for row in layout.body.sample if len(row) > 2]
-        if kind := sanity_checks.other_meaning(rows):
-            yield f"the weights look like {kind}; --weight none ignores them"
-
-
-def _unused_columns(layout: EdgeLayout, builder: GraphBuilder) -> Iterator[str]:
-    if unused := layout.unused_columns():
-        usable = (name for i, name in unused.items() if layout.holds_numbers(i))
-        name = None if builder.is_weighted and layout.header else next(usable, None)
-        yield f"ignored column {', '.join(unused.values())}{f'; {advise(name)}' if name else ''}"

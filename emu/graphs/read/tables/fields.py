@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import chain
 
 from emu.graphs.read.document import COMMENT_MARKS, Document
-from emu.graphs.read.tables.columns import names_the_ends
+from emu.graphs.read.tables.columns import find_ends
 from emu.graphs.read.tables.punctuation import unquoted
 from emu.graphs.read.tables.table import Row
 from emu.graphs.weights import is_number
@@ -32,7 +32,8 @@ def split_fields(line: str) -> list[str]:
     """Split a line at spaces or tabs, and drop an arrow between fields or a comment after them."""
     line = line.strip()
     fields = line.split()
-    if "\t" in line and len(fields) != line.count("\t") + 1 and not _is_numeric(fields):
+    has_spaces_too = "\t" in line and len(fields) != line.count("\t") + 1
+    if has_spaces_too and not all(map(is_number, _without_comment(fields))):
         fields = [cell for cell in split_cells(line) if cell]  # The spaces belong to names.
     elif _NEEDS_CARE.search(line):
         fields = [quoted or word for quoted, word in _FIELD.findall(line)]
@@ -61,10 +62,6 @@ def is_pair_and_number(line: str) -> bool:
 def split_cells(line: str) -> list[str]:
     """Split a line at each tab, so that an empty cell keeps its place."""
     return [unquoted(cell.strip(), '"') for cell in line.rstrip().split("\t")]
-
-
-def _is_numeric(fields: list[str]) -> bool:
-    return all(map(is_number, _without_comment(fields)))
 
 
 def _without_comment(fields: list[str]) -> list[str]:
@@ -98,7 +95,7 @@ def find_delimiter(document: Document) -> str:
         return hint[1]
 
     def fit(delimiter: str) -> tuple[bool, int]:
-        has_header = any(names_the_ends(line.split(delimiter)) for line in document.sample)
+        has_header = any(find_ends(line.split(delimiter)) for line in document.sample)
         rows = (_QUOTED.sub("x", line).split(delimiter) for line in document.sample)
         return has_header, sum(sum(map(bool, row)) > 1 for row in rows)
 
@@ -117,9 +114,8 @@ def delimited_rows(document: Document, delimiter: str, is_padded: bool = False) 
             continue
         # A cell may well start with #, so a comment needs a space after its mark, or no cells.
         is_marked = line.lstrip().startswith(COMMENT_MARKS)
-        if (is_marked and (_SPACED_COMMENT.match(line) or len(cells) == 1)) or not (
-            is_padded or any(cells)
-        ):
+        is_comment = is_marked and (_SPACED_COMMENT.match(line) or len(cells) == 1)
+        if is_comment or not (is_padded or any(cells)):
             continue
         if '"' in line:
             try:

@@ -12,7 +12,6 @@ from typing import TypeAlias
 
 import attrs
 
-from emu.graphs.options import ReadOptions
 from emu.graphs.read.document import Document
 from emu.graphs.read.tables.table import Table
 from emu.graphs.weights import is_number
@@ -32,8 +31,7 @@ _TOKEN = re.compile(
 _WHOLE_FLOAT = re.compile(r"(?<=\d)\.0*(?![\deE])")
 _NAME_KEYS = ("nodes", "vertices", "labels", "names", "ids", "index", "columns")
 _TABLE_KEY = re.compile(
-    r"adj.*|.*matrix|graph|data|neighbou?rs|peers|weights|topology|edge_?(index|list)",
-    re.IGNORECASE,
+    r"(?i)adj.*|.*matrix|graph|data|neighbou?rs|peers|weights|topology|edge_?(index|list)"
 )
 _ID_KEYS = ("id", "uid", "name", "node")
 
@@ -54,13 +52,13 @@ class _Group:
 _Value: TypeAlias = str | _Group
 
 
-def table_of(document: Document, options: ReadOptions) -> Table | None:
+def table_of(document: Document) -> Table | None:
     """Return the table that the text holds, if the whole text is one literal."""
     if _BARE_TUPLES.match(document.text):
         document = attrs.evolve(document, text=f"[{document.text}]")
     if not (start := _START.match(document.text)):
         return None
-    top = _parse(document, start.end(), options)
+    top = _parse(document, start.end())
     if top is None:
         return None
     try:
@@ -74,7 +72,7 @@ def table_of(document: Document, options: ReadOptions) -> Table | None:
     return table if rows or has_heads else None
 
 
-def _parse(document: Document, at: int, options: ReadOptions) -> _Group | None:
+def _parse(document: Document, at: int) -> _Group | None:
     """Parse the literal that starts at offset `at`, if it is the whole rest of the text."""
     outside = _Group()
     stack = [outside]
@@ -83,7 +81,7 @@ def _parse(document: Document, at: int, options: ReadOptions) -> _Group | None:
         if kind == "open":
             group.items.append(inner := _Group())
             stack.append(inner)
-            options.check_depth(document.name, len(stack) - 1)
+            document.check_depth(len(stack) - 1)
         elif kind == "close":
             stack.pop()
         elif kind == "numbers":  # Speed: a row of a matrix as one token.
@@ -203,7 +201,9 @@ def _neighbors(group: _Group) -> Iterator[str]:
 
 def _flat(value: _Value) -> Iterator[str]:
     """Yield the words of a list. ("b", 3) and {"to": "b", "weight": 3} give a name and a weight."""
-    for item in value.items if isinstance(value, _Group) else [value]:
+    items = value.items if isinstance(value, _Group) else [value]
+    are_entries = all(isinstance(item, _Group) for item in items)
+    for item in items:
         if isinstance(item, str):
             yield item
         elif item.is_dict and len(item.items) > 2 and isinstance(item.items[1], str):
@@ -212,14 +212,10 @@ def _flat(value: _Value) -> Iterator[str]:
             yield from (_cell(item.items[0]), _as_attributes(item.items[-1]))
         elif item.is_dict:
             yield _cell(item)
-        elif len(item.items) == 2 and _is_entry(value):
+        elif len(item.items) == 2 and are_entries:
             yield from (_cell(item.items[0]), _as_attributes(item.items[1]))
         else:
             yield from _flat(item)
-
-
-def _is_entry(value: _Value) -> bool:
-    return isinstance(value, _Group) and all(isinstance(item, _Group) for item in value.items)
 
 
 def _as_attributes(value: _Value) -> str:

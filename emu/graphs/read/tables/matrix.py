@@ -15,7 +15,6 @@ import attrs
 from emu.engine.errors import InputError
 from emu.graphs.builder import GraphBuilder
 from emu.graphs.labels import parse_label
-from emu.graphs.options import ReadOptions
 from emu.graphs.read.tables.cells import MatrixCells, is_a_value, means_infinity, value_of
 from emu.graphs.read.tables.confidence import FAIR, GOOD, STRONG, SURE, UNLIKELY, Confidence
 from emu.graphs.read.tables.counted import counts_in
@@ -58,7 +57,7 @@ class _Square:
         return names, names
 
 
-def interpretations(table: Table, options: ReadOptions) -> Iterator[Interpretation]:
+def interpretations(table: Table) -> Iterator[Interpretation]:
     if table.edge_format == "pairs" and not table.usual:
         return
     if section := address_rows(table):
@@ -70,7 +69,7 @@ def interpretations(table: Table, options: ReadOptions) -> Iterator[Interpretati
         for square in list(_within_margins(table, shape)) or _squares(table, shape):
             if (confidence := _confidence(square)) is not None:
                 yield Interpretation("matrix", confidence, partial(_fill, square))
-    if options.format and shape:
+    if table.options.format and shape:
         widest = max(width for width, _ in shape)
         size = f"{'over ' if len(shape) > most else ''}{len(shape)} rows of up to {widest} cells"
         raise InputError(f"{table.document.name} is no square of numbers: it has {size}")
@@ -98,9 +97,8 @@ def _within_margins(table: Table, shape: list[tuple[int, str]]) -> Iterator[_Squ
 
 def _squares(table: Table, shape: list[tuple[int, str]]) -> Iterator[_Square]:
     """Yield each square that leaves only a few rows above and below. `shape` has row widths."""
-    for below, start, has_side in product(
-        range(_MOST_BELOW + 1), range(_MOST_ABOVE, -1, -1), (True, False)
-    ):
+    starts = range(_MOST_ABOVE, -1, -1)
+    for below, start, has_side in product(range(_MOST_BELOW + 1), starts, (True, False)):
         size = len(shape) - start - below
         widths = [width - has_side for width, _ in shape[start : start + size]]
         is_wide_below = any(width > 2 for width, _ in shape[start + size :])
@@ -183,11 +181,8 @@ def _confidence(square: _Square) -> Confidence | None:
         return SURE if square.is_counted or (is_binary and not names) else FAIR
     if is_symmetric and len(diagonal) == 1:
         return SURE if is_hollow or n > 3 else STRONG
-    if (
-        square.top
-        and square.side
-        and not (are_consecutive(square.side) or are_consecutive(square.top))
-    ):
+    is_numbered = are_consecutive(square.side) or are_consecutive(square.top)
+    if square.top and square.side and not is_numbered:
         return UNLIKELY  # Rows and columns are different things.
     if are_numbers and not (are_consecutive(names) and (is_hollow or is_binary)):
         return UNLIKELY

@@ -5,7 +5,7 @@ The evidence is that each node starts one row, and that its neighbours list it i
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import cache, partial
 from itertools import islice, product, starmap
 
@@ -15,7 +15,6 @@ import networkx as nx
 from emu.engine.errors import InputError
 from emu.graphs.builder import GraphBuilder
 from emu.graphs.labels import parse_label
-from emu.graphs.options import ReadOptions
 from emu.graphs.read.tables.cells import WeightCells
 from emu.graphs.read.tables.confidence import FAIR, GOOD, STRONG, SURE, UNLIKELY, WEAK, Confidence
 from emu.graphs.read.tables.counted import counts_in
@@ -63,15 +62,15 @@ class _Shape:
             return None
         if self.has_end_mark and row[-1] not in _END_MARKS:
             return None
-        if self.has_weights and (len(listed) % 2 or not all(map(_is_weight, weights))):
+        are_weights = all(is_number(cell) or cell.startswith("{") for cell in weights)
+        if self.has_weights and (len(listed) % 2 or not are_weights):
             return None
         return None if any(map(_NO_NAME.match, names)) else (row[0], names, weights)
 
     @property
     def is_usual(self) -> bool:
-        return self.first_number is None and not (
-            self.has_degree or self.has_end_mark or self.has_address
-        )
+        has_extras = self.has_degree or self.has_end_mark or self.has_address
+        return self.first_number is None and not has_extras
 
     def __str__(self) -> str:
         parts = {
@@ -85,21 +84,18 @@ class _Shape:
         return ", then ".join(part for part, is_there in parts.items() if is_there) + order
 
 
-def interpretations(table: Table, options: ReadOptions) -> Iterator[Interpretation]:
+def interpretations(table: Table) -> Iterator[Interpretation]:
     if table.is_padded or (table.edge_format == "pairs" and not table.usual) or not table.top:
         return
-    if options.columns:  # One cell lists a node's neighbours.
-        layout = EdgeLayout.of(table, options)
+    if table.options.columns:  # One cell lists a node's neighbours.
+        layout = EdgeLayout.of(table)
         u, v = layout.columns.source, layout.columns.target
-        rows = [
-            (i, r[u : u + 1] + split_words("".join(r[v : v + 1]))) for i, r in layout.body.rows()
-        ]
+        cells = ((i, row[u : u + 1], "".join(row[v : v + 1])) for i, row in layout.body.rows())
+        rows = [(i, node + split_words(listed)) for i, node, listed in cells]
         table = Table(table.document, rows.__iter__, usual=True, has_heads=True)
     table = _join_multiline(table) or table
     is_literal = table.has_heads and table.usual  # Then its weights come in braces.
-    is_marked = not is_literal and any(
-        _MARKED_WEIGHT.search(line) for line in table.document.sample
-    )
+    is_marked = not is_literal and any(map(_MARKED_WEIGHT.search, table.document.sample))
     section = address_rows(table).stop
     has_address = section == len(table.sample)
     starts = [section] if section and not has_address else range(_MOST_ABOVE, -1, -1)
@@ -107,12 +103,11 @@ def interpretations(table: Table, options: ReadOptions) -> Iterator[Interpretati
     shapes = product((None, 0, 1), either, either, (is_marked, not is_marked), [has_address])
     for shape in starmap(_Shape, shapes):
         for start in starts:
-            lists = _parse(shape, table, start, is_asked_for=bool(options.format))
+            lists = _parse(shape, table, start, is_asked_for=bool(table.options.format))
             if lists and (0 < start == section or _may_stand_above(table, start, lists)):
                 confidence = _confidence(lists, shape, table, is_marked)
-                yield Interpretation(
-                    "adjlist", confidence, partial(_fill, table, start, shape, confidence)
-                )
+                fill = partial(_fill, table, start, shape, confidence is SURE)
+                yield Interpretation("adjlist", confidence, fill)
                 break
 
 
@@ -216,7 +211,7 @@ def _confidence(lists: list[_List], shape: _Shape, table: Table, is_marked: bool
         return GOOD if listed & heads or len(lengths) > 1 or len(lists) == 1 else WEAK
     if len(heads) < max(2, len(lists)) or (shape.has_weights and max(lengths) < 2):
         return UNLIKELY
-    return _rate_one_sided(lists, lengths, table, has_weights=shape.has_weights)
+    return _rate_one_sided(lists, table, has_weights=shape.has_weights)
 
 
 def _rate_mutual(rings: list[_List], shape: _Shape) -> Confidence:
@@ -229,10 +224,9 @@ def _rate_mutual(rings: list[_List], shape: _Shape) -> Confidence:
     return GOOD if len(rings) == 3 else STRONG
 
 
-def _rate_one_sided(
-    lists: list[_List], lengths: Counter[int], table: Table, has_weights: bool
-) -> Confidence:
+def _rate_one_sided(lists: list[_List], table: Table, has_weights: bool) -> Confidence:
     """Rate lists that name each edge at one end only, which look like edges with more columns."""
+    lengths = Counter(len(names) for _, names, _ in lists)
     heads = {node for node, _, _ in lists}
     listed = {name for _, names, _ in lists for name in names}
     lasts = {names[-1] for _, names, _ in lists if names}
@@ -250,9 +244,8 @@ def _rate_one_sided(
         # Weights would not fill just the gaps in the numbers of the nodes.
         ends = heads | {names[0] for _, names, _ in lists}
         is_a_tree = sum(len(names) for _, names, _ in lists) < len(names)
-        return (
-            FAIR if is_a_tree and are_consecutive(names) and not are_consecutive(ends) else UNLIKELY
-        )
+        fills_gaps = are_consecutive(names) and not are_consecutive(ends)
+        return FAIR if is_a_tree and fills_gaps else UNLIKELY
     is_one_odd_row = len(lengths) == 2 and min(lengths.values()) == 1 and len(lists) > 10
     may_be_phrases = not (table.delimiter or all(map(_CODE_NAME.fullmatch, names)))
     are_labels = len(lengths) == 1 and not lasts & heads
@@ -261,50 +254,37 @@ def _rate_one_sided(
     return FAIR
 
 
-def _is_weight(cell: str) -> bool:
-    return is_number(cell) or cell.startswith("{")
-
-
-def _fill(
-    table: Table, start: int, shape: _Shape, confidence: Confidence, builder: GraphBuilder
-) -> None:
-    label, weight_of = cache(parse_label), WeightCells(builder.options, table.delimiter).parse
-    for number, (node, names, weights) in _lists(table.part(start).rows(), shape, table):
-        builder.add_node(label(node))
-        for i, name in enumerate(names):
-            try:
-                is_weighed = weights and not builder.options.ignores_weights
-                weight = weight_of(weights[i]) if is_weighed else None
-            except InputError as error:
-                raise table.document.error(number, error) from None
-            if name:
-                builder.add_edge(label(node), label(name), weight)
+def _fill(table: Table, start: int, shape: _Shape, is_sure: bool, builder: GraphBuilder) -> None:
+    """Add each row from `start` on as a node with its edges, and note what was guessed."""
+    label, weight_of = cache(parse_label), WeightCells(table).parse
+    for index, (number, row) in enumerate(table.part(start).rows()):
+        try:
+            if not (parsed := shape.parse(index, row)) or not parsed[0]:
+                raise InputError(f"expected {shape}, as in the rows above")
+            node, names, weights = parsed
+            builder.add_node(label(node))
+            is_weighted = weights and not builder.options.ignores_weights
+            for i, name in enumerate(names):
+                weight = weight_of(weights[i]) if is_weighted else None
+                if name:
+                    builder.add_edge(label(node), label(name), weight)
+        except InputError as error:
+            raise table.document.error(number, error) from None
     # Where no edge is listed twice, each is meant both ways.
-    is_twice = builder.listed_edges - builder.loops > builder.graph.number_of_edges()
+    is_twice = builder.listed_edges - builder.loops > builder.pairs
     builder.is_directed = builder.expects_both_ways = is_twice
+    line = table.opening[0][0]
     if not (start or table.has_heads) and list(nx.isolates(builder.graph)) == table.top[0]:
-        line = table.opening[0][0]
         builder.notes.append(f"read line {line} as a node; if it is a title, put '# ' before it")
-    builder.doubts += _unlisted_heads(table.sample[start:], shape)
-    if confidence < SURE or not shape.is_usual:
+    # Records with the same fields, such as coordinates, parse as lists too.
+    lists = list(filter(None, starmap(shape.parse, enumerate(table.sample[start:]))))
+    fields = {tuple(names) for _, names, _ in lists}
+    if len(lists) > 1 and len(fields) == 1 and not {v for v, _, _ in lists} & set(*fields):
+        builder.doubts.append("every row lists the same names, and none of them has a row")
+    if not (is_sure and shape.is_usual):
         builder.notes.append(f"read each row as a list: {shape}")
     if start > _MOST_ABOVE or (start and address_fields(table.top[start - 1])):
         builder.notes.append("passed over the section of nodes above the lists")
     elif start:
         what = "the size of the graph" if counts_in(table.top[0]) else "a header"
-        builder.notes.append(f"took line {table.opening[0][0]} for {what}")
-
-
-def _unlisted_heads(rows: list[list[str]], shape: _Shape) -> Iterator[str]:
-    """Yield a doubt if all rows list the same names, as records of coordinates do."""
-    lists = list(filter(None, starmap(shape.parse, enumerate(rows))))
-    fields = {tuple(names) for _, names, _ in lists}
-    if len(lists) > 1 and len(fields) == 1 and not {v for v, _, _ in lists} & set(*fields):
-        yield "every row lists the same names, and none of them has a row. Are these nodes?"
-
-
-def _lists(rows: Iterable[Row], shape: _Shape, table: Table) -> Iterator[tuple[int, _List]]:
-    for index, (number, row) in enumerate(rows):
-        if (parsed := shape.parse(index, row)) is None or not parsed[0]:
-            raise table.document.error(number, f"expected {shape}, as in the rows above")
-        yield number, parsed
+        builder.notes.append(f"took line {line} for {what}")

@@ -1,7 +1,7 @@
 """Splits lines in which brackets, commas, colons and arrows only separate the fields."""
 
 import re
-from itertools import takewhile
+from itertools import chain, takewhile
 
 _MARKS = r",;:=|()\[\]{}<>→↔"
 _ARROW = r"<?-+>|<?=+>|--+|[→↔\N{EN DASH}\N{EM DASH}]"
@@ -42,7 +42,7 @@ _PAIRS = [
     re.compile(rf"([\w.]++)\s*:\s*([\w.]++)(?::{_WEIGHT})?"),
 ]
 
-_TWO_NAMES = re.compile(r"\s*(\w+)(?:, ?| )(\w+)\s*")
+_TWO_NAMES = re.compile(r"\A\s*(\w+)(?:, ?| )(\w+)\s*\Z")
 _CALL = re.compile(r"[\w.]*(?i:edge|link|arc)\w*(\(.*\))[.;]?")  # Such as G.add_edge(1, 2).
 
 _HEAD = re.compile(rf"\s*+({_QUOTED}|[^:\t]++)\s*:(.*)")
@@ -78,14 +78,11 @@ def split_pairs(line: str) -> list[list[str]]:
     """Return the edges of a line that holds several, like `a-b, b-c` or `0,1; 1,2`."""
     for between in ";", ",", None:
         pieces = _bare(line).strip(" ;,").split(between)
-        pairs = list(takewhile(bool, (split_pair(each) or _two_names(each) for each in pieces)))
+        found = (split_pair(each) or [*chain(*_TWO_NAMES.findall(each))] for each in pieces)
+        pairs = list(takewhile(bool, found))
         if len(pairs) == len(pieces):
             return pairs
     return []
-
-
-def _two_names(text: str) -> list[str]:
-    return list(match.groups()) if (match := _TWO_NAMES.fullmatch(text)) else []
 
 
 def split_list(line: str, has_phrases: bool) -> list[str]:

@@ -7,10 +7,8 @@ from functools import partial
 
 import networkx as nx
 
-from emu.graphs.builder import GraphBuilder
-from emu.graphs.options import ReadOptions
 from emu.graphs.read.tables import edges
-from emu.graphs.read.tables.columns import Columns, may_name_the_ends, take_header
+from emu.graphs.read.tables.columns import Columns, find_ends, take_header
 from emu.graphs.read.tables.confidence import FAIR, GOOD, STRONG, UNLIKELY, WEAK, Confidence
 from emu.graphs.read.tables.layout import EdgeLayout
 from emu.graphs.read.tables.sanity_checks import are_consecutive, are_times
@@ -22,7 +20,7 @@ _DATE = re.compile(r"\d+[-/:]\d+")
 _FEW = 4
 
 
-def keyed(table: Table, options: ReadOptions) -> Iterator[Interpretation]:
+def keyed(table: Table) -> Iterator[Interpretation]:
     """Interpret rows as `time u v`, `id u v` or `weight u v`, where only columns 2 and 3 mix."""
     if table.has_heads or not table.usual:
         return
@@ -32,19 +30,17 @@ def keyed(table: Table, options: ReadOptions) -> Iterator[Interpretation]:
     rows = [row[:_FEW] for row in body.sample if len(row) > 2]
     keys = [row[0] for row in rows]
     # A header that names the ends, or leaves column 1 out of them, has settled it.
-    is_settled = header and (
-        may_name_the_ends(header) or EdgeLayout.of(table, options).columns.source
-    )
+    is_settled = header and (find_ends(header, loosely=True) or EdgeLayout.of(table).columns.source)
     confidence = UNLIKELY if is_settled else _rate_keys(rows)
     are_weights = len(rows[0]) == 3 and not (header or are_times(keys) or _are_in_order(keys))
     are_weights = are_weights and all(map(is_number, keys))
-    layout = EdgeLayout.of(table, options, Columns(1, 2, 0 if are_weights else 3))
+    layout = EdgeLayout.of(table, Columns(1, 2, 0 if are_weights else 3))
     what = "weights" if layout.columns.weight == 0 else "times or ids"
     note = f"took column 1 for the {what} of the edges, and the next two for their ends"
-    yield Interpretation("keyed", confidence, partial(_fill, layout, note))
+    yield Interpretation("keyed", confidence, partial(edges.fill, layout), notes=[note])
 
 
-def triples(table: Table, options: ReadOptions) -> Iterator[Interpretation]:
+def triples(table: Table) -> Iterator[Interpretation]:
     """Interpret rows as `a knows b` or `a 5 b`, where only columns 1 and 3 share names."""
     rows = table.top
     if table.has_heads or not table.usual or set(map(len, rows)) != {3}:
@@ -55,15 +51,15 @@ def triples(table: Table, options: ReadOptions) -> Iterator[Interpretation]:
     # With numbers in column 3, or in both of the others, these are plain edges.
     is_plain = all(map(is_number, targets)) or (are_weights and any(map(is_number, sources)))
     confidence = UNLIKELY
-    if is_unlike and not (is_plain or options.weight or take_header(table)[1]):
+    if is_unlike and not (is_plain or table.options.weight or take_header(table)[1]):
         # A word in the middle may be part of a name, as in `San Jose Denver`.
         confidence = GOOD if are_weights or sources & targets else UNLIKELY
-    layout = EdgeLayout.of(table, options, Columns(0, 2, 1 if are_weights else None))
+    layout = EdgeLayout.of(table, Columns(0, 2, 1 if are_weights else None))
     note = "took columns 1 and 3 for the ends of the edges"
-    yield Interpretation("triples", confidence, partial(_fill, layout, note))
+    yield Interpretation("triples", confidence, partial(edges.fill, layout), notes=[note])
 
 
-def transposed(table: Table, options: ReadOptions) -> Iterator[Interpretation]:
+def transposed(table: Table) -> Iterator[Interpretation]:
     """Interpret the rows as sources, targets and perhaps weights, as in an `edge_index`."""
     rows = table.top
     is_ragged = len(set(map(len, rows))) > 1
@@ -81,7 +77,7 @@ def transposed(table: Table, options: ReadOptions) -> Iterator[Interpretation]:
             confidence = GOOD if len(rows[0]) > _FEW else FAIR
     note = "transposed the table: its first two rows are the ends of the edges"
     yield Interpretation(
-        "transposed", confidence, partial(_fill, EdgeLayout.of(turned, options), note)
+        "transposed", confidence, partial(edges.fill, EdgeLayout.of(turned)), notes=[note]
     )
 
 
@@ -107,7 +103,9 @@ def _rate_keys(rows: list[list[str]]) -> Confidence:
         return FAIR if recurring < 0.5 else STRONG if len(rows) > 2 * _FEW else GOOD
     # Among nodes 1 to n, small weights are names of nodes too, so there it takes more to tell.
     are_ids = _are_in_order(keys) and are_consecutive(keys) and len(set(keys)) == len(rows) > _FEW
-    is_whole = len(rows) > _FEW and not loops and _is_a_whole_graph(sources, targets)
+    # Nodes and weights together are seldom connected and numbered without a gap.
+    is_whole = len(rows) > _FEW and not loops and are_consecutive(names)
+    is_whole = is_whole and nx.is_connected(nx.Graph(zip(sources, targets, strict=True)))
     if are_ids and len(rows[0]) > 3:
         return GOOD if is_whole else FAIR
     if are_ids and is_whole and any(row[0] == row[1] for row in rows):
@@ -125,26 +123,11 @@ def _rate_words(keys: list[str], sources: list[str], targets: list[str]) -> Conf
         return UNLIKELY
     if len(set(keys)) == 1:  # Or else it is the centre of a star.
         return GOOD if len(set(sources)) < len(sources) else UNLIKELY
-    may_be_weights = all(map(is_number, targets)) and not _are_numbered(keys)
+    are_numbered = len({key.rstrip(string.digits) for key in keys}) == 1  # As e1, e2, e3 are.
+    may_be_weights = all(map(is_number, targets)) and not are_numbered
     return GOOD if len(set(keys)) == len(keys) and not may_be_weights else UNLIKELY
-
-
-def _is_a_whole_graph(sources: list[str], targets: list[str]) -> bool:
-    """Return whether two columns give a connected graph with no gap in its numbers."""
-    pairs = zip(sources, targets, strict=True)
-    return are_consecutive({*sources, *targets}) and nx.is_connected(nx.Graph(pairs))
 
 
 def _are_in_order(keys: list[str]) -> bool:
     numbers = [float(key.replace(",", ".")) for key in keys if is_number(key)]
     return len(numbers) == len(keys) and numbers == sorted(numbers) and numbers[0] < numbers[-1]
-
-
-def _are_numbered(keys: list[str]) -> bool:
-    """Return whether the keys differ only in their last digits, as e1, e2 and e3 do."""
-    return len({key.rstrip(string.digits) for key in keys}) == 1
-
-
-def _fill(layout: EdgeLayout, note: str, builder: GraphBuilder) -> None:
-    builder.notes.append(note)
-    edges.fill(layout, builder)

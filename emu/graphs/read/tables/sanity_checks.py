@@ -28,11 +28,14 @@ _STRAY_MARK = re.compile(r"[(\[{][^)\]}]*|[^(\[{]*[)\]}]|.*[,;:]|.*-[->].*")
 _BARE_MARK = re.compile(r"=|:|\||<?[-=]+>|--+|[→↔]|```\w*")
 
 
-def refuse_error_values(builder: GraphBuilder) -> None:
-    """Refuse a node that is a spreadsheet's error value, whether the layout was stated or not."""
-    for label in builder.graph:
-        if isinstance(label, str) and ERROR_VALUE.match(label):
-            raise InputError(f"{builder.name} has the error value {label} in place of a node")
+def check_table(builder: GraphBuilder) -> None:
+    """Record what speaks against a graph. A spreadsheet's error value as a node is refused."""
+    names = [label for label in builder.graph if isinstance(label, str)]
+    if error := next(filter(ERROR_VALUE.match, names), None):
+        raise InputError(f"{builder.name} has the error value {error} in place of a node")
+    builder.contradictions += contradictions(builder.graph)
+    builder.notes += _odd_names(names, builder.graph)
+    builder.doubts += check_graph(builder.graph)
 
 
 def contradictions(graph: Graph) -> Iterator[str]:
@@ -132,9 +135,8 @@ def are_consecutive(names: Iterable[str]) -> bool:
     return all(str(number) in given for number in range(first, first + len(given)))
 
 
-def check_names(graph: Graph) -> Iterator[str]:
+def _odd_names(names: list[str], graph: Graph) -> Iterator[str]:
     """Yield a note on a name that is probably a misspelt node, a number or an empty cell."""
-    names = [label for label in graph if isinstance(label, str)]
     twins = (name for name in names if name.endswith(".0") and parse_label(name[:-2]) in graph)
     if twin := next(twins, None):
         yield f"{twin[:-2]} and {twin} are two nodes, since names stay as they are typed"
@@ -144,10 +146,9 @@ def check_names(graph: Graph) -> Iterator[str]:
     for name in names:
         twin = seen.setdefault(unicodedata.normalize("NFKC", " ".join(name.split())).lower(), name)
         if twin != name:
-            if twin.lower() == name.lower():
-                yield f"{twin!r} and {name!r} differ only in case, but are two nodes"
-            else:
-                yield f"{twin!a} and {name!a} look alike, but are two nodes"
+            in_case = f"{name!r} and {twin!r} differ only in case"
+            otherwise = f"{name!a} and {twin!a} look alike"
+            yield f"{in_case if name.lower() == twin.lower() else otherwise}, but are two nodes"
             return
 
 

@@ -23,6 +23,39 @@ _PHRASE_IN_A_LIST = re.compile(r":.*([^\W\d] \w+ *[,;]|[,;] *[^\W\d]\w* \w)")
 _ATTRIBUTES = re.compile(r"(?<=[^:=\s])\s\{('[^{}\n]*)?\}$", re.MULTILINE)  # Of networkx's edges.
 _BITS = re.compile(r"[01]{3,}")
 _MOST_COUNT_LINES = 2
+_LOOKED_AT = 2000
+_OPENING = re.compile(
+    r"(?i)(?:\s*+(?:#|%|//).*+)*+\s*+"
+    r"\[?((un)?directed( graph)?|graph|edges|edge list|links|topology|adjacency lists?)[]:]? *\n"
+)
+_TOTAL = r"(grand )?totale?|sum[am]?e?|somme|gesamt|average|mean|итого|всего|[合总總][计計]"
+_CLOSING = re.compile(
+    r"(?i)\n *(?:(end( of \w+)?|eof|-1|[$*.])[\s,;]*"
+    rf"""|[,;\t]*"?(?P<total>{_TOTAL})s?:?"?[ ,;\t][-\d.,;'" \t\xa0]*\d[,;"\s]*)\Z"""
+)
+
+
+def strip_frame(document: Document) -> tuple[Document, list[str]]:
+    """Blank out a first line such as `Edges:` and a last one such as `END`, and note that.
+
+    A word that recurs in the table stays, since it may be a node.
+    """
+    text, notes = document.text, []
+    if (opening := _OPENING.match(text, 0, _LOOKED_AT)) and _occurs_once(opening[1], text):
+        line = document.line_at(opening.start(1))
+        above = text.rfind("\n", 0, opening.start(1)) + 1
+        text = text[:above] + text[opening.end() - 1 :]
+        notes.append(f"took line {line} for a title")
+    closing = _CLOSING.search(text, max(0, len(text) - _LOOKED_AT))
+    if closing and _occurs_once(word := closing[1] or closing["total"], text):
+        text = text[: closing.start() + 1]
+        what = "the start of a row of totals" if closing["total"] else "a mark that ends the table"
+        notes.append(f"took {word!r} for {what}, and skipped that line")
+    return attrs.evolve(document, text=text) if notes else document, notes
+
+
+def _occurs_once(word: str, text: str) -> bool:
+    return len(re.findall(rf"(?<![\w-]){re.escape(word)}(?!\w)", text)) == 1
 
 
 def splits(document: Document) -> Iterator[Table]:
@@ -70,7 +103,8 @@ def _candidates(document: Document) -> Iterator[Table]:
         for split_all in punctuation.split_words, punctuation.split_phrases:
             yield _by_lines(document, split_all)
             if '"' in sample:  # A whole list in one cell.
-                yield _by_lines(document, partial(_split_in_quotes_too, split_all))
+                unquoted = attrs.evolve(document, text=document.text.replace('"', " "))
+                yield _by_lines(unquoted, split_all)
     if _BITS.fullmatch(sample.rpartition("\n")[2]):
         yield _by_lines(document, _split_bits)
 
@@ -91,8 +125,10 @@ def at_spaces(document: Document) -> Table:
     opening = list(islice(document.data_lines(), OPENING_ROWS))
     if _is_tabbed_table([line for _, line in opening]):
         return as_csv(document, "\t", "edgelist")
-    if opening and _has_only_numbers(document.text, start=document.text.find(opening[0][1])):
-        return Table(document, partial(_number_rows, document, opening[0][0]), "edgelist")
+    text, start = document.text, document.text.find(opening[0][1] if opening else "")
+    has_gaps_or_arrows = any(text.find(sign, start) >= 0 for sign in ("\t\t", "\n\t", "- ", "-\t"))
+    if not (has_gaps_or_arrows or _NOT_NUMERIC.search(text, start)):
+        return _by_lines(document, str.split, "edgelist")  # Speed: most large files need no care.
 
     def rows() -> Iterator[Row]:  # The choice may fail, which is then one reading's objection.
         return _by_lines(document, _choose_split(document, opening)).rows()
@@ -125,22 +161,8 @@ def _by_lines(document: Document, split: _Split, edge_format: str | None = None)
     return Table(document, rows, edge_format)
 
 
-def _number_rows(document: Document, first_line: int) -> Iterator[Row]:
-    """Split a text that holds nothing but numbers. This is the fast path for most large files."""
-    return ((i, row) for i, line in document.lines() if i >= first_line and (row := line.split()))
-
-
-def _split_in_quotes_too(split: _Split, line: str) -> list[str]:
-    return split(line.replace('"', " "))
-
-
 def _split_bits(line: str) -> list[str]:
     return list(line.strip()) if _BITS.fullmatch(line.strip()) else line.split()
-
-
-def _has_only_numbers(text: str, start: int) -> bool:
-    has_gaps_or_arrows = any(text.find(sign, start) >= 0 for sign in ("\t\t", "\n\t", "- ", "-\t"))
-    return not has_gaps_or_arrows and not _NOT_NUMERIC.search(text, start)
 
 
 def has_pairs(document: Document) -> bool:

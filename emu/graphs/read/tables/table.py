@@ -1,7 +1,7 @@
 """A text as rows of fields, and an interpretation of it as a graph."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from itertools import islice, takewhile
 from typing import Self
@@ -10,8 +10,10 @@ import attrs
 
 from emu.engine.errors import InputError
 from emu.graphs.builder import GraphBuilder
+from emu.graphs.options import ReadOptions
 from emu.graphs.read.document import Document
 from emu.graphs.read.tables.confidence import Confidence
+from emu.graphs.read.tables.sanity_checks import check_table
 
 Row = tuple[int, list[str]]  # The number of a line, and its fields.
 
@@ -58,6 +60,10 @@ class Table:
         return rows
 
     @property
+    def options(self) -> ReadOptions:
+        return self.document.options
+
+    @property
     def width(self) -> int:
         return max(map(len, self.top), default=0)
 
@@ -84,22 +90,24 @@ class Table:
 class Interpretation:
     """One way to read a file as a graph. `format` is the value of `--format` that selects it.
 
-    `fill` adds the graph to a builder. It may still fail on a row that was not examined.
+    `fill` adds the graph to a builder, and may still fail on a row that was not examined. With an
+    error in its place, the file is refused unless a better interpretation wins.
     """
 
     format: str
     confidence: Confidence
-    fill: Callable[[GraphBuilder], None]
+    fill: Callable[[GraphBuilder], None] | InputError
     table: Table | None = None
+    notes: Sequence[str] = ()
 
-    @classmethod
-    def refusal(cls, error: InputError, confidence: Confidence, format: str = "") -> Self:
-        """Make an interpretation that raises `error`, unless a better one wins."""
-
-        def refuse(_: GraphBuilder) -> None:
-            raise error
-
-        return cls(format, confidence, refuse)
+    def run(self, builder: GraphBuilder) -> None:
+        """Fill the builder, and then run the sanity checks if the graph comes from a table."""
+        if isinstance(self.fill, InputError):
+            raise self.fill
+        self.fill(builder)
+        builder.notes += self.notes
+        if self.table:
+            check_table(builder)
 
 
 def address_fields(row: list[str]) -> int:

@@ -12,10 +12,8 @@ from emu.graphs.labels import parse_label
 from emu.graphs.read.document import Document
 from emu.graphs.read.formats.records import Records
 
-_ENDS_EARLY = {
-    expat.errors.codes[message]
-    for message in (expat.errors.XML_ERROR_NO_ELEMENTS, expat.errors.XML_ERROR_UNCLOSED_TOKEN)
-}
+_NODES_AND_EDGES = ("graph/node", "nodes/node", "graph/edge", "edges/edge")
+_ENDS_EARLY = (expat.errors.XML_ERROR_NO_ELEMENTS, expat.errors.XML_ERROR_UNCLOSED_TOKEN)
 _NUMBER_TYPES = frozenset(["int", "integer", "long", "short", "byte", "float", "double"])
 
 
@@ -49,7 +47,7 @@ class _Element:
 _Handler = Callable[[_Element], None]
 
 
-def _parse(document: Document, builder: GraphBuilder, handlers: Mapping[str, _Handler]) -> None:
+def _parse(document: Document, handlers: Mapping[str, _Handler]) -> None:
     """Pass each element that `handlers` names, as "parent/tag", to its handler, and forget it.
 
     Namespaces are ignored, since files often get them wrong.
@@ -60,7 +58,7 @@ def _parse(document: Document, builder: GraphBuilder, handlers: Mapping[str, _Ha
     stack = [_Element("", {}, 0)]
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        builder.options.check_depth(builder.name, len(stack))
+        document.check_depth(len(stack))
         line = lines_above + parser.CurrentLineNumber
         stack.append(_Element(tag.rpartition(":")[2], attributes, line))
 
@@ -90,7 +88,7 @@ def _parse(document: Document, builder: GraphBuilder, handlers: Mapping[str, _Ha
         parser.Parse(text, True)
     except expat.ExpatError as error:
         problem = f"this is not valid XML: {expat.ErrorString(error.code)}"
-        if error.code in _ENDS_EARLY:
+        if expat.ErrorString(error.code) in _ENDS_EARLY:
             problem = "the XML ends early. Is the file cut off?"
         raise document.error(lines_above + error.lineno, problem) from None
 
@@ -108,7 +106,7 @@ class _XmlReader:
         self._defaults: dict[str, Attributes] = {"node": {}, "edge": {}}
 
     def read(self, handlers: Mapping[str, _Handler]) -> None:
-        _parse(self.records.document, self.records.builder, handlers)
+        _parse(self.records.document, handlers)
         self.records.builder.check_index(self._graphs_read)
         self.records.finish()
 
@@ -119,7 +117,18 @@ class _XmlReader:
     def end_graph(self, element: _Element) -> None:
         direction = element.attributes.get("edgedefault", element.attributes.get("defaultedgetype"))
         self.records.builder.is_directed |= self.in_chosen_graph and direction == "directed"
+        if self.in_chosen_graph and element.attributes.get("mode") == "dynamic":
+            note = "the graph changes over time; read every node and edge, with its last values"
+            self.records.builder.notes.append(note)
         self._graphs_read += 1
+
+    def add(self, element: _Element, attributes: Callable[[_Element], Attributes]) -> None:
+        """Add a <node> or an <edge>, if it is in the graph that `--index` picks."""
+        if self.in_chosen_graph and element.tag == "node":
+            self.records.add_node(element.take_label("id"), attributes(element))
+        elif self.in_chosen_graph:
+            u, v = element.take_label("source"), element.take_label("target")
+            self.records.add_edge(u, v, attributes(element), element.line)
 
     def declare(self, domain: str, element: _Element, name_in: str, type_in: str) -> None:
         given = element.attributes
@@ -145,100 +154,54 @@ class _XmlReader:
 
 
 def read_graphml(document: Document, builder: GraphBuilder) -> None:
-    reader = _GraphmlReader(document, builder)
-    reader.read(
-        {
-            "graphml/graph": reader.end_graph,
-            # The second of each pair is not valid, but some scripts write it.
-            **dict.fromkeys(["graphml/key", "graph/key"], reader.key),
-            **dict.fromkeys(["graph/node", "nodes/node"], reader.node),
-            **dict.fromkeys(["graph/edge", "edges/edge"], reader.edge),
-            **dict.fromkeys(["graphml/node", "graphml/edge"], reader.stray),
-            "graph/hyperedge": reader.hyperedge,
-        }
-    )
+    reader = _XmlReader(document, builder)
 
-
-class _GraphmlReader(_XmlReader):
-    def key(self, element: _Element) -> None:
+    def declare(key: _Element) -> None:
         for domain in ("node", "edge"):
-            if element.attributes.get("for", "all") in (domain, "all"):
-                self.declare(domain, element, name_in="attr.name", type_in="attr.type")
+            if key.attributes.get("for", "all") in (domain, "all"):
+                reader.declare(domain, key, name_in="attr.name", type_in="attr.type")
 
-    def node(self, element: _Element) -> None:
-        if self.in_chosen_graph:
-            label = element.take_label("id")
-            self.records.add_node(label, _yed_drawing(element) | self._data(element))
+    def attributes(element: _Element) -> Attributes:
+        """Collect the <data>, and the label and position that yEd keeps in elements of its own."""
+        labels = element.find(f"{element.tag.title()}Label")
+        label: Attributes = next(({"label": each.text} for each in labels if each.text), {})
+        box = next((each.attributes for each in element.find("Geometry")), {})
+        texts = {c.attributes.get("key", ""): c.text for c in element.children if c.tag == "data"}
+        position = screen_position(box.get("x"), box.get("y"))
+        return label | position | reader.attributes(element, texts)
 
-    def edge(self, element: _Element) -> None:
-        if self.in_chosen_graph:
-            u, v = element.take_label("source"), element.take_label("target")
-            self.records.add_edge(u, v, _yed_label(element) | self._data(element), element.line)
-
-    def hyperedge(self, _: _Element) -> None:
-        if self.in_chosen_graph:
+    def refuse(element: _Element) -> None:
+        if element.tag != "hyperedge":
+            raise InputError(f"this <{element.tag}> is outside every <graph>")
+        if reader.in_chosen_graph:
             raise InputError("a hyperedge has no place in a network of links between two nodes")
 
-    def stray(self, element: _Element) -> None:
-        raise InputError(f"this <{element.tag}> is outside every <graph>")
-
-    def _data(self, element: _Element) -> Attributes:
-        data = (child for child in element.children if child.tag == "data")
-        texts = {each.attributes.get("key", ""): each.text for each in data}
-        return self.attributes(element, texts)
-
-
-def _yed_label(element: _Element) -> Attributes:
-    labels = element.find(f"{element.tag.title()}Label")
-    return next(({"label": label.text} for label in labels if label.text), {})
-
-
-def _yed_drawing(node: _Element) -> Attributes:
-    box = next((each.attributes for each in node.find("Geometry")), {})
-    return _yed_label(node) | screen_position(box.get("x"), box.get("y"))
+    # <nodes>, <edges> and a <key> inside a <graph> are not valid, but some scripts write them.
+    handlers = dict.fromkeys(_NODES_AND_EDGES, lambda element: reader.add(element, attributes))
+    handlers |= dict.fromkeys(["graphml/node", "graphml/edge", "graph/hyperedge"], refuse)
+    handlers |= {"graphml/key": declare, "graph/key": declare, "graphml/graph": reader.end_graph}
+    reader.read(handlers)
 
 
 def read_gexf(document: Document, builder: GraphBuilder) -> None:
-    reader = _GexfReader(document, builder)
-    reader.read(
-        {
-            "graph/attributes": reader.declarations,
-            "gexf/graph": reader.end_graph,
-            # Some writers leave out <nodes> and <edges>, or put a node straight inside its parent.
-            **dict.fromkeys(["nodes/node", "graph/node", "node/node"], reader.node),
-            **dict.fromkeys(["edges/edge", "graph/edge"], reader.edge),
-        }
-    )
+    reader = _XmlReader(document, builder)
 
+    def declare(declarations: _Element) -> None:
+        if reader.in_chosen_graph:
+            domain = declarations.attributes.get("class", "node")
+            for attribute in declarations.find("attribute"):
+                reader.declare(domain, attribute, name_in="title", type_in="type")
 
-class _GexfReader(_XmlReader):
-    def declarations(self, element: _Element) -> None:
-        if self.in_chosen_graph:
-            domain = element.attributes.get("class", "node")
-            for attribute in element.find("attribute"):
-                self.declare(domain, attribute, name_in="title", type_in="type")
-
-    def end_graph(self, element: _Element) -> None:
-        if self.in_chosen_graph and element.attributes.get("mode") == "dynamic":
-            self.records.builder.notes.append(
-                "the graph changes over time; read every node and edge, with its last values"
-            )
-        super().end_graph(element)
-
-    def node(self, element: _Element) -> None:
-        if self.in_chosen_graph:
-            label, attributes = element.take_label("id"), self._values(element)
-            for position in element.find("position"):
-                attributes["pos"] = position.attributes.get("x"), position.attributes.get("y")
-            self.records.add_node(label, attributes)
-
-    def edge(self, element: _Element) -> None:
-        if self.in_chosen_graph:
-            u, v = element.take_label("source"), element.take_label("target")
-            self.records.add_edge(u, v, self._values(element), element.line)
-
-    def _values(self, element: _Element) -> Attributes:
+    def attributes(element: _Element) -> Attributes:
         values = (each.attributes for each in element.find("attvalue"))
         # GEXF 1.0 says `id` where later versions say `for`.
         texts = {each.get("for", each.get("id", "")): each.get("value", "") for each in values}
-        return self.attributes(element, texts)
+        found = reader.attributes(element, texts)
+        for position in element.find("position"):
+            found["pos"] = position.attributes.get("x"), position.attributes.get("y")
+        return found
+
+    # Some writers leave out <nodes> and <edges>, or put a node straight inside its parent.
+    paths = [*_NODES_AND_EDGES, "node/node"]
+    handlers = dict.fromkeys(paths, lambda element: reader.add(element, attributes))
+    reader.read(handlers | {"graph/attributes": declare, "gexf/graph": reader.end_graph})

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from itertools import dropwhile, islice
 
+from emu.engine.errors import InputError
 from emu.graphs.read.document import Document
 
 _HEAD = 1 << 14
@@ -43,9 +44,9 @@ dimacs = _first_statement(r"p +(edges? +\d|[a-z]+ +\d+ +\d)|(\d+ +\d+\ne +\d+ +\
 gml = _data_starts(r'((?!graph\b)\w++\s++("[^"]*+"|\S++)\s++)*+graph\s*\[')
 dot = _data_starts(r'(/\*.*?\*/\s*)*+(strict\s+)?(di)?graph\b\s*("[^"]*"|[^\s=]+)?\s*\{|/\*')
 json = _data_starts(r'\{\s*["}]|\[\s*[\[{\]]')
-yaml = _head_has(
-    r"""\A(---.*\n|#.*\n|\n)*+(([\w"'-]+: .*\n)*[\w"'-]+: *\n( *- | +[\w"'-]+:)|- ([\[{]|- |\w+:))"""
-)
+_KEY = r"""[\w"'-]+:"""
+_NESTED = rf"({_KEY} .*\n)*{_KEY} *\n( *- | +{_KEY})|- ([\[{{]|- |\w+:)"
+yaml = _head_has(rf"\A(---.*\n|#.*\n|\n)*+({_NESTED})")
 
 _html = _head_has(r"\A\s*(<[\s\S]*)?<(!doctype html|html|head|body)[\s>]")
 _xml = _head_has(r"\A\s*<[?!]")
@@ -82,19 +83,15 @@ _UNSUPPORTED = {
 }
 
 
-def unsupported_by_content(document: Document) -> str | None:
-    """Name the unsupported format whose signature the file starts with, if there is one."""
+def unsupported(document: Document, by_suffix: bool) -> InputError | None:
+    """Make the refusal of a format that is not read, if the extension or the start shows one."""
     head = document.text[:_UNSUPPORTED_HEAD].lstrip()
-    for name, (_, start) in _UNSUPPORTED.items():
-        if start and re.match(start, head, re.IGNORECASE):
-            return name
+    for name, (suffixes, start) in _UNSUPPORTED.items():
+        is_signed = start and re.match(start, head, re.IGNORECASE)
+        if document.suffix in suffixes.split() if by_suffix else is_signed:
+            advice = "Save it as GraphML, GML or CSV, or find its edges with --lines and --columns."
+            return InputError(f"{document.name} looks like {name}, which is not read. {advice}")
     return None
-
-
-def unsupported_by_suffix(document: Document) -> str | None:
-    """Name the unsupported format that the file's extension belongs to, if there is one."""
-    names = (name for name, each in _UNSUPPORTED.items() if document.suffix in each[0].split())
-    return next(names, None)
 
 
 def non_graph_content(document: Document) -> str | None:
@@ -116,11 +113,11 @@ def non_graph_content(document: Document) -> str | None:
     return None
 
 
-def code_block(document: Document) -> range | None:
+def code_block(document: Document) -> str | None:
     """Return the lines between two code fences, as a chat or a README has them around a table."""
     is_possible = "```" in document.text and not _xml(document)
     fences = [i for i, line in document.lines() if line.startswith("```")] if is_possible else []
-    return range(fences[0] + 1, fences[1]) if len(fences) == 2 else None
+    return f"{fences[0] + 1}..{fences[1] - 1}" if len(fences) == 2 else None
 
 
 def number_pairs(document: Document) -> bool:

@@ -2,13 +2,12 @@
 
 import re
 from collections.abc import Iterator
-
-import attrs
+from typing import NamedTuple
 
 from emu.engine.errors import InputError
 from emu.graphs.builder import GraphBuilder
+from emu.graphs.labels import ends, whole
 from emu.graphs.read.document import Document
-from emu.graphs.read.numbered import add_declared_nodes, ends, whole
 from emu.graphs.weights import parse_weight
 
 _BANNER = re.compile(r"\s*%+ *MatrixMarket(.*)", re.IGNORECASE)
@@ -18,16 +17,11 @@ _FORTRAN_EXPONENT = str.maketrans("dD", "ee")
 _Entry = tuple[int, int, list[str]]  # A row, a column, and the parts of the value.
 
 
-@attrs.frozen
-class _Matrix:
+class _Matrix(NamedTuple):
     kinds: frozenset[str]  # The words of the banner.
     rows: int
     columns: int
-    entries: int | None
-
-    @property
-    def is_square(self) -> bool:
-        return self.rows == self.columns
+    entries: int | None = None
 
 
 def read(document: Document, builder: GraphBuilder) -> None:
@@ -35,13 +29,14 @@ def read(document: Document, builder: GraphBuilder) -> None:
     kinds = frozenset(banner[1].lower().split() if banner else ())
     with document.scanning() as lines:
         matrix = _size(_size_in_a_comment(document, builder) or next(lines, "").split(), kinds)
-        nodes = matrix.rows if matrix.is_square else matrix.rows + matrix.columns
+        is_square = matrix.rows == matrix.columns
+        nodes = matrix.rows if is_square else matrix.rows + matrix.columns
         builder.expect(nodes, min(matrix.entries or 0, document.most_lines))
-        entries = _dense(lines, matrix) if "array" in kinds else _sparse(lines)
-        _add_edges(entries, matrix, builder)
-    builder.is_directed = matrix.is_square and "general" in kinds
-    if matrix.is_square:
-        add_declared_nodes(builder, nodes)
+        sparse = ((*ends(fields), fields[2:]) for fields in map(str.split, lines))
+        _add_edges(_dense(lines, matrix) if "array" in kinds else sparse, matrix, builder)
+    builder.is_directed = is_square and "general" in kinds
+    if is_square:
+        builder.add_declared_nodes(nodes)
     else:
         builder.notes.append("not square, so bipartite: rows are L1, L2, ..., columns R1, R2, ...")
         for side, count in ("L", matrix.rows), ("R", matrix.columns):
@@ -66,17 +61,9 @@ def _size(fields: list[str], kinds: frozenset[str]) -> _Matrix:
     if "vector" in kinds:
         raise InputError("this is a vector, not a matrix")
     if len(fields) != (2 if "array" in kinds else 3) or not (kinds or fields[0] == fields[1]):
-        raise InputError(
-            "expected the size of the matrix: its rows, columns and, if it is sparse, entries"
-        )
-    rows, columns, *entries = (whole(field, "the size of the matrix") for field in fields)
-    return _Matrix(kinds, rows, columns, entries[0] if entries else None)
-
-
-def _sparse(lines: Iterator[str]) -> Iterator[_Entry]:
-    for line in lines:
-        fields = line.split()
-        yield *ends(fields), fields[2:]
+        problem = "its rows, columns and, if it is sparse, entries"
+        raise InputError(f"expected the size of the matrix: {problem}")
+    return _Matrix(kinds, *(whole(field, "the size of the matrix") for field in fields))
 
 
 def _dense(lines: Iterator[str], matrix: _Matrix) -> Iterator[_Entry]:
@@ -104,7 +91,7 @@ def _add_edges(entries: Iterator[_Entry], matrix: _Matrix, builder: GraphBuilder
             raise InputError("an entry has a row, a column and one value")
         elif value:
             weight = builder.weight(value[0].translate(_FORTRAN_EXPONENT))
-        if matrix.is_square:
+        if matrix.rows == matrix.columns:
             builder.add_edge(i, j, weight)
         elif 0 < i <= matrix.rows and 0 < j <= matrix.columns:
             builder.add_edge(f"L{i}", f"R{j}", weight)
