@@ -27,7 +27,7 @@ def gexf(nodes, edges="", head="", namespace="http://gexf.net/1.3"):
     ("content", "expected"),
     [
         ('graph[edge[source 2 target "1"]node[id 1 label "x"]node[id 2 label "x"]]', "1-2"),
-        ('Creator "a [|b" Version 2 graph|[ # note|node [ id 007 label "a # ] b" ] ]', "007"),
+        ('Creator "a [|b" Version 2 graph|[ # note|node [ id "007" label "a # ] b" ] ]', "007"),
         (GML_NODES + "edge [ source 1 target 2 value 9 weight 2.5E0 ] ]", "1-2=2.5"),
         ('graph [ node [ id 1 path "C:\\"|says "\\"hi\\" twice" a [ node [ id 2 ] ] ] ]', "1"),
         ("||<?xml version='1.0'?><!-- <node id='z'/> -->" + graphml(XML_EDGE + XML_NODES), "a-b"),

@@ -21,7 +21,7 @@ from tests.graphs.writers import outline
         ("Person 1,Person 2|ann,bob", "ann-bob"),
         ("Person 1\tPerson 2|ann\tbob", "ann-bob"),
         ("a,b,\N{MINUS SIGN}4", "a-b=-4"),
-        ("hero,villain,scenes|ann,bob,3", "ann-bob"),
+        ("hero,villain,scenes|ann,bob,3", "ann-bob=3"),
         ("weight,hero,villain|3,ann,bob", "ann-bob=3"),
         ("node1,node2|node3,node4", "node1-node2 node3-node4"),
         ("u,v|v,w", "u-v v-w"),
@@ -31,7 +31,7 @@ from tests.graphs.writers import outline
         ("1,2,-10,1289241911", "1-2=-10"),
         ("NA,null|null,007", "007-null NA-null"),
         ("airline,source airport,destination airport|2B,AER,KZN", "AER-KZN"),
-        ("Edge,Start Node,End Node,km|1,a,b,3", "a-b"),
+        ("Edge,Start Node,End Node,km|1,a,b,3", "a-b=3"),
         ("caller,callee,from time,to time|a,b,1,2", "a-b"),
         ("source1,target1|source2,target2", "source1-target1 source2-target2"),
         ("Source,Target|a,b|Source,Target|b,c", "a-b b-c"),
@@ -54,7 +54,9 @@ def test_reads(load, content, expected):
         ("1,2|2,3|3,4|4,NaN", "every node is a number but 'NaN'"),
         ("from,to|San Jose,a|San\xa0Jose,b", "'San\\xa0Jose' and 'San Jose' look alike"),
         ("from,to|Zoë,a|Zoe\u0308,b", "look alike, but are two nodes"),
-        ("source,target,km|a,b,3", "ignored column km"),
+        ("source,target,km|a,b,3", "took the column km for the weights"),
+        ("source,target,time|a,b,3", "ignored column time; --weight time"),
+        ("from,to|Cove,a|COVE,b", "'COVE' and 'Cove' differ only in case"),
     ],
 )
 def test_says_what_it_guessed(load, content, note):

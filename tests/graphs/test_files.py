@@ -2,6 +2,7 @@ import bz2
 import gzip
 import lzma
 import tracemalloc
+from itertools import pairwise
 
 import pytest
 
@@ -93,3 +94,40 @@ def test_read_text_refuses_a_missing_file(tmp_path):
 def test_options_from_a_scenario_are_checked(field):
     with pytest.raises(InputError, match=f"{next(iter(field))} must be"):
         ReadOptions(**field)
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("cp1251", "Москва Тверь Тула"),
+        ("koi8-r", "Омск Томск Пермь Казань"),
+        ("gbk", "北京 苏州 上海 南京 杭州"),
+        ("big5", "台北 台中 高雄 台南 新竹"),
+        ("shift_jis", "渋谷 新宿 池袋"),
+        ("cp949", "서울 부산 대구 인천"),
+        ("cp1253", "Αθήνα Πάτρα Βόλος Λάρισα"),
+        ("cp1250", "Łódź Wrocław Białystok Płock Elbląg"),
+        ("cp1252", "Málaga Cádiz Coruña León"),
+        ("cp1252", "Århus Tromsø Växjö Conceição"),
+    ],
+)
+def test_a_legacy_encoding_is_guessed_with_a_note(load, encoding, names):
+    rows = (f"{u},{v}\n" for u, v in pairwise(names.split()))
+    data = f"source,target\n{''.join(rows)}".encode(encoding)
+    guessed, stated = load(data), load(data, encoding=encoding)
+    assert list(guessed.graph) == list(stated.graph) == names.split()
+    assert "--encoding" in guessed.notes[0]
+    assert stated.notes == ()
+
+
+@pytest.mark.parametrize(
+    ("encoding", "message"),
+    [
+        ("ascii", "line 1: the ascii text"),
+        ("klingon", "not an encoding"),
+        ("hex", "not an encoding"),
+    ],
+)
+def test_a_wrong_encoding_is_refused(load, encoding, message):
+    with pytest.raises(InputError, match=message):
+        load("Zoë a", encoding=encoding)

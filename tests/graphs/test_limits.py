@@ -11,6 +11,7 @@ import pytest
 
 from emu.engine.errors import InputError
 from emu.graphs.builder import GraphBuilder
+from emu.graphs.read import unpacking
 from tests.graphs.packing import ods, xlsx, zipped
 from tests.graphs.writers import SAMPLE, WRITERS, written
 
@@ -32,6 +33,8 @@ def refusal(source):
 print(json.dumps({source: refusal(source) for source in sys.argv[1:]}))
 """
 ENTITIES = "".join(f'<!ENTITY e{i} "{f"&e{i - 1};" * 10}">' for i in range(1, 12))
+ALIASES = "".join(f"a{i}: &a{i} [*a{i - 1}, *a{i - 1}]\n" for i in range(1, 60))
+MERGES = ALIASES.replace("[", "{<<: [").replace("]", "]}")
 GROUP = "{" + " ".join(map(str, range(5000))) + "}"
 MEGABYTE = gzip.compress(b"1 2\n" * 250_000)
 FAR_CELL = '<row><c r="A1"><v>1</v></c><c r="{}"><v>2</v></c></row>'
@@ -76,6 +79,10 @@ HUGE = {
         f'<!DOCTYPE graphml [<!ENTITY e0 "ha">{ENTITIES}]><graphml>&e11;</graphml>',
         "entity 'e0' is refused",
     ),
+    "one-line.zip": (zipped({"edges.txt": b"1 " * 10**7}), "has a line of megabytes"),
+    "aliases.yaml": (f"a0: &a0 [x, y]\n{ALIASES}", "aliases expand"),
+    "merges.yaml": (f"a0: &a0 {{x: y}}\n{MERGES}", "aliases expand"),
+    "deep.yaml": ("- " * 100_000, "--max-depth"),
     "deep.gml": ("graph [ " + "a [ " * 100_000, "--max-depth"),
     "deep.dot": ("graph " + "{" * 100_000, "--max-depth"),
     "deep.json": ("[" * 100_000, "--max-depth"),
@@ -122,12 +129,16 @@ def test_the_limits_hold_in_every_format(load, format):
         ("%%MatrixMarket matrix coordinate pattern general|2 2 1", "1 2"),
     ],
 )
-def test_too_many_lines_are_refused_unparsed(load, monkeypatch, head, line):
+def test_too_many_lines_are_refused_from_the_head_alone(load, monkeypatch, head, line):
     text = head + f"|{line}" * 20_000
     assert len(load(text + "|% more" * 99, max_edges=20_000).graph) == 2
-    monkeypatch.delattr(GraphBuilder, "add_edge")
+    added = []
+    add_edge = GraphBuilder.add_edge
+    monkeypatch.setattr(GraphBuilder, "add_edge", lambda *args: added.append(add_edge(*args)))
+    monkeypatch.setattr(unpacking, "_HEAD", 1000)
     with pytest.raises(InputError, match="--max-edges"):
         load(text, max_edges=19_000)
+    assert len(added) < 1000
 
 
 def test_the_depth_can_be_raised(load):

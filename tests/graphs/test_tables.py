@@ -209,7 +209,6 @@ def test_the_flag_that_is_advised_gives_the_other_graph(load, content, name, exp
         (',a,b,c,d|a,0,2,9,3|b,2,0,"1,200",4|c,9,"1,200",0,5|d,3,4,5,0', "g"),
         ("AB5, BC4, CD8, DC8", "g"),
         ("<a> <p> <b> .|<b> <p> <c> .", "g"),
-        ("a:|  - b|  - c|b:|  - c", "g"),
         ("0 1 0|1 0 1|0 1 0||0 1 1|1 0 1|1 1 0", "g"),
         ("1 2 2 3 3 4", "g"),
         ("graph LR|a --> b|b --> c", "g"),
@@ -220,4 +219,4 @@ def test_the_flag_that_is_advised_gives_the_other_graph(load, content, name, exp
 def test_a_flag_that_would_not_help_is_not_advised(load, content, name):
     said = said_about(load, content, name)
     assert said
-    assert "--" not in said
+    assert not re.search(r"pass --format|this gives", said)

@@ -1,6 +1,7 @@
 """The families of graphs that a spec can name."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from itertools import product
@@ -18,21 +19,13 @@ _Size = Callable[..., tuple[int, float]]
 
 @attrs.frozen
 class Generator:
-    """A family of graphs that a spec can name, such as `ring`.
-
-    `build` takes a random generator and the parameters, which are those of the example. `size`
-    takes the parameters and predicts nodes and edges, so that too large a graph is never begun.
-    """
+    """A family of graphs that a spec can name, such as `ring`."""
 
     example: str
     summary: str
-    build: _Build = attrs.field(repr=False)
-    size: _Size = attrs.field(repr=False)
-
-    @property
-    def parameters(self) -> list[str]:
-        settings = self.example.partition(":")[2].split(",")
-        return [setting.partition("=")[0] for setting in settings if setting]
+    parameters: list[str]
+    build: _Build  # It takes a random generator and the parameters.
+    size: _Size  # It predicts the nodes and edges, so that too large a graph is never begun.
 
 
 GENERATORS: dict[str, Generator] = {}
@@ -43,7 +36,8 @@ def _generator(example: str, size: _Size) -> Callable[[_Build], _Build]:
 
     def register(build: _Build) -> _Build:
         summary = (build.__doc__ or "").removeprefix("Build ").removesuffix(".")
-        GENERATORS[example.partition(":")[0]] = Generator(example, summary, build, size)
+        name, *parameters = re.findall(r"^\w+|\w+(?==)", example)
+        GENERATORS[name] = Generator(example, summary, parameters, build, size)
         return build
 
     return register

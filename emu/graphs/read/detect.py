@@ -77,7 +77,9 @@ def _read_with_advice(document: Document) -> LoadedGraph:
     if builder.contradictions and not (options.format or options.columns):
         problem = f"{document.name} is not a plain list of edges, since {builder.contradictions[0]}"
         insist = f"if the first reading is right after all, pass --format {best.format}"
-        raise InputError("\n  ".join([problem, *_advice(best, [], document, otherwise=insist)]))
+        advice = list(_advice(best, [], document))
+        advice += [] if any(line.startswith("this gives") for line in advice) else [insist]
+        raise InputError("\n  ".join([problem, *advice]))
     at_least = STRONG if best.confidence is SURE else FAIR
     for format in dict.fromkeys(each.format for each in rivals if each.confidence >= at_least):
         rival = _try_flags({"format": format}, document)
@@ -161,7 +163,6 @@ def _advice(
     trials: list[Flags],
     document: Document,
     doubted: LoadedGraph | None = None,
-    otherwise: str = "",
 ) -> Iterator[str]:
     """Show how the first rows were split, and a command with the first flags that prove to work."""
     if best.table and not document.is_converted:
@@ -174,8 +175,6 @@ def _advice(
             words = [word for key, value in flags.items() for word in (f"--{key}", value)]
             yield f"this gives {_describe(loaded)}: {command_line([*document.command, *words])}"
             return
-    if otherwise:
-        yield otherwise
 
 
 def _try_flags(
@@ -191,7 +190,7 @@ def _try_flags(
         return None
     confirms = doubted and "columns" in flags and nx.utils.graphs_equal(doubted.graph, loaded.graph)
     # Of a row that is something else, --weight none or --columns would leave a single edge.
-    is_enough = "format" in flags or len(loaded.graph) > 2
+    is_enough = list(flags) == ["format"] or len(loaded.graph) > 2
     return loaded if confirms or (is_enough and is_plausible(builder)) else None
 
 

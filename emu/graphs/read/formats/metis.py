@@ -89,11 +89,9 @@ def read(document: Document, builder: GraphBuilder) -> None:
                 last_listed = u
                 imbalance += _add_row(u, row, header, builder)
     if imbalance and not last_listed <= header.nodes <= u:
-        raise InputError(
-            f"{document.name} has {counted(u, 'list')} of neighbours for"
-            f" {counted(header.nodes, 'node')}, and they disagree with each other."
-            f" Is it cut off, or were blank lines added or lost?"
-        )
+        found = f"{counted(u, 'list')} of neighbours for {counted(header.nodes, 'node')}"
+        advice = "Is it cut off, or were blank lines added or lost?"
+        raise InputError(f"{document.name} has {found}, and they disagree. {advice}")
     if imbalance:
         builder.notes.append("some edges are listed at one end only, which METIS does not allow")
     else:

@@ -1,7 +1,7 @@
 """Helps a user to state the layout of a table that was refused or doubted."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import combinations, groupby, islice
 
@@ -41,7 +41,7 @@ def possible_layouts(table: Table) -> Iterator[Flags]:
         runs = [list(run) for is_kept, run in groupby(shapes, kept.__contains__) if is_kept]
         flags = {"lines": ",".join(f"{run[0]}..{run[-1]}" for run in runs)} if shape else {}
         if 0 < len(runs) <= _MOST_RANGES:
-            if not headers and (columns := _likely_columns(kept.values())):
+            if not headers and (columns := _likely_columns([*kept.values()])):
                 yield flags | {"columns": columns}
             yield flags
     listed = {word for _, row in rows[1:] for word in split_words("".join(row[1:2]))}
@@ -49,7 +49,7 @@ def possible_layouts(table: Table) -> Iterator[Flags]:
         yield {"format": "adjlist", "columns": "1,2"}
 
 
-def _likely_columns(rows: Iterable[list[str]]) -> str | None:
+def _likely_columns(rows: list[list[str]]) -> str | None:
     """Number the two columns that share the most names, and then a column that may be weights."""
     columns = dict(enumerate(map(set, islice(zip(*rows, strict=False), _COLUMNS_SHOWN)), start=1))
     pairs = combinations(columns.items(), 2)
@@ -57,6 +57,7 @@ def _likely_columns(rows: Iterable[list[str]]) -> str | None:
     if not any(shared.values()):
         return None
     ends = max(shared, key=shared.__getitem__)
-    numeric = [i for i, cells in columns.items() if i not in ends and all(map(is_number, cells))]
+    below = rows if any(map(is_number, rows[0])) else rows[1:]  # The first may be a header.
+    numeric = [i for i in columns if i not in ends and all(is_number(row[i - 1]) for row in below)]
     weights = [i for i in numeric if i > ends[1] or "." in "".join(columns[i])]
     return ",".join(map(str, [*ends, *weights[-1:]]))

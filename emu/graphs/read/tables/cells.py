@@ -2,14 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
-from typing import Self
-
-import attrs
+from collections.abc import Iterable, Mapping
 
 from emu.engine.errors import InputError
 from emu.graphs.read.tables.table import Row, Table
 from emu.graphs.weights import GROUPED, WEIGHT_NAMES, Weight, grouping_mark, is_number, parse_weight
+
+# The weight of each cell that is an edge, whether the diagonal has loops, and words for a note.
+_EdgeCells = tuple[Mapping[str, Weight | None], bool, str]
 
 _THOUSANDS_POINT = re.compile(r"[-+]?[1-9][0-9]{0,2}\.[0-9]{3}")
 MISSING = frozenset(["NA", "N/A", "n/a", "NULL", "null", "None"])  # As R and databases write it.
@@ -87,57 +87,43 @@ def means_infinity(value: Weight | None) -> bool:
     return bool(_STAND_IN.fullmatch(str(value))) and len(str(value)) > 2 and value != 100
 
 
-@attrs.frozen
-class MatrixCells:
-    """Says which cells of a matrix are edges, since each author writes "no edge" differently.
+def edge_cells(table: Table, rows: Iterable[Row], diagonal_columns: list[int]) -> _EdgeCells:
+    """Decide which cells of a matrix are edges, since each author writes "no edge" differently."""
+    values: dict[str, Weight | None] = {}
+    on_diagonal: set[str] = set()
+    elsewhere: Counter[str] = Counter()
+    marks_used = WeightCells(table)
+    for (line, row), j in zip(rows, diagonal_columns, strict=True):
+        try:
+            for cell in sorted({*row} - values.keys()):
+                values[cell] = value_of(cell, table.delimiter)
+                marks_used.check_marks(cell)
+        except InputError as error:
+            raise table.document.error(line, error) from None
+        on_diagonal.add(row[j])
+        elsewhere.update(row[:j] + row[j + 1 :])
 
-    `weights` maps the text of each such cell to its weight, or to None if all weights are 1.
-    """
-
-    weights: dict[str, Weight | None]
-    has_loops: bool
-    description: str
-
-    @classmethod
-    def of(cls, table: Table, rows: Iterable[Row], diagonal_columns: list[int]) -> Self:
-        values: dict[str, Weight | None] = {}
-        on_diagonal: set[str] = set()
-        elsewhere: Counter[str] = Counter()
-        marks_used = WeightCells(table)
-        for (line, row), j in zip(rows, diagonal_columns, strict=True):
-            try:
-                for cell in sorted({*row} - values.keys()):
-                    values[cell] = value_of(cell, table.delimiter)
-                    marks_used.check_marks(cell)
-            except InputError as error:
-                raise table.document.error(line, error) from None
-            on_diagonal.add(row[j])
-            elsewhere.update(row[:j] + row[j + 1 :])
-
-        if any(value and is_number(cell) for cell, value in values.items()):
-            values |= dict.fromkeys({"x", "X"} & values.keys())  # Among weights, it crosses out.
-        diagonal = {values[cell] for cell in on_diagonal}
-        numbers: Counter[Weight] = Counter()
-        for cell, count in elsewhere.items():
-            if (value := values[cell]) is not None:
-                numbers[value] += count
-        # Beside infinity, 0 is a weight, unless it fills the unused half of the matrix.
-        has_infinity = any(map(_INFINITE.fullmatch, elsewhere))
-        has_infinity &= 2 * numbers[0] < elsewhere.total()
-        no_edge = None if has_infinity else _number_for_no_edge(numbers, diagonal)
-        weights = {c: value for c, value in values.items() if value not in (None, no_edge)}
-        is_plain = {weights[cell] for cell in elsewhere if cell in weights} <= {1}
-        marks = dict.fromkeys(
-            (cell or "a blank") if values[cell] is None else str(no_edge)
-            for cell in elsewhere
-            if cell not in weights and (cell or table.delimiter)
-        )
-        description = f"and took {' and '.join(marks)} for no edge"
-        return cls(
-            {cell: None if is_plain else weight for cell, weight in weights.items()},
-            has_loops=len(diagonal) > 1,
-            description=description if marks else "in which every pair of nodes has an edge",
-        )
+    if any(value and is_number(cell) for cell, value in values.items()):
+        values |= dict.fromkeys({"x", "X"} & values.keys())  # Among weights, it crosses out.
+    diagonal = {values[cell] for cell in on_diagonal}
+    numbers: Counter[Weight] = Counter()
+    for cell, count in elsewhere.items():
+        if (value := values[cell]) is not None:
+            numbers[value] += count
+    # Beside infinity, 0 is a weight, unless it fills the unused half of the matrix.
+    has_infinity = any(map(_INFINITE.fullmatch, elsewhere))
+    has_infinity &= 2 * numbers[0] < elsewhere.total()
+    no_edge = None if has_infinity else _number_for_no_edge(numbers, diagonal)
+    weights = {c: value for c, value in values.items() if value not in (None, no_edge)}
+    is_plain = {weights[cell] for cell in elsewhere if cell in weights} <= {1}
+    marks = dict.fromkeys(
+        (cell or "a blank") if values[cell] is None else str(no_edge)
+        for cell in elsewhere
+        if cell not in weights and (cell or table.delimiter)
+    )
+    description = f"and took {' and '.join(marks)} for no edge"
+    description = description if marks else "in which every pair of nodes has an edge"
+    return dict.fromkeys(weights) if is_plain else weights, len(diagonal) > 1, description
 
 
 def _number_for_no_edge(numbers: Counter[Weight], diagonal: set[Weight | None]) -> Weight:

@@ -29,7 +29,7 @@ _KONECT_NOTES = {
     "dynamic": "the graph changes over time; read every edge that it ever has",
 }
 _KEYWORD = re.compile(r"(?i)(add)?_?(edge|link|arc|connect)s?:?")
-_FRACTION = re.compile(r"-?\d+[.,]\d*[1-9]\d*")
+_FRACTION = re.compile(r"-?\d+\.\d*[1-9]\d*")
 _ARC = re.compile(r"[^<]*[^<-](-+>|→)")
 _MARKED_PAIR = re.compile(r"^[(\[{<]|[>→↔]|--| - ")
 _END_MARK = re.compile(r"\n(0|-1)[ ,\t]+\1([ ,\t]+\1)?\s*\Z")
@@ -92,7 +92,7 @@ def fill(layout: EdgeLayout, builder: GraphBuilder) -> None:
     if not (konect or options.weight or options.columns):
         _note_other_columns(layout, builder)
     if not (konect or find_ends(layout.header)):
-        builder.contradictions += () if options.columns else _contradictions(layout)
+        builder.contradictions += _contradictions(layout)
         builder.doubts += _doubtful_columns(layout, builder.graph)
 
 
@@ -210,7 +210,7 @@ def _contradictions(layout: EdgeLayout) -> Iterator[str]:
     if layout.columns.source or layout.header:
         return
     words, starts = {row[0] for row in rows}, [row[0] for row in rows if len(row) > 2]
-    if len(set(starts)) == 1 and len(starts) > len(words) > 1:  # Only one word takes two nodes.
+    if len(set(starts)) == 1 < len(words) and len(starts) > 2:  # Only one word takes two nodes.
         keyword = starts[0]
     else:
         keyword = next(filter(_KEYWORD.fullmatch, starts), "")

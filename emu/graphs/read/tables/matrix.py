@@ -15,7 +15,7 @@ import attrs
 from emu.engine.errors import InputError
 from emu.graphs.builder import GraphBuilder
 from emu.graphs.labels import parse_label
-from emu.graphs.read.tables.cells import MatrixCells, is_a_value, means_infinity, value_of
+from emu.graphs.read.tables.cells import edge_cells, is_a_value, means_infinity, value_of
 from emu.graphs.read.tables.confidence import FAIR, GOOD, STRONG, SURE, UNLIKELY, Confidence
 from emu.graphs.read.tables.counted import counts_in
 from emu.graphs.read.tables.sanity_checks import are_consecutive
@@ -200,18 +200,19 @@ def _fill(square: _Square, builder: GraphBuilder) -> None:
     for label in sources:
         builder.add_node(label)
     column_of = {label: j for j, label in enumerate(targets)}
-    cells = MatrixCells.of(square.table, square.rows(), [column_of[label] for label in sources])
+    diagonal = [column_of[label] for label in sources]
+    weights, has_loops, description = edge_cells(square.table, square.rows(), diagonal)
     has_upper_half = has_lower_half = False
     for u, (_, row) in zip(sources, square.rows(), strict=True):
         for j, cell in enumerate(row):
-            if cell in cells.weights and (u != targets[j] or cells.has_loops):
-                weight = None if builder.options.ignores_weights else cells.weights[cell]
+            if cell in weights and (u != targets[j] or has_loops):
+                weight = None if builder.options.ignores_weights else weights[cell]
                 builder.add_edge(u, targets[j], weight)
                 has_upper_half |= j > column_of[u]
                 has_lower_half |= j < column_of[u]
     # Half a matrix lists each edge once.
     builder.is_directed = builder.expects_both_ways = has_upper_half and has_lower_half
-    builder.notes.append(f"read an adjacency matrix, {cells.description}")
+    builder.notes.append(f"read an adjacency matrix, {description}")
     if square.start > bool(square.top) and any(square.table.top[0]):
         what = "the size of the matrix" if square.is_counted else "a title"
         first, *others = (line for line, _ in square.table.opening[: square.start])

@@ -104,7 +104,7 @@ def interpretations(table: Table) -> Iterator[Interpretation]:
     for shape in starmap(_Shape, shapes):
         for start in starts:
             lists = _parse(shape, table, start, is_asked_for=bool(table.options.format))
-            if lists and (0 < start == section or _may_stand_above(table, start, lists)):
+            if lists and (start in (0, section) or _may_stand_above(table, start, lists)):
                 confidence = _confidence(lists, shape, table, is_marked)
                 fill = partial(_fill, table, start, shape, confidence is SURE)
                 yield Interpretation("adjlist", confidence, fill)
@@ -161,10 +161,7 @@ def _may_stand_above(table: Table, start: int, lists: list[_List]) -> bool:
     """Return whether the rows before `start` are a header, a title, or counts that agree."""
     above = table.top[:start]
     names = {name for node, listed, _ in lists for name in (node, *listed)}
-    if not above:
-        return True
-    if not (counts := counts_in([cell for row in above for cell in row])):
-        cells = [cell for row in above for cell in row]
+    if not (counts := counts_in(cells := [cell for row in above for cell in row])):
         has_node = any(cell in names or is_number(cell) or _NO_NAME.match(cell) for cell in cells)
         has_node |= start > 1 and above[0][0] in above[1]  # Two nodes that list each other.
         return not has_node and len(lists) > 2 and min(map(len, above)) > 1 and not table.has_heads

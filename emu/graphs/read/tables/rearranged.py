@@ -76,9 +76,8 @@ def transposed(table: Table) -> Iterator[Interpretation]:
         if len(rows[0]) > _FEW or (len(rows[0]) > len(rows) + 1 and are_consecutive(names)):
             confidence = GOOD if len(rows[0]) > _FEW else FAIR
     note = "transposed the table: its first two rows are the ends of the edges"
-    yield Interpretation(
-        "transposed", confidence, partial(edges.fill, EdgeLayout.of(turned)), notes=[note]
-    )
+    fill = partial(edges.fill, EdgeLayout.of(turned))
+    yield Interpretation("transposed", confidence, fill, notes=[note])
 
 
 def _rate_keys(rows: list[list[str]]) -> Confidence:
