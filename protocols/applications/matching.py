@@ -3,14 +3,16 @@
 import itertools
 
 import emu
-from emu import Node
+from emu import InputError, Node
 from protocols.derandomize import Leader, Search, aggregate, coin, find_leader, maximize, pairs
 
 _ABOUT_PROPOSING = "Each node proposes its heaviest marked edge. An edge that both propose joins."
 
 
 @emu.protocol(
-    models=("clique", "broadcast-clique", "congest", "local"), problem="matching", uses="id"
+    models=("clique", "broadcast-clique", "congest", "local"),
+    problem="matching",
+    uses=("id", "id_bound"),
 )
 async def det_matching(node: Node, search: Search = "auto") -> int | None:
     """Deterministic maximal matching, with O(log n) seed searches.
@@ -18,6 +20,11 @@ async def det_matching(node: Node, search: Search = "auto") -> int | None:
     Each phase marks edges, matches those that have no heavier marked edge beside them, and so
     removes at least 1/16 of the edges. search=random is the randomised twin.
     """
+    if node.id_bound > 1 << 64:
+        raise InputError(
+            "det-matching joins two ids into the 128 bits that name an edge's coin, so the ids "
+            "have to be below 2^64. Use --ids sorted."
+        )
     leader = await find_leader(node)
     free, partner = set(node.neighbors), None
     node.show(state="unmatched")

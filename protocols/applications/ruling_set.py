@@ -24,9 +24,9 @@ _ABOUT_KEEPING = "A node stays if it is marked, or if no neighbour is. The other
 async def det_ruling_set(node: Node, beta: int = 2, search: Search = "auto") -> bool:
     """Deterministic independent set that has a member within beta hops of every node.
 
-    Each of beta - 1 seed searches keeps a dominating set, and takes the average degree from a to
-    at most 3.5 a^(1/3). Then det-luby finds an MIS of the nodes that are left, with a leader for
-    each of their components.
+    Each of beta - 1 seed searches keeps a dominating set. If n nodes have the average degree a, at
+    most 1.75 n a^(1/3) edges stay. Then det-luby finds an MIS of the nodes that are left, with a
+    leader for each of their components.
     """
     if beta < 1:
         raise InputError(f"beta has to be 1 or more, not {beta}: it is a number of hops.")
@@ -45,7 +45,9 @@ async def det_ruling_set(node: Node, beta: int = 2, search: Search = "auto") -> 
         kept, neighbors = kept and stays, {u for u in neighbors if stays and staying[u]}
         if not kept:
             node.show(state="removed")
-    return kept and await det_luby(node.within(neighbors), search)
+    # Blocks need all the links of a clique, and the nodes that are left use only their edges.
+    last_search: Search = "bits" if search == "blocks" else search
+    return kept and await det_luby(node.within(neighbors), last_search)
 
 
 async def sparsify(

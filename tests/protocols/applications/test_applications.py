@@ -141,3 +141,20 @@ def test_the_ruling_set_of_any_graph(graph, beta, search):
 def test_a_ruling_set_needs_a_beta_of_one_or_more():
     with pytest.raises(emu.InputError, match="beta has to be 1 or more"):
         emu.run("det-ruling-set", "karate", params={"beta": 0})
+
+
+def test_the_ruling_set_searches_by_blocks_in_the_clique():
+    run_valid("det-ruling-set", "karate", model="clique", params={"search": "blocks"})
+
+
+def test_the_matching_takes_ids_of_64_bits_and_refuses_longer_ones():
+    run_valid(
+        "det-matching", nx.path_graph([5, 2**64 - 2, 2**64 - 1]), model="congest", ids="labels"
+    )
+    with pytest.raises(emu.InputError, match=r"below 2\^64"):
+        emu.run("det-matching", nx.path_graph([5, 2**64]), model="congest", ids="labels")
+
+
+def test_the_matching_is_refused_before_a_run_that_hides_the_bound_on_ids():
+    with pytest.raises(emu.InputError, match="det-matching"):
+        emu.run("det-matching", "karate", model="congest", hide="n")
