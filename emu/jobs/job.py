@@ -59,7 +59,8 @@ class Job:
         scenario, protocol, problem = setup.scenario, setup.protocol, setup.problem
         params = bind(protocol, scenario.params)
         graph = load_graph(scenario.graph, ReadOptions(**scenario.reading))
-        warnings = _check_resources(setup, graph.graph, params)
+        resources, measures = protocol.declaration.resources, _measures(setup, graph.graph, params)
+        warnings = resources.check(protocol.name, measures, force=bool(scenario.force))
 
         labels = natural_order(graph.graph)
         inputs = gather_inputs(graph.graph, labels, scenario.inputs)
@@ -70,7 +71,8 @@ class Job:
         needs = dict.fromkeys([*declared, *scenario.needs])
         meet(as_needs(needs), protocol.name, graph.graph, inputs)
 
-        network = _network(scenario, graph.graph, labels, setup.model)
+        rounds = resources.rounds_to_allow(protocol.name, measures)
+        network = _network(scenario, graph.graph, labels, setup.model, rounds)
         network = attrs.evolve(
             network,
             inputs=_inputs_by_id(inputs, network, with_parents="parent" in needs),
@@ -133,7 +135,8 @@ def check_node_names(scenario: Scenario) -> None:
     read_faults(scenario.faults, Network(labels, [], Model.CLIQUE, UNLIMITED, scenario.seed))
 
 
-def _check_resources(setup: Setup, graph: nx.Graph[Any], params: Mapping[str, Any]) -> list[str]:
+def _measures(setup: Setup, graph: nx.Graph[Any], params: Mapping[str, Any]) -> Measures:
+    """Return the names that a protocol's estimates of its memory, time and rounds may use."""
     scenario, protocol = setup.scenario, setup.protocol
     known = {
         **params,
@@ -141,15 +144,17 @@ def _check_resources(setup: Setup, graph: nx.Graph[Any], params: Mapping[str, An
         "ids": scenario.ids or "sorted",
         "synchronized": int(protocol.synchronizer is not None),
     }
-    resources = protocol.declaration.resources
-    return resources.check(protocol.name, Measures(graph, known), force=bool(scenario.force))
+    return Measures(graph, known)
 
 
 def _network(
-    scenario: Scenario, graph: nx.Graph[Any], labels: Sequence[Label], model: Model
+    scenario: Scenario, graph: nx.Graph[Any], labels: Sequence[Label], model: Model, rounds: float
 ) -> Network:
+    """Build the network. Unless the scenario limits the rounds, it allows at least `rounds`."""
     order, naming = name_nodes(scenario, graph, labels)
     n, limit = len(order), scenario.max_rounds
+    if limit is None:
+        limit = int(min(max(default_max_rounds(n), rounds), UNLIMITED))
     return Network(
         order,
         _weights_by_id(graph, {label: node_id for node_id, label in enumerate(order)}),
@@ -157,7 +162,7 @@ def _network(
         scenario.bandwidth or default_bandwidth(model, naming.id_bound or n),
         scenario.seed,
         naming=attrs.evolve(naming, hides_rng=scenario.hides("rng")),
-        max_rounds=default_max_rounds(n) if limit is None else limit,
+        max_rounds=limit,
         max_messages=scenario.max_messages,
         max_bits=scenario.max_bits,
     )

@@ -24,6 +24,7 @@ Advice: TypeAlias = Callable[[Mapping[str, Any]], str | None]
 _LONG_WAIT = 60  # seconds; an estimate may be off by half
 _MARKERS_A_SECOND = 4e4  # with the protocol's own messages among them
 _USUAL_ROUNDS = "4 * log2(n)"  # for a protocol that does not declare its rounds
+_ROUNDS_MARGIN = 10  # an estimate is for a usual run, and the limit is for the worst
 
 
 def _rough_diameter(graph: nx.Graph[Any]) -> int:
@@ -90,6 +91,10 @@ class ResourceEstimate:
         if self.warning and (advice := self.warning(measures)):
             warnings.append(advice)
         return warnings
+
+    def rounds_to_allow(self, who: str, measures: Measures) -> float:
+        """Return the rounds that the default limit has to allow, or 0 if none are declared."""
+        return _ROUNDS_MARGIN * _value(self.rounds, who, measures)
 
 
 def _value(estimate: Estimate | None, who: str, measures: Measures) -> float:

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from emu.engine.models import default_max_rounds
 from emu.jobs.job import Job
 from emu.jobs.scenario import Scenario
 from protocols.mis import luby
@@ -139,3 +140,11 @@ def test_the_rounds_without_a_leader_ignore_the_diameter(graph, search, rounds):
 def test_a_degree_that_makes_local_slow_is_announced(graph, search, advice):
     warnings = Job.prepare(Scenario(det_luby_local, graph, params={"search": search})).warnings
     assert [advice in warning for warning in warnings] == ([True] if advice else [])
+
+
+@pytest.mark.filterwarnings("ignore:With a maximum degree")
+def test_a_long_timetable_raises_the_default_limit_on_rounds():
+    star = nx.star_graph(127)
+    assert run_valid(det_luby_local, star, ids="sparse").rounds > default_max_rounds(len(star))
+    limited = Scenario(det_luby_local, star, ids="sparse", max_rounds=50)
+    assert Job.prepare(limited).network.max_rounds == 50
