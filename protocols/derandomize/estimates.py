@@ -192,7 +192,8 @@ class Choice(Estimate):
 def coin(id: int, p: Factor) -> Coin:
     """Return the coin of this id, which is heads with probability p.
 
-    A dyadic p is exact. Another is rounded, by 0.1% of p or of 1 - p at most: see `.p`.
+    A p of up to 32 significant binary digits is exact. Another is rounded, by 0.1% of p or of 1 - p
+    at most, and `.p` gives the result.
     Coins of different ids are pairwise independent. Coins of one id are nested: if one is heads,
     so is any with a larger p.
     """

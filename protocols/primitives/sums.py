@@ -195,8 +195,6 @@ async def _by_summing_nodes(node: Node, values: Sequence[Number]) -> list[Number
     """Have node j add up the j-th values of a clique. Only the leader gets the totals.
 
     In the broadcast clique all nodes hear the same, so the leader adds up everything.
-
-    In the broadcast clique they would only hear the same, so the leader adds up all.
     """
     summers = 1 if node.model.broadcast_only else min(len(values), node.n)
     streams = Streams(node)
