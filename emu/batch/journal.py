@@ -32,6 +32,8 @@ class Record:
     outcome: Mapping[str, Any] = attrs.field(validator=attrs.validators.instance_of(dict))
     code: str = ""
     """A digest of code that ran, if the key does not cover that code's source."""
+    revisions: Mapping[str, int] = attrs.field(factory=dict)
+    """The revisions of that code, by name, where they are not 1."""
 
 
 class Journal:

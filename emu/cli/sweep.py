@@ -46,6 +46,7 @@ _FAILURES_SHOWN = 3
     help="CPU time for one run.",
 )
 @click.option("--retry", is_flag=True, help="Run again what was killed.")
+@click.option("--refresh", is_flag=True, help="Run again what an older revision of a protocol ran.")
 def command(
     target: str,
     out: Path,
@@ -53,6 +54,7 @@ def command(
     scheduler: str | None,
     time_limit: float | None,
     retry: bool,
+    refresh: bool,
 ) -> None:
     """Run a grid of scenarios, and write a checked row for each, and plots.
 
@@ -75,11 +77,12 @@ def command(
             if scheduler
             else on_this_machine(pool, jobs, time_limit)
         )
-        with workers as submit, open_folder(out, sweep.path.stem, runs, note) as folder:
-            reused = len(runs) - len(folder.missing(retry=retry))
+        results = open_folder(out, sweep.path.stem, runs, note, retry=retry, refresh=refresh)
+        with workers as submit, results as folder:
+            reused = len(runs) - len(folder.missing())
             try:
                 with status_line() as update:
-                    folder.complete(submit, update, retry=retry)
+                    folder.complete(submit, update)
             except KeyboardInterrupt:
                 note(f"{len(folder.rows()):,} of {len(runs):,} done. The same command resumes.")
                 raise

@@ -31,6 +31,8 @@ class ResultsFolder:
     runs: Sequence[PlannedRun]
     _journal: Journal
     _note: Callable[[str], None]
+    _retry: bool
+    _refresh: bool
 
     def rows(self) -> list[Row]:
         """Return a row for each finished run, in the order of the sweep file."""
@@ -40,17 +42,24 @@ class ResultsFolder:
         """Return each run's row with its grid and pattern, once for each place that names it."""
         return [{**self._row(run), **origin} for run in self.runs for origin in run.origins]
 
-    def missing(self, *, retry: bool) -> list[PlannedRun]:
-        """Return the runs that have no result. With `retry`, killed runs count as well."""
-        return [run for run in self.runs if self._needs_running(run.task, retry)]
+    def missing(self) -> list[PlannedRun]:
+        """Return the runs that have no result, and those that `--retry` or `--refresh` repeat."""
+        repeated = {run.task.key for run in self.outdated()} if self._refresh else set()
+        return [r for r in self.runs if self._needs_running(r.task) or r.task.key in repeated]
 
-    def complete(self, submit: Submit, update: Callable[[str], None], *, retry: bool) -> None:
+    def outdated(self) -> list[PlannedRun]:
+        """Return the runs whose rows were made by another revision of their code."""
+        records = self._journal.records
+        kept = [(run, records[run.task.key]) for run in self.runs if run.task.key in records]
+        return [run for run, record in kept if record.revisions != run.revisions]
+
+    def complete(self, submit: Submit, update: Callable[[str], None]) -> None:
         """Run what is missing. However this ends, results.csv then has every finished run."""
-        missing = self.missing(retry=retry)
+        missing = self.missing()
         by_key = {run.task.key: run for run in missing}
         graphs = {run.diameter.key: run.diameter for run in self.runs if run.diameter}
         tasks = [run.task for run in missing]
-        tasks += [task for task in graphs.values() if self._needs_running(task, retry)]
+        tasks += [task for task in graphs.values() if self._needs_running(task)]
         done, bad, due = len(self.runs) - len(missing), 0, 0.0
         try:
             for finished in as_finished(tasks, submit):
@@ -59,9 +68,10 @@ class ResultsFolder:
                     if isinstance(outcome, Aborted):
                         status = Status.KILLED if outcome.killed else Status.FAILED
                         outcome = status_columns(status, outcome.reason)
-                    run = by_key.get(task.key)
-                    settings, code = (run.settings, run.code) if run else ({}, "")
-                    self._journal.add(Record(task.key, settings, outcome, code))
+                    record = Record(task.key, {}, outcome)
+                    if run := by_key.get(task.key):
+                        record = Record(task.key, run.settings, outcome, run.code, run.revisions)
+                    self._journal.add(record)
                     done += task.is_run
                     bad += task.is_run and not Status(outcome["status"]).is_good
                     if time.monotonic() >= due:
@@ -73,9 +83,9 @@ class ResultsFolder:
         finally:
             self._write_table()
 
-    def _needs_running(self, task: Task, retry: bool) -> bool:
+    def _needs_running(self, task: Task) -> bool:
         record = self._journal.records.get(task.key)
-        return not record or (retry and record.outcome.get("status") == Status.KILLED)
+        return not record or (self._retry and record.outcome.get("status") == Status.KILLED)
 
     def _row(self, run: PlannedRun) -> Row:
         records = self._journal.records
@@ -92,7 +102,13 @@ class ResultsFolder:
 
 @contextlib.contextmanager
 def open_folder(
-    path: Path, sweep_name: str, runs: Sequence[PlannedRun], note: Callable[[str], None]
+    path: Path,
+    sweep_name: str,
+    runs: Sequence[PlannedRun],
+    note: Callable[[str], None],
+    *,
+    retry: bool = False,
+    refresh: bool = False,
 ) -> Iterator[ResultsFolder]:
     """Open and lock a results folder, unless it holds results that belong to something else."""
     with contextlib.suppress(OSError):  # opening the journal says what is wrong with the path
@@ -111,14 +127,19 @@ def open_folder(
             )
         if opened.damaged_lines:
             note(f"{journal.FILE}: skipped {counted(opened.damaged_lines, 'damaged line')}")
-        folder = ResultsFolder(path, runs, opened, note)
+        folder = ResultsFolder(path, runs, opened, note, retry, refresh)
         before = {_canonical_json(record.settings) for record in unused}
-        if stale := sum(
-            _canonical_json(run.settings) in before for run in folder.missing(retry=False)
-        ):
+        if stale := sum(_canonical_json(run.settings) in before for run in folder.missing()):
             note(f"Running {counted(stale, 'row')} again, as the code or the graph has changed.")
-        kept = [(run, opened.records.get(run.task.key)) for run in runs]
-        if edited := sum(1 for run, record in kept if record and record.code not in ("", run.code)):
+        if (outdated := folder.outdated()) and not refresh:
+            protocols = ", ".join(sorted({str(run.settings["protocol"]) for run in outdated}))
+            note(
+                f"Keeping {counted(len(outdated), 'row')} from another revision of the code for "
+                f"{protocols}, whose results may differ now. Add --refresh to run them again."
+            )
+        kept = [(run, record) for run in runs if (record := opened.records.get(run.task.key))]
+        same = [(run, record) for run, record in kept if record.revisions == run.revisions]
+        if edited := sum(record.code not in ("", run.code) for run, record in same):
             note(
                 f"Keeping {counted(edited, 'row')} whose installed code has changed, as its "
                 f"revision is the same. If the results change, raise it in {REVISIONS_FILE}."

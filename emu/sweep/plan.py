@@ -4,7 +4,7 @@ import functools
 import hashlib
 import json
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import attrs
 
@@ -46,12 +46,14 @@ class PlannedRun:
     task: SweepTask
     diameter: SweepTask | None
     """Shared by all runs with this graph, and there only if a plot asks for it."""
+    revisions: dict[str, int]
+    """The revisions of its installed code, by name, where they are not 1."""
     origins: list[Row] = attrs.field(factory=list)
     """The grid and the pattern of each place in the sweep file that names this run."""
 
     @property
     def code(self) -> str:
-        """A digest of the installed code, which the key may cover only by its revision."""
+        """A digest of the installed code, which the key may not cover."""
         installed = [files.digests for files in self.task.sources.values() if files.package]
         return _key(installed) if installed else ""
 
@@ -61,17 +63,18 @@ def plan(sweep: Sweep, pool: Pool) -> list[PlannedRun]:
     with errors_prefixed_with(sweep.path):
         choices = _validate([point.scenario for point in sweep.points], pool)
         wants_diameter = any(plot.needs_diameter for plot in sweep.plots)
-        find_files = functools.cache(_files_and_fingerprint)
+        find_files = functools.cache(_track)
         runs: dict[str, PlannedRun] = {}
         for point in sweep.points:
             settings = _settings(point, *choices[_values_of(point.scenario, _PROTOCOL_FIELDS)])
             # A linked file imports the siblings of its target.
             scenario = point.scenario.with_code_moved(lambda _role, file: file.resolve())
             found = {role: find_files(role, x) for role, x in references(scenario).items()}
-            sources = {role: files for role, (files, _) in found.items()}
-            key = _key([settings, [keyed for _, keyed in found.values()]])
+            sources = {role: code.files for role, code in found.items()}
+            key = _key([settings, [code.in_key for code in found.values()]])
             task = SweepTask(key, sources, scenario)
-            run = PlannedRun(settings, task, _diameter(task) if wants_diameter else None)
+            revisions = dict(code.revision for code in found.values() if code.revision)
+            run = PlannedRun(settings, task, _diameter(task) if wants_diameter else None, revisions)
             runs.setdefault(key, run).origins.append(point.origin)
         rows = [{**run.settings, **origin} for run in runs.values() for origin in run.origins]
         for plot in sweep.plots:
@@ -155,20 +158,29 @@ def _key(data: object) -> str:
     return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()[:24]
 
 
-def _files_and_fingerprint(role: str, reference: object) -> tuple[SourceFiles, object]:
+class _Tracked(NamedTuple):
+    """The files behind a piece of code or a graph, and how a sweep notices a change to them."""
+
+    files: SourceFiles
+    in_key: object
+    revision: tuple[str, int] | None = None
+    """Its name and revision, if that is not 1."""
+
+
+def _track(role: str, reference: object) -> _Tracked:
     """Find the files behind a piece of code or a graph, and what stands for them in a row's key.
 
-    That is usually their digests, so that an edit runs the row again. A package that has a file
-    of revisions is keyed by the numbers in it, which its author raises when results change.
+    That is usually their digests, so that an edit runs the row again. The rows of a package that
+    has a file of revisions outlast its edits. Its author raises a revision when results change.
     """
     files, name = source_files(role, reference), str(reference).casefold()
     package = files.folder / (files.package or "")
     if not (files.package and (package / REVISIONS_FILE).is_file()):
-        return files, files.digests
-    revision = read_toml(package / REVISIONS_FILE).get(name, 1)
-    if revision == 1 and (package / _RELEASED_FILE).is_file():
-        # Release 0.2.0 keyed its protocols by their source. Those digests stand for revision 1.
+        return _Tracked(files, files.digests)
+    in_key: dict[str, str] = {}
+    if (package / _RELEASED_FILE).is_file():
+        # Release 0.2.0 keyed its protocols by their source, so its digests stay in their keys.
         released = json.loads((package / _RELEASED_FILE).read_bytes())
-        if imports := released["imports"].get(name):
-            return files, {file: released["digests"][file] for file in imports}
-    return files, {"revision": revision}
+        in_key = {file: released["digests"][file] for file in released["imports"].get(name, ())}
+    revision = read_toml(package / REVISIONS_FILE).get(name, 1)
+    return _Tracked(files, in_key, None if revision == 1 else (name, revision))

@@ -1,4 +1,4 @@
-"""A sweep keeps the rows of a shipped protocol until its revision is raised."""
+"""A sweep keeps the rows of a shipped protocol and says when its revision has been raised."""
 
 import hashlib
 import json
@@ -50,7 +50,7 @@ def test_results_change_only_with_the_revision(name):
     assert key in pinned, f'Add this line to {PINS.name}: "{key}" = "{digest}"'
     assert pinned[key] == digest, (
         f"The results of {name} have changed. If that is meant, raise its number in "
-        "protocols/revisions.toml, so that sweeps run it again."
+        "protocols/revisions.toml, so that sweeps say so."
     )
 
 
@@ -58,13 +58,14 @@ def test_each_revision_belongs_to_a_shipped_protocol():
     assert set(REVISIONS) <= {*PROTOCOLS, *SYNCHRONIZERS}
 
 
-def test_a_sweep_of_the_last_release_runs_only_what_has_a_new_revision(sweep, tmp_path, table):
+def test_a_sweep_of_the_last_release_resumes_without_running_anything(sweep, tmp_path, table):
     shutil.copytree(RELEASED, tmp_path, dirs_exist_ok=True)
     old = table(RELEASED / "out/results.csv")
-    kept = [row for row in old if not REVISIONS.keys() & {row["protocol"], row["synchronizer"]}]
-    assert f"{len(old)} runs ({len(kept)} done before)" in sweep("shipped.toml").output
-    new = table()
-    assert all(any(row.items() <= other.items() for other in new) for row in kept)
+    revised = [row for row in old if REVISIONS.keys() & {row["protocol"], row["synchronizer"]}]
+    printed = sweep("shipped.toml").output
+    assert f"{len(old)} runs ({len(old)} done before)" in printed
+    assert f"Keeping {len(revised)} rows from another revision" in printed
+    assert all(row.items() <= new.items() for row, new in zip(old, table(), strict=True))
 
 
 def test_installed_code_is_keyed_by_its_source_or_else_its_revision(sweep, write, monkeypatch):
@@ -83,4 +84,6 @@ def test_installed_code_is_keyed_by_its_source_or_else_its_revision(sweep, write
     kept = after_editing("__init__.py", "async def idle(node): return None")
     assert "(1 done before)" in kept
     assert "Keeping 1 row whose installed code has changed" in kept
-    assert "Running 1 row again" in after_editing("revisions.toml", "idle = 2")
+    assert "Keeping 1 row from another revision" in after_editing("revisions.toml", "idle = 2")
+    assert "done before" not in sweep(file, "--refresh").output
+    assert "Keeping" not in sweep(file).output
