@@ -6,6 +6,7 @@ The result is source code, so it can be read and edited, and runs on any version
 import ast
 import builtins
 import contextlib
+import copyreg
 import dis
 import functools
 import inspect
@@ -14,18 +15,21 @@ import pickle
 import re
 import sys
 import textwrap
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from types import CodeType, FunctionType
-from typing import Any, TypeAlias
+from typing import Any
 
 import attrs
 
 from emu.engine.errors import InputError
-from emu.jobs.declaration import declaration_of
+from emu.jobs.declaration import declaration_of, is_declared
 from emu.problems import Problem
+from emu.saving.script_statements import Scope, class_statement, imports_of, repeatable_assignment
 
-Scope: TypeAlias = Mapping[str, Any]
-_Import = ast.Import | ast.ImportFrom
+_POSTPONED_HINTS = "from __future__ import annotations"
+_RESTORE = """def _restore(instance, attributes):
+    vars(instance).update(attributes)
+    return instance"""
 
 
 def scope_of(code: object) -> Scope:
@@ -45,7 +49,8 @@ class SourceModule:
 
     @property
     def text(self) -> str:
-        return "\n\n\n".join(filter(None, ["\n".join(self._imports), *self._definitions])) + "\n"
+        imports = sorted(self._imports, key=lambda line: line != _POSTPONED_HINTS)
+        return "\n\n\n".join(filter(None, ["\n".join(imports), *self._definitions])) + "\n"
 
     def define(self, name: str, value: object, scope: Scope) -> None:
         """Add code that sets `name` to `value`. Functions of the module `scope` are copied."""
@@ -55,33 +60,66 @@ class SourceModule:
             return
         self._values[name] = value
         is_global = name in scope and scope[name] is value
-        statements = list(_statements_that_set(name, scope)) if is_global else []
-        imports = [ast.unparse(each) for each, _ in statements if isinstance(each, _Import)]
+        before = [(part, len(part)) for part in (self._values, self._imports, self._definitions)]
+        try:
+            self._define_by_value(name, value, scope, is_global=is_global)
+        except (InputError, RecursionError) as error:
+            # This comes last, since a statement may draw random numbers or read a file.
+            if not (assignment := is_global and repeatable_assignment(name, scope)):
+                raise (error if isinstance(error, InputError) else _unwritable(value)) from None
+            for part, length in before:  # take back what the failed attempt has added
+                while len(part) > length:
+                    part.popitem()
+            self._copy(assignment, scope)
+
+    def _define_by_value(self, name: str, value: object, scope: Scope, *, is_global: bool) -> None:
+        """Add code that gives `name` the value that it has now, however it came by it."""
         if function := _copyable_function(value, scope):
             self._copy_function(name, function)
         elif _is_literal(value):
             self._definitions[f"{name} = {value!r}"] = None
-        elif imports:  # both of `import a.b` and `import a.c` are needed
+        elif is_global and (imports := imports_of(name, scope)):
             self._imports |= dict.fromkeys(imports)
-        elif statements and not _is_changed_in_place(name, value, scope):
-            self._copy(statements[-1][1], scope)
         elif statement := _import_statement(name, value, scope):
             self._imports[statement] = None
-        elif name == getattr(value, "__name__", None):  # a class that is not at the top level
-            self._copy(_source_of(value), scope)
+        elif name == getattr(value, "__name__", None):  # a class
+            self._copy((is_global and class_statement(name, scope)) or _source_of(value), scope)
         else:
             self._definitions[f"{name} = {self._expression(value, scope)}"] = None
 
     def _copy_function(self, name: str, function: FunctionType) -> None:
+        """Copy the `def` behind `name`, with the values that its body and its header refer to."""
         source, enclosed = _source_of(function), _enclosed_values(function)
+        own_name, is_decorated = function.__code__.co_name, source.startswith("@")
+        value, scope = self._values[name], function.__globals__
+        is_named_otherwise = (
+            "<locals>" not in function.__qualname__ and scope.get(own_name) is not value
+        )
+        if value is not function and (is_named_otherwise or not is_decorated):
+            raise InputError(f"{name} is wrapped by a call, which is not part of its definition")
         for variable in function.__code__.co_freevars:  # they become globals
             source = re.sub(rf"\bnonlocal(?= (\w+, *)*{variable}\b)", "global", source)
-        self._values.setdefault(own_name := function.__code__.co_name, self._values[name])
-        self._copy(source, function.__globals__, enclosed | _header_values(function, source))
+        self._values.setdefault(own_name, value)
+        self._copy(source, scope, enclosed | _header_values(function, source))
+        for variable in _globals_read(function.__code__):
+            if variable in self._values and variable in scope:  # refused if its header has another
+                self.define(variable, scope[variable], scope)
+        if is_declared(function) and not is_decorated:
+            self._declare(function, scope)
         if name != own_name:
             self._definitions[f"{name} = {own_name}"] = None
 
+    def _declare(self, function: FunctionType, scope: Scope) -> None:
+        """Add the call `emu.protocol(...)(function)`, which stood outside the function's `def`."""
+        declared = attrs.asdict(declaration_of(function), recurse=False)
+        del declared["resources"]  # they only warn of long runs
+        declared["models"] = tuple(map(str, declared["models"]))
+        keywords = ", ".join(f"{key}={self._expression(x, scope)}" for key, x in declared.items())
+        self._imports["import emu"] = None
+        self._definitions[f"emu.protocol({keywords})({function.__code__.co_name})"] = None
+
     def _copy(self, source: str, scope: Scope, enclosed: Scope | None = None) -> None:
+        """Add a statement, after the names that it reads. `enclosed` takes precedence there."""
         self._define_globals_used_by(source, scope, enclosed or {})
         self._definitions[source.strip()] = None
 
@@ -97,7 +135,7 @@ class SourceModule:
                 self.define(name, scope[name], scope)
             elif name in code.co_names and not hasattr(builtins, name):
                 # Postponed hints may name what only a type checker imports.
-                self._imports = {"from __future__ import annotations": None} | self._imports
+                self._imports[_POSTPONED_HINTS] = None
 
     def _expression(self, value: Any, scope: Scope) -> str:
         """Write an expression that gives `value`, and define the names that it uses."""
@@ -120,8 +158,14 @@ class SourceModule:
             function, arguments, keywords = call
             written = [*map(write, arguments), *(f"{k}={write(x)}" for k, x in keywords.items())]
             return f"{write(function)}({', '.join(written)})"
-        self._imports["import pickle"] = None
-        return f"pickle.loads({_pickled_data(value)!r})"
+        if data := _pickled_data(value):
+            self._imports["import pickle"] = None
+            return f"pickle.loads({data!r})"
+        match _reduced(value):
+            case copyreg.__newobj__, (kind,), dict(attributes), None, None:  # type: ignore[attr-defined]
+                self._definitions[_RESTORE] = None
+                return f"_restore({write(kind)}.__new__({write(kind)}), {write(attributes)})"
+        raise _unwritable(value)
 
 
 def _copyable_function(value: object, scope: Scope) -> FunctionType | None:
@@ -133,6 +177,7 @@ def _copyable_function(value: object, scope: Scope) -> FunctionType | None:
 
 
 def _source_of(definition: Any) -> str:
+    """Return the source of a function or a class, without indentation."""
     try:
         source = inspect.getsource(definition)
     except (OSError, TypeError):
@@ -163,9 +208,7 @@ def _enclosed_values(function: FunctionType) -> dict[str, Any]:
 
 
 def _header_values(function: FunctionType, source: str) -> dict[str, Any]:
-    """Recover the local names that a nested function's defaults and declared problem stand for."""
-    if "<locals>" not in function.__qualname__:
-        return {}
+    """Return the values that the names in a function's defaults and declared problem had."""
     header: Any = ast.parse(source).body[0]
     defaults = [*header.args.defaults, *filter(None, header.args.kw_defaults)]
     values = [*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values()]
@@ -177,6 +220,7 @@ def _header_values(function: FunctionType, source: str) -> dict[str, Any]:
 
 
 def _is_literal(value: object) -> bool:
+    """Say whether `repr(value)` is a literal that gives an equal value."""
     with contextlib.suppress(Exception):  # a repr can raise anything
         copy = ast.literal_eval(repr(value))
         return type(copy) is type(value) and bool(copy == value)
@@ -192,15 +236,31 @@ def _as_call(value: Any) -> tuple[Any, tuple[Any, ...], dict[str, Any]] | None:
     if attrs.has(kind := type(value)) and kind.__module__.startswith("emu."):
         given = {field: getattr(value, field.name) for field in attrs.fields(kind) if field.init}
         return kind, (), {f.alias: x for f, x in given.items() if x is not f.default and x != {}}
+    match _reduced(value):
+        case copyreg.__newobj__, (kind, *fields), None, None, None if hasattr(kind, "_fields"):  # type: ignore[attr-defined]
+            return kind, tuple(fields), {}
+        case function, arguments:  # as for a Fraction, a Path or a member of an enum
+            return function, arguments, {}
     return None
 
 
-def _pickled_data(value: object) -> bytes:
-    """Pickle data that has no literal, such as an array. It holds no bytecode."""
+def _reduced(value: object) -> Any:
+    """Return pickle's recipe for making a value again, or None if there is none."""
+    with contextlib.suppress(Exception):  # __reduce__ can raise anything
+        return value.__reduce_ex__(2)
+    return None
+
+
+def _pickled_data(value: object) -> bytes | None:
+    """Pickle data that has no literal, such as an array. It must not refer to the script."""
     with contextlib.suppress(pickle.PicklingError, TypeError, AttributeError, RecursionError):
         if b"__main__" not in (data := pickle.dumps(value, protocol=4)):
             return data
-    raise InputError(f"cannot write a value of type {type(value).__name__} as source code")
+    return None
+
+
+def _unwritable(value: object) -> InputError:
+    return InputError(f"cannot write a value of type {type(value).__name__} as source code")
 
 
 def _globals_read(code: CodeType) -> Iterator[str]:
@@ -210,46 +270,6 @@ def _globals_read(code: CodeType) -> Iterator[str]:
             yield instruction.argval
         elif isinstance(instruction.argval, CodeType):
             yield from _globals_read(instruction.argval)
-
-
-def _top_level(scope: Scope) -> Iterator[tuple[ast.stmt, str]]:
-    """List the statements of a script or of a notebook's cells, each with the text it is in."""
-    for text in scope.get("In") or ["".join(linecache.getlines(scope.get("__file__", "")))]:
-        with contextlib.suppress(SyntaxError, TypeError):
-            yield from ((statement, text) for statement in ast.parse(text).body)
-
-
-def _statements_that_set(name: str, scope: Scope) -> Iterator[tuple[ast.stmt, str]]:
-    for statement, text in _top_level(scope):
-        if name in _names_set(statement):
-            decorators = [f"@{ast.unparse(x)}\n" for x in getattr(statement, "decorator_list", ())]
-            yield statement, "".join([*decorators, ast.get_source_segment(text, statement) or ""])
-
-
-def _names_set(statement: ast.stmt) -> list[str]:
-    match statement:
-        case ast.Import(names=aliases) | ast.ImportFrom(names=aliases, level=0):
-            return [alias.asname or alias.name.partition(".")[0] for alias in aliases]
-        case ast.ClassDef(name=name) | ast.AnnAssign(target=ast.Name(id=name)):
-            return [name]
-        case ast.Assign(targets=targets):
-            parts = (part for target in targets for part in ast.walk(target))
-            return [x.id for x in parts if isinstance(x, ast.Name) and type(x.ctx) is ast.Store]
-    return []
-
-
-def _is_changed_in_place(name: str, value: object, scope: Scope) -> bool:
-    """Say whether a statement such as `graph.add_edge(0, 1)` may have changed the value since."""
-    if callable(value) or isinstance(value, Problem):
-        return False
-    definitions = ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef
-    statements = [each for each, _ in _top_level(scope) if not isinstance(each, definitions)]
-    for node in (node for statement in statements for node in ast.walk(statement)):
-        match node:
-            case ast.Attribute(value=x) | ast.Subscript(value=x) | ast.AugAssign(target=x):
-                if isinstance(x, ast.Name) and x.id == name:
-                    return True
-    return False
 
 
 def _import_statement(name: str, value: object, scope: Scope) -> str | None:

@@ -80,12 +80,15 @@ def existing_reference(code: object) -> str | None:
 
 def variable_name(code: object) -> str:
     """Return the name that a function or a problem gets in a file that we write."""
-    if not isinstance(code, Problem):
-        name = getattr(code, "__name__", "")
-        return name if name.isidentifier() and not keyword.iskeyword(name) else "protocol"
     scopes = (scope_of(code), vars(sys.modules["__main__"]))
-    names = (name for scope in scopes for name, value in scope.items() if value is code)
-    return next((name for name in names if not name.startswith("_")), "PROBLEM")
+    names = [name for scope in scopes for name, value in scope.items() if value is code]
+    public = [name for name in names if not name.startswith("_")]
+    if isinstance(code, Problem):
+        return public[0] if public else "PROBLEM"
+    name = getattr(code, "__name__", "")
+    if hasattr(code, "__wrapped__") and public and name not in names:
+        return public[0]  # its own name stands for the function inside it
+    return name if name.isidentifier() and not keyword.iskeyword(name) else "protocol"
 
 
 def _source(code: dict[str, Any], file: Path, without_source: Callable[[str], None] | None) -> str:

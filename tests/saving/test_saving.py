@@ -1,5 +1,6 @@
 """Saving a run: its code as source, and its graph with exact labels."""
 
+import functools
 import subprocess
 import sys
 from pathlib import Path
@@ -67,6 +68,44 @@ def make(least):
     return solution
 f = make(1)
 """,
+    "data whose statement would now give another value": """
+import random
+size = 2
+numbers = np.arange(size)
+size = 5
+drawn = frozenset(random.sample(range(10**6), 3))
+graph = nx.Graph()
+nx.add_path(graph, "ab")
+async def g(node, k=size): return (len(numbers), sum(drawn), len(graph), k)
+size = 6
+async def f(node): return (await g(node),)
+""",
+    "instances of the script's classes": """
+import collections, dataclasses, fractions
+@dataclasses.dataclass(frozen=True)
+class Rule:
+    k: object
+Pair = collections.namedtuple("Pair", "a b")
+Side = enum.Enum("Side", "LEFT RIGHT")
+rule = Rule(1)
+for i in range(3):
+    rule = Rule((rule, Pair(i, Side.RIGHT), fractions.Fraction(1, 3)))
+async def f(node): return repr(rule)
+""",
+    "functions that calls have wrapped or declared": """
+def plus(k):
+    def wrap(function):
+        @functools.wraps(function)
+        def wrapper(): return k + function()
+        return wrapper
+    return wrap
+def one(): return 1
+three = plus(2)(one)
+async def f(node):
+    node.broadcast(three())
+    return (await node.receive())[1]
+emu.protocol(asynchronous=True)(f)
+""",
 }
 
 
@@ -83,6 +122,18 @@ print((result.outputs, result.valid))
     again = emu.run("run.toml")
     assert printed.strip() == str((again.outputs, again.valid))
     assert "files_of" not in Path("run-code.py").read_text()
+
+
+def test_code_that_would_be_saved_with_another_meaning_is_refused():
+    async def inner(node):
+        return 1
+
+    @functools.wraps(inner)
+    async def wrapped(node):
+        return 1 + await inner(node)
+
+    with pytest.raises(emu.InputError, match="wrapped by a call"):
+        files_of(Scenario(wrapped), Path("run.toml"))
 
 
 def test_a_counterexample_holds_the_source_of_its_function():
