@@ -54,7 +54,7 @@ def written_faults(table: Mapping[str, Any]) -> dict[str, Any]:
         entries = fault_entries(table, kind)
         if any(isinstance(entry, Fault) for entry in entries):
             entries = [entry.written if isinstance(entry, Fault) else entry for entry in entries]
-            written[kind] = entries[-1] if FAULT_KINDS[kind].is_probability else entries
+            written[kind] = max(entries) if FAULT_KINDS[kind].is_probability else entries
     return written
 
 
@@ -67,16 +67,20 @@ class NodeNames:
         self._numbers = {label: number for number, label in enumerate(network.labels)}
 
     def number(self, label: Hashable) -> int:
+        """Find the node with this label, or else with a label that prints like it."""
         if label in self._numbers:
             return self._numbers[label]
         return self._numbers[self._labels.find(str(label))]
 
     def node(self, text: str) -> int:
+        """Read one label, which may stand in double quotes."""
         text = text.strip()
         if re.fullmatch(QUOTED_LABEL, text):
             with contextlib.suppress(ValueError):
                 unquoted = json.loads(text)
-                if unquoted in self._labels or text not in self._labels:
+                # The quotes may be part of a label. They are not if `write_labels` adds them.
+                needs_quotes = unquoted in self._labels and write_labels(unquoted) == text
+                if needs_quotes or text not in self._labels:
                     text = unquoted
         return self._numbers[self._labels.find(text)]
 
@@ -125,7 +129,8 @@ def read_faults(table: Mapping[str, Any], network: Network) -> Faults:
         raise unknown("fault", min(strange, key=str), FAULT_KINDS)
     names = NodeNames(network)
     entries = [(kind, entry) for kind in FAULT_KINDS for entry in fault_entries(table, kind)]
-    faults = Faults(tuple(_read_fault(kind, entry, names, network) for kind, entry in entries))
+    planned = [_read_fault(kind, entry, names, network) for kind, entry in entries]
+    faults = Faults(tuple(f for f in planned if not (f.is_probability and f.written == 0)))
     if len(faults.crashes.keys() | faults.traitors.keys()) == network.n:
         fate = "be faulty" if faults.traitors else "crash"
         raise InputError(f"every node would {fate}, and leave nothing to judge.")
@@ -141,6 +146,7 @@ def read_faults(table: Mapping[str, Any], network: Network) -> Faults:
 
 
 def _read_fault(kind: str, entry: object, names: NodeNames, network: Network) -> Fault:
+    """Turn one entry into a fault that names nodes by number, and check it against the network."""
     if isinstance(entry, Fault):
         fault, entry = entry.relabel(names.number), entry.written
     else:

@@ -83,3 +83,20 @@ def test_a_crash_takes_no_colour_away():
         return node.id
 
     assert emu.run(by_id, "star:n=5", problem="coloring", faults={"crash": "0@0"}).valid
+
+
+@pytest.mark.parametrize(
+    ("written", "label"), [('"a"', '"a"'), ("a", "a"), ('"b"', "b"), ('"c,d"', "c,d")]
+)
+def test_quotes_that_are_part_of_a_label_name_that_label(written, label):
+    graph = nx.path_graph(["a", '"a"', "b", "c,d", '"c,d"'])
+    assert emu.run("flood-max", graph, crash=f"{written}@0").crashed == (label,)
+
+
+def test_a_loss_of_zero_is_not_blamed_for_errors():
+    async def failing(node):
+        raise ValueError
+
+    with pytest.raises(emu.ProtocolError) as caught:
+        emu.run(failing, "path:n=2", loss=0)
+    assert "faults" not in "".join(caught.value.advice)
