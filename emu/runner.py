@@ -12,7 +12,7 @@ import trio
 
 from emu.engine.costs import Cost
 from emu.engine.emulation import Emulation, rare_collections
-from emu.engine.errors import EmuError, InputError
+from emu.engine.errors import EmuError, InputError, Objection
 from emu.engine.history import History
 from emu.engine.models import Model
 from emu.engine.network import Network
@@ -133,6 +133,7 @@ async def _emulate(job: Job, observers: Sequence[Observer]) -> Result:
 
 
 def _emulation(job: Job, observers: Sequence[Observer]) -> Emulation[Any]:
+    """Set up the run in rounds or under delays, as the job's network asks."""
     network, synchronizer = job.network, job.protocol.synchronizer
     program_at = programs(job.protocol, job.params, network)
     if not network.delays:
@@ -143,6 +144,7 @@ def _emulation(job: Job, observers: Sequence[Observer]) -> Emulation[Any]:
 
 
 def _result(job: Job, emulation: Emulation[Any]) -> Result:
+    """Judge a finished run, and gather its outputs and costs."""
     network, ledger, traitors = job.network, emulation.ledger, job.network.faults.traitors
     numbered = dict(zip(network.labels, emulation.actors, strict=True))
     actors = {label: numbered[label] for label in job.inputs}
@@ -150,9 +152,7 @@ def _result(job: Job, emulation: Emulation[Any]) -> Result:
     history = emulation.history
     outputs, verdict = judge_run(job, judged, ledger.total, history)
     if objection := emulation.objection():
-        round, witness = objection.guest_round, [network.labels[objection.node]]
-        measures = {} if round is None else {"wrong_guest_round": round}
-        verdict = Verdict(False, objection.reason, witness=witness, measures=measures)
+        verdict = _overruled(verdict, objection, network)
     return Result(
         protocol=job.protocol.name,
         model=network.model,
@@ -177,6 +177,15 @@ def _result(job: Job, emulation: Emulation[Any]) -> Result:
         measures=verdict.measures if verdict else {},
         ports=_ports(network),
     )
+
+
+def _overruled(verdict: Verdict | None, objection: Objection, network: Network) -> Verdict:
+    """Return the verdict of a run that is wrong whatever its outputs. Their measures are kept."""
+    measures = dict(verdict.measures if verdict else {})
+    if objection.guest_round is not None:
+        measures["wrong_guest_round"] = objection.guest_round
+    witness = [network.labels[objection.node]]
+    return Verdict(False, objection.reason, witness=witness, measures=measures)
 
 
 def judge_run(
@@ -213,4 +222,5 @@ def _ports(network: Network) -> dict[Any, list[Any]]:
 
 
 def _plain(output: Any) -> object:
+    """Turn a numpy scalar into the Python value that it holds."""
     return output.item() if is_numpy(output, "generic") else output

@@ -199,3 +199,16 @@ def test_a_synchroniser_is_wrong_if_its_guest_gets_other_mail_than_in_rounds(cha
     result = emu.run(two_rounds, "path:n=2", synchronizer=in_pairs)
     assert result.outputs == {0: True, 1: True}
     assert complaint in result.verdict.summary if complaint else result.verdict is None
+
+
+def test_a_run_with_a_wrong_synchroniser_keeps_the_measures_of_its_problem():
+    async def without_mail(node, guest):
+        while not guest.done:
+            guest.step({})
+
+    async def ends_join(node):
+        await node.exchange(0)
+        return node.id != 1
+
+    result = emu.run(ends_join, "path:n=3", problem="mis", synchronizer=without_mail)
+    assert (result.valid, result.measures) == (False, {"size": 2, "wrong_guest_round": 1})
