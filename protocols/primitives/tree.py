@@ -106,7 +106,7 @@ class Tree(Leader):
 
     async def broadcast(self, items: Iterable[Any] | None = None) -> list[Any]:
         """Return the root's K items at every node, after height + K rounds."""
-        node, own = self.node, list(items or ()) if self.is_root else []
+        node, own = self.node, list(items) if self.is_root and items is not None else []
         mail: Any = {None: len(own)} if self.is_root else await node.wait(self.depth)
         if self.parent not in mail:
             raise ProtocolError(

@@ -372,11 +372,15 @@ class RestrictedNode(Node):
         return inside
 
     async def _letter_from_inside(self, coming: Awaitable[Any], timeout: int | None) -> Any:
+        """Receive until a letter is from inside or the time is up, and set the others aside."""
         backend, outside = self._backend, []
         end = None if timeout is None else backend.round + timeout
         while (letter := await coming) and letter[0] is not None and letter[0] not in self.weights:
             outside.append((backend.network.resolve(backend.id, letter[0]), letter[1]))
-            coming = self._outer.receive(None if end is None else max(1, end - backend.round))
+            if backend.round == end:  # or steady mail from outside would put off the timeout
+                letter = None
+                break
+            coming = self._outer.receive(None if end is None else end - backend.round)
         backend.set_aside = [*outside, *(backend.set_aside or ())]
         return letter
 

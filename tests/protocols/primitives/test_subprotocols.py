@@ -1,6 +1,7 @@
 """Sub-protocols: `node.within`, `node.until`, and the public building blocks."""
 
 import networkx as nx
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -273,3 +274,26 @@ def test_the_tools_work_on_sub_protocols(write, emu_cli, capsys):
     )
     assert "(3, (3, 5))" in capsys.readouterr().out
     assert emu_cli("view", file, "--graph", "ring:n=6", "--out", "page.html").exit_code == 0
+
+
+def test_steady_mail_from_outside_does_not_put_off_a_timeout():
+    @emu.protocol(asynchronous=True)
+    async def probe(node):
+        if node.id == 0:
+            for tick in range(20):
+                node.broadcast(tick)
+                await node.receive(timeout=1)
+            return None
+        node.report(await node.within([]).receive(timeout=5))
+        return [(await node.receive())[1] for _ in range(20)]
+
+    result = emu.run(probe, "path:n=2", delay=1)
+    assert [(event.time, event.value) for event in result.history] == [(5, None)]
+    assert result.outputs[1] == list(range(20))
+
+
+def test_a_tree_broadcasts_an_array():
+    async def share(node):
+        return await (await bfs_tree(node)).broadcast(np.arange(3))
+
+    assert emu.run(share, "path:n=2").outputs[1] == [0, 1, 2]
