@@ -5,7 +5,7 @@ from collections.abc import Awaitable, Callable, Mapping
 from typing import Any
 
 from emu.engine.network import Network
-from emu.engine.nodes.byzantine import forger, two_faced
+from emu.engine.nodes.byzantine import forger, idle, two_faced
 from emu.engine.nodes.node import Node
 from emu.engine.nodes.program import Program
 from emu.engine.nodes.synchronizer import synchronized
@@ -29,7 +29,11 @@ def programs(
         if not (traitor := network.faults.traitors.get(node_id)):
             return honest
         if traitor.silent:
-            return forger
+            # Like any traitor, it keeps its synchroniser going, unless the schedule speaks for it.
+            forges = any(
+                m.action == "forge" and m.sender == node_id for m in network.faults.schedule
+            )
+            return hosted(idle, protocol) if protocol.synchronizer and not forges else forger
         if not traitor.liar:
             return hosted(two_faced(bare, traitor.twin_input), protocol)
         liar = protocol.liars[node_id]

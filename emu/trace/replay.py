@@ -12,7 +12,7 @@ from typing import Any, Self
 from emu.engine.diagnostics.source_lines import protocol_frames
 from emu.engine.mail import Parcel
 from emu.engine.network import Network
-from emu.engine.nodes.node import Node
+from emu.engine.nodes.byzantine import idle
 from emu.engine.nodes.program import Program, catching_missing_awaits
 from emu.engine.nodes.stepping import Stepper
 from emu.engine.wire import Message, Wire
@@ -50,7 +50,7 @@ class Replay:
     def __init__(self, trace: PastRun, protocol: Protocol, node_id: int) -> None:
         network, self._packer = trace.network, Packer()
         self._missing = _missing_code(network, protocol, node_id)
-        program: Program = _nothing
+        program: Program = idle
         if not self._missing:
             params = self._with_defaults(trace.params, protocol)
             program = programs(protocol, params, network)(node_id)
@@ -157,10 +157,6 @@ def _missing_code(network: Network, protocol: Protocol, node_id: int) -> str | N
     if network.synchronized and not protocol.synchronizer:
         return "it would need the code of its synchroniser"
     return None
-
-
-async def _nothing(_node: Node) -> None:
-    """Stands in for code that is missing."""
 
 
 @contextlib.contextmanager

@@ -81,6 +81,12 @@ def test_in_rounds_a_silent_traitor_sends_its_replacements():
     assert (result.outputs[1], result.notes) == ([{}, {0: "x"}, {0: 7}, {0: 7}], ())
 
 
+def test_a_synchroniser_does_not_wait_for_a_silent_traitor():
+    in_rounds = emu.run("flood-max", "ring:n=5", byzantine="4=silent")
+    delayed = emu.run("flood-max", "ring:n=5", byzantine="4=silent", delay="1..3")
+    assert delayed.outputs == in_rounds.outputs
+
+
 def test_a_schedule_that_only_orders_mail_is_not_blamed_for_errors():
     @emu.protocol(asynchronous=True)
     async def protocol(node):

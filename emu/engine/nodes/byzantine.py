@@ -43,6 +43,10 @@ def two_faced(program: Program, twin_input: Mapping[str, object]) -> Program:
     return traitor
 
 
+async def idle(_node: Node) -> None:
+    """Return at once, without sending anything."""
+
+
 async def forger(node: Node) -> None:
     """Run a silent traitor, which sends only what is forged for it.
 
