@@ -26,6 +26,7 @@ def emu_cli(tmp_path, monkeypatch):
     """Run `emu ARGS` in an empty folder. An exception that would be a traceback fails the test."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("COLUMNS", "120")
+    monkeypatch.setattr("emu.cli.progress._LOG_SECONDS", 1e9)  # or the output depends on the load
 
     def run(*args, stdin=None):
         return CliRunner().invoke(cli, list(map(str, args)), stdin, catch_exceptions=False)

@@ -5,6 +5,7 @@ python -m tests.reference
 
 import ast
 import enum
+import functools
 import inspect
 import itertools
 import re
@@ -25,7 +26,7 @@ from emu.jobs.parameters import describe
 from emu.jobs.scenario import SETTINGS
 from emu.jobs.settings import InCheck, flag_for
 from emu.problems import known_problems
-from tests.releases.offer import HANDED_OUT, MADE_BY_US, MODULES
+from tests.releases.offer import HANDED_OUT, MADE_BY_US, MODULES, NOT_OFFERED
 
 PAGE = Path(__file__).parent.parent / "docs" / "reference.md"
 UNDOCUMENTED = "(undocumented)"
@@ -89,10 +90,8 @@ def signature(function, *, is_method=False):
     """The parameters with their defaults. Editors show the types."""
     parameters = list(inspect.signature(function).parameters.values())[is_method:]
     plain = [parameter.replace(annotation=parameter.empty) for parameter in parameters]
-    text = str(inspect.Signature(plain))
-    return re.sub(r"<function (\w+) at \w+>|<built-in function (\w+)>", r"\1\2", text).replace(
-        "=NOTHING", "=..."
-    )
+    text = str(inspect.Signature(plain)).replace("NOTHING", "...").replace("mappingproxy({})", "{}")
+    return re.sub(r"<function (\w+) at \w+>|<built-in function (\w+)>", r"\1\2", text)
 
 
 def members(cls):
@@ -105,7 +104,7 @@ def members(cls):
         variables = docstrings_of_variables(owner) | attributes_set_by_init(owner)
         found |= {name: (name, text) for name, text in variables.items()}
         for name, member in vars(owner).items():
-            if isinstance(member, property):
+            if isinstance(member, property | functools.cached_property):
                 found[name] = name, inspect.getdoc(member)
             elif inspect.isfunction(member):
                 call = name + signature(member, is_method=True)
@@ -113,7 +112,7 @@ def members(cls):
                     member.__annotations__.get("return")
                 )
                 found[name] = "await " * waits + call, inspect.getdoc(getattr(cls, name))
-    shown = (entry for name, entry in found.items() if not name.startswith("_"))
+    shown = (entry for name, entry in found.items() if name[0] != "_" and name not in NOT_OFFERED)
     return {name: text or UNDOCUMENTED for name, text in shown}
 
 

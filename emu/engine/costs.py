@@ -14,8 +14,11 @@ class Cost:
     """The rounds, messages and bits that a run, or one stage of it, has used."""
 
     rounds: int
+    """The number of rounds."""
     messages: int
+    """The number of messages, one for each link that a message was sent on."""
     bits: int
+    """The size of those messages together."""
 
 
 class Ledger:

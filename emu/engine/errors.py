@@ -42,18 +42,19 @@ class Place:
 
 
 class ProtocolError(EmuError):
-    """The protocol is at fault: it broke a rule, raised, or would never end.
-
-    `node` is the label of the node to look at first, and `round` the round, or the tick.
-    """
+    """The protocol is at fault: it broke a rule, raised, or would never end."""
 
     def __init__(self, problem: str, *advice: str) -> None:
         super().__init__(problem, *advice)
         self.problem = problem
+        """What went wrong, without the place and the advice."""
         self.advice = advice
         self.node: Hashable | None = None
+        """The label of the node to look at first, if there is one."""
         self.round: int | None = None
+        """The round in which it happened or, under delays, the tick."""
         self.place: Place | None = None
+        """The `file` and the `line` of the protocol's code, if they are known."""
         self._clock = "round"
 
     def locate(self, node: Hashable, round: int | None, clock: str) -> None:

@@ -27,6 +27,7 @@ class Event:
     kind: str
     """Either "request" or "report"."""
     value: Message
+    """What was requested or reported."""
     time: int
     """The tick, or the round. To judge the order of two events, use `before` instead."""
     index: int = attrs.field(repr=False)

@@ -11,9 +11,13 @@ class Model(enum.StrEnum):
     """A model of communication: which links exist, and what may cross them in one round."""
 
     CONGEST = "congest"
+    """Each round, a node sends O(log n) bits to each neighbour."""
     CLIQUE = "clique"
+    """Each round, a node sends O(log n) bits to each other node."""
     BROADCAST_CLIQUE = "broadcast-clique"
+    """Each round, a node sends the same O(log n) bits to all other nodes."""
     LOCAL = "local"
+    """Each round, a node sends a message of any size to each neighbour."""
 
     @property
     def has_all_links(self) -> bool:

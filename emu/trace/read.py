@@ -59,7 +59,7 @@ class Trace:
         note_input(path)
         self.path = path
         self.ending: Ending | None = None
-        """None if the run was killed, or is still going on."""
+        """How the run ended. None if it was killed, or is still going on."""
         with self._reading():
             records = self._records()
             kind, body = next(records, (None, b""))
@@ -67,9 +67,13 @@ class Trace:
                 raise InputError(f"{path} is cut off before its first round.")
             start = fmt.unpack_body(body)
             self.protocol: str = start["protocol"]
+            """The name of the protocol."""
             self.problem: str | None = start["problem"]
+            """The name of the problem that judged the run, if one did."""
             self.params: Mapping[str, Any] = _with_lists(start["params"])
+            """The protocol's parameters."""
             self.graph_name: str = start["graph"]
+            """The graph's file or spec."""
             self.weighted: bool = start["weighted"]
             self.code = Fingerprint(**start["code"])
             self.settings: Mapping[str, Any] = _with_lists(start.get("settings", {}))
@@ -77,7 +81,9 @@ class Trace:
             host = start.get("synchronizer")
             self.synchronizer = (host["name"], Fingerprint(**host["code"])) if host else None
             self.network = _network(start)
+            """Has `n`, `weights`, `model`, `bandwidth`, `seed`, `inputs`, `faults` and `delays`."""
             self.labels = self.network.labels
+            """The label of each node, by its number."""
             for kind, body in records:
                 if kind == fmt.END:
                     self.ending = _ending(fmt.unpack_body(body))

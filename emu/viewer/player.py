@@ -28,7 +28,9 @@ class Player:
     """A web page that plays a run. A notebook displays it, and `save` writes it to a file."""
 
     title: str
+    """The title of the page."""
     html: str = attrs.field(repr=False)
+    """The whole page, as one self-contained HTML document."""
     notes: tuple[str, ...] = attrs.field(repr=False)
     """What the page leaves out of a large run."""
 

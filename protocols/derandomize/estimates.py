@@ -141,10 +141,12 @@ class Coin(SpanEvent):
 
     @property
     def id(self) -> int:
+        """The id that the coin belongs to."""
         return self._spans[0][0]
 
     @property
     def p(self) -> Fraction:
+        """The probability of heads."""
         return Fraction(self._spans[0][2], POINTS)
 
     def __invert__(self) -> Event:
@@ -159,7 +161,9 @@ class Choice(Estimate):
     """A uniform choice of one number from 0 to k - 1. The function `choice` makes one."""
 
     id: int
+    """The id that the choice belongs to."""
     k: int
+    """The number of values, which are 0..k-1."""
 
     def equals(self, other: int | Choice) -> Event:
         """Return the event that this choice is that number, or is the same as another choice."""

@@ -55,6 +55,7 @@ class LocalSetup:
     """What the searches without a leader need to know. The function `local_setup` makes one."""
 
     search: LocalSearch
+    """The search that this set-up is for: local or rounding."""
     _plan: Plan
     _colors: Mapping[int, int] = attrs.field(factory=dict, repr=False)
     """For "local": the colours of this node and its neighbours, distinct within two hops."""

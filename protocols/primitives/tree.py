@@ -32,20 +32,26 @@ class Tree(Leader):
     """
 
     node: Node = attrs.field(repr=False)
+    """The node, with the links that the tree was grown on."""
     root: int
+    """The id of the root, which is the smallest in the tree."""
     parent: Any
     """The id of this node's parent. The root has None."""
     depth: int
+    """This node's distance from the root."""
     children: list[int] = attrs.field(factory=list)
+    """The ids of this node's children."""
     height: int = 0
     """The depth of the deepest node that still takes part."""
 
     @property
     def is_root(self) -> bool:
+        """Whether this node is the root."""
         return self.root == self.node.id
 
     @property
     def links(self) -> list[int]:
+        """The ids of this node's parent, if it has one, and of its children."""
         return self.children if self.is_root else [self.parent, *self.children]
 
     async def ask(

@@ -27,8 +27,24 @@ HANDED_OUT += ["emu.trace.records:Ending", "emu.trace.records:Failure", "emu.vie
 HANDED_OUT += [
     f"emu.checking.reporting.report:{x}" for x in ("Report", "ReportedFailure", "Counterexample")
 ]
+HANDED_OUT += ["emu.trace.records:Flight"]
+NOT_OFFERED = {"locate"}  # members that only the engine calls
 # Their constructors are not on offer.
-MADE_BY_US = {"Node", "Guest", "Trace", "Player", "Coin", "Estimate", "Heads", "Tree", "Leader"}
+MADE_BY_US = {
+    "Node",
+    "Guest",
+    "Trace",
+    "Player",
+    "Coin",
+    "Estimate",
+    "Heads",
+    "Tree",
+    "Leader",
+    "User",
+    "LocalSetup",
+    "Choice",
+    "Event",
+}
 MADE_BY_US |= {"Report", "ReportedFailure", "Counterexample"}
 
 FILES = {
@@ -64,7 +80,7 @@ def described(name, value):
     for owner in value.__mro__:
         if owner.__module__.partition(".")[0] in ("emu", "protocols"):
             for member, content in vars(owner).items():
-                if not member.startswith("_"):
+                if not member.startswith("_") and member not in NOT_OFFERED:
                     yield from described(f"{name}.{member}", content)
 
 

@@ -25,6 +25,7 @@ class Node:
     weights: Mapping[int, float]
     """Neighbour -> the weight of the edge to it; 1 in a graph without weights."""
     model: Model
+    """The model of this run."""
     bandwidth: int
     """The most bits that one message may have."""
     _backend: NodeBackend

@@ -12,15 +12,25 @@ class GraphSummary:
     """The figures by which a person can check that a graph was read correctly."""
 
     nodes: int
+    """The number of nodes."""
     edges: int
+    """The number of edges, without loops and repeats."""
     min_degree: int
+    """The smallest degree."""
     max_degree: int
+    """The largest degree."""
     components: int
+    """The number of connected components."""
     largest_component: int
+    """The number of nodes in the largest component."""
     isolated_nodes: int
+    """The number of nodes without an edge."""
     weighted: bool
+    """Whether the edges have weights."""
     min_weight: Weight | None
+    """The smallest weight, or None without weights."""
     max_weight: Weight | None
+    """The largest weight, or None without weights."""
 
 
 def summarize(loaded: LoadedGraph) -> GraphSummary:
