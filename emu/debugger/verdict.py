@@ -11,7 +11,7 @@ END = 2**62
 """Later than any stop, round or record."""
 
 
-class Moment(NamedTuple):
+class EventStop(NamedTuple):
     """A node at some time, given as a round or tick and, within a tick, a record of the trace."""
 
     node_id: int
@@ -19,8 +19,8 @@ class Moment(NamedTuple):
     record: int = END
 
 
-def moment_of(trace: Trace, event: Event) -> Moment:
-    return Moment(trace.labels.index(event.node), event.time, event.step)
+def moment_of(trace: Trace, event: Event) -> EventStop:
+    return EventStop(trace.labels.index(event.node), event.time, event.step)
 
 
 class Evidence:
@@ -37,11 +37,11 @@ class Evidence:
         return [history[index] for index in indices]
 
     @functools.cached_property
-    def decisive(self) -> Moment | None:
+    def decisive(self) -> EventStop | None:
         """The moment that best shows what went wrong, or None if nothing did."""
         trace, end = self._trace, self._trace.ending
         if end and end.error and end.error.node is not None:
-            return Moment(end.error.node, end.error.round or 0)
+            return EventStop(end.error.node, end.error.round or 0)
         if not (end and end.result and end.result["valid"] is False):
             return None
         if self.events:
@@ -49,10 +49,10 @@ class Evidence:
         if trace.network.delays and (decision := self._last_decision()):
             return decision
         if not end.witness and (schedule := trace.network.faults.schedule):
-            return Moment(schedule[-1].node, len(schedule))
-        return Moment(next(iter(end.witness), 0), end.result[f"{trace.network.clock}s"])
+            return EventStop(schedule[-1].node, len(schedule))
+        return EventStop(next(iter(end.witness), 0), end.result[f"{trace.network.clock}s"])
 
-    def _last_decision(self) -> Moment | None:
+    def _last_decision(self) -> EventStop | None:
         """Return the last step that changes the output of a witness, or of any honest node.
 
         Without rounds, a node may read mail for a long time after the step that made it wrong.
@@ -64,5 +64,5 @@ class Evidence:
         moment = None
         for v, step in trace.steps_of(witness or honest):
             if (step.decided or step.returned) and outputs.get(v) != (output := pack(step.output)):
-                outputs[v], moment = output, Moment(v, step.round, step.index)
+                outputs[v], moment = output, EventStop(v, step.round, step.index)
         return moment

@@ -4,7 +4,7 @@ docs/derandomize.md explains how to use it, with examples.
 """
 
 from protocols.derandomize.calls import Search, local_setup, maximize, minimize
-from protocols.derandomize.estimates import Choice, Coin, Estimate, Event, choice, coin, pairs
+from protocols.derandomize.estimates import Choice, Coin, Estimate, RandomEvent, choice, coin, pairs
 from protocols.derandomize.expansion import mean
 from protocols.derandomize.heads import Heads
 from protocols.derandomize.search import Block
@@ -16,11 +16,11 @@ __all__ = [
     "Choice",
     "Coin",
     "Estimate",
-    "Event",
     "Heads",
     "Leader",
     "LocalSearch",
     "LocalSetup",
+    "RandomEvent",
     "Search",
     "aggregate",
     "choice",

@@ -68,7 +68,7 @@ class Estimate:
     def __neg__(self) -> Estimate:
         return Multiple(-1, self)
 
-    def __and__(self, other: Event) -> Event:
+    def __and__(self, other: RandomEvent) -> RandomEvent:
         raise ProtocolError(
             "& joins two coins, and here one side is a sum or a number.",
             "& binds less tightly than + and *, so write 2 * (a & b). For tails, write ~a.",
@@ -108,23 +108,23 @@ class Estimate:
     __or__ = __ror__ = __xor__ = __rxor__ = _refuse_either
 
 
-class Event(Estimate):
+class RandomEvent(Estimate):
     """An estimate that is 1 if something happens, and 0 otherwise. It has & for and, ~ for not."""
 
     __slots__ = ()
 
-    def __and__(self, other: Event) -> Event:
+    def __and__(self, other: RandomEvent) -> RandomEvent:
         if isinstance(self, SpanEvent) and isinstance(other, SpanEvent):
             return _Both(self, other)
-        if isinstance(other, Event):
+        if isinstance(other, RandomEvent):
             return CompoundEvent(self * other, f"{self!r} & {other!r}")
         return super().__and__(other)
 
-    def __invert__(self) -> Event:
+    def __invert__(self) -> RandomEvent:
         return CompoundEvent(1 - self, f"~({self!r})")
 
 
-class SpanEvent(Event):
+class SpanEvent(RandomEvent):
     """The event that the points of some ids all lie in their spans. Each id has one span."""
 
     __slots__ = ("_spans",)
@@ -149,7 +149,7 @@ class Coin(SpanEvent):
         """The probability of heads."""
         return Fraction(self._spans[0][2], POINTS)
 
-    def __invert__(self) -> Event:
+    def __invert__(self) -> RandomEvent:
         return _Tails(self)
 
     def __repr__(self) -> str:
@@ -165,7 +165,7 @@ class Choice(Estimate):
     k: int
     """The number of values, which are 0..k-1."""
 
-    def equals(self, other: int | Choice) -> Event:
+    def equals(self, other: int | Choice) -> RandomEvent:
         """Return the event that this choice is that number, or is the same as another choice."""
         if isinstance(other, Choice):
             return Match(self, other)
@@ -215,11 +215,11 @@ def choice(id: int, k: int) -> Choice:
     return Choice(_checked_id(id), operator.index(k))
 
 
-def pairs(coins: Iterable[Event]) -> Estimate:
+def pairs(coins: Iterable[RandomEvent]) -> Estimate:
     """Count the pairs among these coins or events that both happen, as an estimate."""
     coins = tuple(coins)
     for each in coins:
-        if not isinstance(each, Event):
+        if not isinstance(each, RandomEvent):
             raise ProtocolError(f"pairs() takes coins, not {each!r}.")
     return PairCount(coins)
 
@@ -315,7 +315,7 @@ class _Both(SpanEvent):
 
 
 @attrs.define(eq=False, repr=False)
-class Match(Event):
+class Match(RandomEvent):
     """The event that two choices have the same value."""
 
     left: Choice
@@ -326,7 +326,7 @@ class Match(Event):
 
 
 @attrs.define(eq=False, repr=False)
-class CompoundEvent(Event):
+class CompoundEvent(RandomEvent):
     """An event that is no conjunction of spans. It stands for an estimate that is 0 or 1."""
 
     indicator: Estimate
@@ -348,7 +348,7 @@ class Constant(Estimate):
 class PairCount(Estimate):
     """The number of pairs among some events that both happen. The function `pairs` makes one."""
 
-    coins: tuple[Event, ...]
+    coins: tuple[RandomEvent, ...]
 
     def __repr__(self) -> str:
         return f"pairs({list(self.coins)})"

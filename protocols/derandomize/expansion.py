@@ -69,7 +69,7 @@ class Expansion:
 
     @classmethod
     def of(cls, estimate: Estimate | Factor) -> Expansion:
-        parts = _Parts()
+        parts = _TermParts()
         parts.add(as_estimate(estimate))
         return parts.expansion()
 
@@ -115,7 +115,7 @@ class Expansion:
         """Return this estimate with its products multiplied out. Refuse a term of three ids."""
         flat = self
         if self.products:
-            parts = _Parts(pair_groups=[*self.pair_groups], matches=[*self.matches])
+            parts = _TermParts(pair_groups=[*self.pair_groups], matches=[*self.matches])
             for weight, events in self.events:
                 parts.events[weight] += events
             for weight, factors in self.products:
@@ -173,7 +173,7 @@ class Expansion:
 
 
 @attrs.define
-class _Parts:
+class _TermParts:
     """The parts of an `Expansion` while they are collected, with weights that may be fractions."""
 
     events: defaultdict[Weight, list[tuple[Span, ...]]] = attrs.Factory(lambda: defaultdict(list))
@@ -236,7 +236,7 @@ def _independent_factors(product: Product) -> list[Expansion]:
         ids = factor.ids()
         if sharing := [other for their_ids, other in factors if their_ids & ids]:
             factors = [(their_ids, other) for their_ids, other in factors if not their_ids & ids]
-            parts = _Parts()
+            parts = _TermParts()
             parts.add_terms(1, _multiplied_out([*sharing, factor]))
             factor = parts.expansion()
         factors.append((factor.ids(), factor))

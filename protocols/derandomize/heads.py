@@ -8,7 +8,7 @@ from typing import overload
 import attrs
 
 from emu import ProtocolError
-from protocols.derandomize.estimates import POINTS, Choice, Event, SpanEvent
+from protocols.derandomize.estimates import POINTS, Choice, RandomEvent, SpanEvent
 from protocols.derandomize.expansion import Expansion
 
 __tracebackhide__ = True  # an error points at the caller's line
@@ -25,16 +25,16 @@ class Heads:
     """The mean of that sum under random coins. Only a leader knows it."""
 
     @overload
-    def __call__(self, coin: Event) -> bool: ...
+    def __call__(self, coin: RandomEvent) -> bool: ...
     @overload
     def __call__(self, coin: Choice) -> int: ...
-    def __call__(self, coin: Event | Choice) -> int:
+    def __call__(self, coin: RandomEvent | Choice) -> int:
         """Return whether a coin is heads or an event happens, or return the value of a choice."""
         if isinstance(coin, SpanEvent):
             return all(low <= self._point_of(id) < high for id, low, high in coin._spans)
         if isinstance(coin, Choice):
             return coin._value_at(self._point_of(coin.id))
-        if isinstance(coin, Event):
+        if isinstance(coin, RandomEvent):
             indicator = Expansion.of(coin)
             return bool(indicator.mean({id: self._point_of(id) for id in indicator.ids()}))
         raise ProtocolError(
