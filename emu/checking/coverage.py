@@ -10,6 +10,7 @@ import attrs
 from emu.checking.cases.case import Allowance, Case
 from emu.checking.running.outcome import CutShort, Failed, Outcome, Passed
 from emu.checking.running.to_scenario import usual_round_limit
+from emu.engine.fault_kinds import Move
 
 TOPICS = ("ids", "ports", "weights", "delays", "faults")
 RANDOM_SCHEDULES = "random schedules"
@@ -99,7 +100,8 @@ class RoundLimits:
 
     def second_allowance(self, case: Case, cut: CutShort, time_limit: float) -> Allowance | None:
         """Return a larger allowance if the run took too many rounds for slowness to explain it."""
-        if not (self.coverage.most_rounds and self._second_chances):
+        # Under a schedule each delivery takes a tick, so its rounds compare with no others.
+        if case.faults_of(Move) or not (self.coverage.most_rounds and self._second_chances):
             return None
         if cut.rounds <= 50 + 1.25 * self._predicted_rounds(case, exponent=2):
             return None

@@ -62,6 +62,16 @@ async def tells_all_once(node):
     return (await node.receive())[1]
 
 
+@asynchronous
+async def argues_after_a_streak(node):
+    """After a rare order of arrivals, the middle and the ends answer each other for ever."""
+    if "1000010" in await senders_of(node, 6):
+        node.broadcast("no")
+    node.decide(True)
+    while True:
+        node.send((await node.receive())[0], "no")
+
+
 async def believes_any_echo(node):
     await node.exchange("hello")
     return not await node.sync()

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from emu.checking import runner
 from emu.checking.search import planner
 from tests.checking import mutants
 from tests.helpers import sampled
@@ -95,6 +96,20 @@ def test_a_schedule_under_which_the_code_ends_the_process_is_found(check):
     report = check(*call, "--seeds", 1)
     assert report["failure"]["kind"] == "exit"
     assert saved_faults(report)["schedule"]
+
+
+@pytest.mark.exhaustive
+def test_a_schedule_after_which_the_run_never_ends_is_found(check, monkeypatch):
+    monkeypatch.setattr(runner, "_SHRINK_SECONDS", 0)
+    call = [f"{RACES}:argues_after_a_streak", "--problem", f"{RACES}:ALL_SAY_TRUE", "--seeds", 1]
+    report = check(*call, "--graph", "path:n=3")
+    assert report["failure"]["kind"] == "rounds"
+    assert saved_faults(report)["schedule"]
+
+
+@pytest.mark.exhaustive
+def test_the_alternating_bit_needs_links_that_keep_order(check, reproduce):
+    reproduce(check("alternating-bit", "--reorder", "--seeds", 1))
 
 
 def test_a_crash_may_cut_the_last_broadcast_short(check, reproduce):

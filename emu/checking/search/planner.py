@@ -13,7 +13,7 @@ from emu.checking.cases.case import Allowance, Case
 from emu.checking.coverage import RANDOM_SCHEDULES
 from emu.checking.runner import CaseRunner
 from emu.checking.running.child import ask
-from emu.checking.running.outcome import Failed
+from emu.checking.running.outcome import CutShort, Failed, Outcome
 from emu.checking.running.to_scenario import most_faulty, usual_round_limit
 from emu.checking.search.stepping import COUNTER_BYTES
 from emu.checking.search.tasks import (
@@ -31,7 +31,8 @@ _LARGEST_SEARCHED, _LARGEST_EXPLORED = 50, 6
 # At three seeds. The steps of the random schedules are shared among the graphs, and a check with
 # faults gets twice as many. The states go to the smallest graphs first.
 _STEPS, _STATES = 250_000, 300_000
-_TIME_LIMITS = 4  # for each of the two searches
+# Time only stops a search whose steps are very slow, so that a verdict is the same every time.
+_TIME_LIMITS, _FEWEST_TIME_LIMITS = 6, 0.1  # for each of the two searches, and for one graph
 _BATCHES = 20  # on one graph, each with other ids, weights and root
 _SMALL_BATCH = 500  # steps
 
@@ -90,7 +91,8 @@ class SchedulePlanner:
             resolved = attrs.evolve(resolved, spec=spec)
         if spec.has_faults:
             share *= 2
-        steps, seconds, pool = _STEPS * share, _TIME_LIMITS * spec.time_limit * share, MessagePool()
+        steps, pool = _STEPS * share, MessagePool()
+        seconds = spec.time_limit * max(_TIME_LIMITS * share, _FEWEST_TIME_LIMITS)
         batches = max(len(resolved.param_choices), min(_BATCHES, math.ceil(steps / _SMALL_BATCH)))
         for batch in range(batches):
             case = variant(batch)
@@ -102,7 +104,8 @@ class SchedulePlanner:
             for name, runs in result.runs.items():
                 tags = {"faults": name} if name != WITHOUT_FAULTS else {}
                 coverage.count_runs(case.tagged(delays=RANDOM_SCHEDULES, **tags), runs)
-            self._confirm(result, most_steps)
+            if isinstance(self._confirm(result, most_steps), CutShort):
+                return
             pool, steps, seconds = result.pool, steps - result.work, seconds - result.seconds
             if min(steps, seconds) <= 0 or not self.applies_to(case):
                 return
@@ -139,23 +142,24 @@ class SchedulePlanner:
         runner.progress(f"run {runner.coverage.runs + 1:,}: searching the schedules")
         with temporary_folder() as folder:
             (file := Path(folder, "steps")).write_bytes(bytes(COUNTER_BYTES))
-            limits = SearchLimits(work, min(seconds, time_limit), file)
+            limits = SearchLimits(work, min(seconds, 2 * time_limit), file)
             reply = ask(runner.child, functools.partial(task, limits), limits.seconds + time_limit)
             if isinstance(reply, Failed):
                 fatal_step = int.from_bytes(file.read_bytes(), sys.byteorder)
-                limits = SearchLimits(work, 2 * time_limit, file, stop_before=fatal_step)
-                reply = ask(runner.child, functools.partial(task, limits), 3 * time_limit)
+                limits = SearchLimits(work, 3 * time_limit, file, stop_before=fatal_step)
+                reply = ask(runner.child, functools.partial(task, limits), 4 * time_limit)
         return SearchResult(work=work, seconds=seconds) if isinstance(reply, Failed) else reply
 
-    def _confirm(self, result: SearchResult, most_steps: int) -> None:
+    def _confirm(self, result: SearchResult, most_steps: int) -> Outcome | None:
         """Run the suspect on the real engine, where a failure ends the check."""
         self.runner.coverage.uses_timeouts |= result.uses_timeouts
         if not (case := result.suspect):
-            return
+            return None
         resolved = self.runner.resolved
         assert resolved.delays
-        # Under a schedule each delivery takes a tick, so the limit on time is one on steps.
-        limit = max(usual_round_limit(case.n), 2 * most_steps // resolved.delays.longest)
+        # Under a schedule each delivery takes a tick. A timed run has room for one on each link.
+        usual = usual_round_limit(case.n)
+        limit = max(usual, max(usual * case.n**2, 2 * most_steps) // resolved.delays.longest)
         allowance = Allowance(math.inf, resolved.spec.time_limit, limit, may_stall=False)
         delay = resolved.delays.shortest, resolved.delays.longest
-        self.runner.run_case(attrs.evolve(case, allowance=allowance, delay=delay, slow=()))
+        return self.runner.run_case(attrs.evolve(case, allowance=allowance, delay=delay, slow=()))
