@@ -91,9 +91,10 @@ def _changes(node):
 
 
 def is_caught(name, source, **effort):
-    """Return whether the check fails this mutant. The failure is not shrunk, to save time."""
+    """Return whether the check fails this mutant. A failure is neither shrunk nor audited."""
     original = find_protocol(name)
-    with tempfile.TemporaryDirectory() as folder, mock.patch.object(runner, "_SHRINK_SECONDS", 0):
+    hurried = mock.patch.multiple(runner, _SHRINK_SECONDS=0, _LARGEST_AUDITED=0)
+    with tempfile.TemporaryDirectory() as folder, hurried:
         (file := Path(folder, "mutant.py")).write_text(source)
         reference = f"{file}:{original.function.__name__}"
         report = emu.check(reference, allow_need=original.declaration.needs, out=None, **effort)
