@@ -23,7 +23,7 @@ from emu.engine.observer import Flight, Observer, Round
 from emu.engine.timing.mail_queue import Arrivals, Envelope, MailQueue, ScheduledQueue
 from emu.engine.wire import Message
 
-Wave: TypeAlias = dict[int, Envelope | None]
+Wave: TypeAlias = dict[AsynchronousActor, Envelope | None]
 """Node -> the letter that wakes it. With None, it starts, crashes, or its timeout has passed."""
 
 _FEW_UNDER_WAY = 2**20
@@ -91,11 +91,11 @@ class InTicks(Emulation[AsynchronousActor]):
                 if actor.alarm == tick:  # else mail has woken it since
                     arrivals.setdefault(actor.id, [None])
             for wave in self._waves(arrivals):
-                ran = [actors[receiver] for receiver in wave]
+                ran = list(wave)
                 self._advance_to(tick, ran)
-                for actor in ran:
+                for actor, envelope in wave.items():
                     actor.round = tick
-                    if envelope := wave[actor.id]:
+                    if envelope:
                         actor.send_channel.send_nowait(envelope[0])
                 await self._barrier.release([actor.task for actor in self._survivors(ran)])
                 if self._barrier.closed:
@@ -109,11 +109,18 @@ class InTicks(Emulation[AsynchronousActor]):
     def _waves(self, mail: Arrivals) -> Iterator[Wave]:
         """Yield the waves of a tick, each in order of node. Mail for finished nodes is dropped."""
         actors, receivers, turn = self.actors, sorted(mail), 0
-        while wave := {
-            v: mail[v][turn] for v in receivers if len(mail[v]) > turn and not actors[v].finished
-        }:
-            yield wave
-            receivers, turn = list(wave), turn + 1
+        while receivers:
+            wave: Wave = {}
+            with_more = []
+            for v in receivers:
+                actor, letters = actors[v], mail[v]
+                if not actor.finished:
+                    wave[actor] = letters[turn]
+                    if len(letters) > turn + 1:
+                        with_more.append(v)
+            if wave:
+                yield wave
+            receivers, turn = with_more, turn + 1
 
     def _advance_to(self, tick: int, due: Sequence[AsynchronousActor]) -> None:
         """Set the clock to `tick`, unless that is past the limit on time."""
@@ -139,16 +146,17 @@ class InTicks(Emulation[AsynchronousActor]):
                 added = self._queue.add(now, ((sender, message), self._index), receivers)
                 if self._recording:
                     flights += [(position, u, due, message) for u, due in added]
-        for actor in ran:
+        eventful = [actor for actor in ran if actor.alarm or actor.reports]  # for speed: one pass
+        for actor in eventful:
             if actor.alarm and not actor.finished:
                 self._timers[actor.alarm].append(actor)
                 self._queue.at(actor.alarm)
-        reports = self._take_reports(ran)
+        reports = self._take_reports(eventful) if eventful else {}
         if reports or self._users or self._history.events:
             self._handle_events(ran, wave, reports)
         woken = None
         if self._observers:
-            woken = {v: x and x[0] for v, x in wave.items() if not self.actors[v].crashed}
+            woken = {actor.id: x and x[0] for actor, x in wave.items() if not actor.crashed}
         stage, sent_as = self.ledger.stage, self._wire.sent_as
         self._conclude(Round(now, stage, ran, parcels, damage, sent_as, reports, flights, woken))
 
@@ -158,7 +166,7 @@ class InTicks(Emulation[AsynchronousActor]):
         """Add the steps of a wave to the history, and let each user answer its node's reports."""
         for actor in ran:
             v, senders, requests, sent_at = actor.id, [], [], 0
-            if envelope := wave.get(v):
+            if envelope := wave.get(actor):
                 (sender, _), sent_at = envelope
                 if sender is None:
                     requests.append(self._requests_under_way[v].popleft())
