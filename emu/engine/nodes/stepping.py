@@ -47,15 +47,6 @@ class Stepper(NodeBackend):
         except StopIteration as end:
             self.returned, self.output = not self.error, self.final_output(end.value)
 
-    def fail(self, host: NodeBackend, *advice: str) -> NoReturn:
-        """Make this code's error the error of the node that it runs in, and stop that node."""
-        host.stage, host.refused = self.stage, self.refused
-        if isinstance(self.error, ProtocolError):
-            self.error.advice += advice
-            host.blame(self.error)
-        host.error = host.error or self.error
-        raise Halt
-
     def close(self) -> None:
         if self._coroutine:
             with contextlib.suppress(RuntimeError):
@@ -86,6 +77,33 @@ class Stepper(NodeBackend):
         coroutine: Any = self._program(node)
         self._outermost = coroutine.cr_frame  # holding a frame keeps its variables past its return
         return coroutine
+
+
+class HostedStepper(Stepper):
+    """Runs code in rounds inside a host node, which shows, notes and reports in its name."""
+
+    __slots__ = ("_host",)
+
+    def __init__(self, host: NodeBackend, program: Program) -> None:
+        super().__init__(host.network, host.id, host.wire, program)
+        self._host = host
+        self.asynchronous, self.shown, self.captions = False, host.shown, host.captions
+
+    def resume(self, round: int, inbox: Inbox) -> None:
+        super().resume(round, inbox)
+        self._host.notes, self.notes = self._host.notes + self.notes, ()
+        for value in self.take_reports():
+            self._host.report(value)
+
+    def fail(self, *advice: str) -> NoReturn:
+        """Make this code's error the error of the host, and stop the host."""
+        host = self._host
+        host.stage, host.refused = self.stage, self.refused
+        if isinstance(self.error, ProtocolError):
+            self.error.advice += advice
+            host.blame(self.error)
+        host.error = host.error or self.error
+        raise Halt
 
 
 def _await_chain(coroutine: Any) -> Iterator[FrameType]:

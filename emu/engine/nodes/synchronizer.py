@@ -14,7 +14,7 @@ from emu.engine.network import Network
 from emu.engine.nodes.backend import GuestLog, Halt, NodeBackend
 from emu.engine.nodes.node import Node
 from emu.engine.nodes.program import Program
-from emu.engine.nodes.stepping import Stepper
+from emu.engine.nodes.stepping import HostedStepper
 from emu.engine.nodes.translated_node import address_book
 from emu.engine.wire import Message
 
@@ -30,9 +30,8 @@ class Guest:
 
     def __init__(self, host: NodeBackend, program: Program) -> None:
         self._host = host
-        self._backend = backend = Stepper(host.network, host.id, host.wire, program)
-        backend.asynchronous, backend.shown, backend.captions = False, host.shown, host.captions
-        host.guest_stack = backend.stack
+        self._backend = HostedStepper(host, program)
+        host.guest_stack = self._backend.stack
         self._numbers = address_book(host)
         self._addresses = {u: address for address, u in self._numbers.items()}
         self._unsent: dict[int, Parcel] = {}
@@ -74,7 +73,7 @@ class Guest:
             host.refuse(f"guest.step() got mail from {sender!r}, which is not in guest.links.")
         self._round, self._unsent = self._round + 1, {}
         if (log := host.guest_log) and inbox:
-            log.received[self._round] = self._numbered(inbox)
+            log.received[self._round] = self._by_number(inbox)
         if self.idle and (backend.returned or not inbox):
             return
         if self._round > (limit := host.network.max_rounds):
@@ -84,12 +83,9 @@ class Guest:
             raise Halt
         if not inbox and backend.alarm != self._round:
             return
-        backend.resume(self._round, MappingProxyType(self._numbered(inbox)))
-        host.notes, backend.notes = host.notes + backend.notes, ()
-        for value in backend.take_reports():
-            host.report(value)
+        backend.resume(self._round, MappingProxyType(self._by_number(inbox)))
         if backend.error:
-            backend.fail(host, f"The synchroniser had brought it to round {self._round}.")
+            backend.fail(f"The synchroniser had brought it to round {self._round}.")
         host.decision = (backend.output,) if backend.returned else backend.decision
         self._unsent = {
             self._addresses[u]: (host.id, (u,), *parcel[2:])
@@ -97,7 +93,7 @@ class Guest:
             for _, u in links_of(parcel, host.network.n)
         }
         if log:
-            log.sent[self._round] = {self._numbers[to]: x for to, x in self.outbox.items()}
+            log.sent[self._round] = self._by_number(self.outbox)
             log.returned_in = self._round if backend.returned else None
 
     def send(self, to: int) -> None:
@@ -106,8 +102,9 @@ class Guest:
             self._host.refuse(f"guest.outbox has no message for {to!r}.")
         self._host.outbox.append(self._unsent.pop(to))
 
-    def _numbered(self, inbox: Mapping[int, Message]) -> dict[int, Message]:
-        return {u: inbox[self._addresses[u]] for u in sorted(map(self._numbers.__getitem__, inbox))}
+    def _by_number(self, mail: Mapping[int, Message]) -> dict[int, Message]:
+        """Key mail by the engine's numbers, in their order, in place of ids or ports."""
+        return {u: mail[self._addresses[u]] for u in sorted(map(self._numbers.__getitem__, mail))}
 
 
 Synchronizer: TypeAlias = Callable[[Node, Guest], Awaitable[object]]

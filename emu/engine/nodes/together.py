@@ -9,7 +9,7 @@ from emu.engine.diagnostics.source_lines import current_stack, innermost_place
 from emu.engine.errors import ProtocolError
 from emu.engine.mail import NO_MAIL, Inbox
 from emu.engine.nodes.node import Node
-from emu.engine.nodes.stepping import Stepper
+from emu.engine.nodes.stepping import HostedStepper
 
 A = TypeVar("A")
 B = TypeVar("B")
@@ -60,9 +60,8 @@ class _Lane:
         async def program(own_node: Node) -> object:
             return await function(node._rebuilt_on(own_node))
 
-        self.stepper = stepper = Stepper(host.network, host.id, host.wire, program)
-        stepper.asynchronous, stepper.alarm, stepper.stage = False, host.round, host.stage
-        stepper.shown, stepper.captions = host.shown, host.captions
+        self.stepper = stepper = HostedStepper(host, program)
+        stepper.alarm, stepper.stage = host.round, host.stage
         self.mail: Inbox = NO_MAIL
         """What has come for its next turn."""
         self._start, self._first_round = host.round, first_round
@@ -86,12 +85,9 @@ class _Lane:
         stepper.resume(own_round, mail)
         host.rng, host.stage = stepper.rng, stepper.stage
         host.decision = stepper.decision or host.decision
-        host.notes, stepper.notes = host.notes + stepper.notes, ()
-        for value in stepper.take_reports():
-            host.report(value)
         if isinstance(stepper.error, ProtocolError):
             stepper.error.place = innermost_place([*current_stack(), *stepper.stack()])
         if stepper.error:
-            stepper.fail(host)
+            stepper.fail()
         for parcel in stepper.take_outbox():
             host.queue(parcel)
