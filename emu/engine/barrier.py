@@ -73,5 +73,6 @@ class Barrier:
             reschedule(task)
 
     def _stop_waiting(self, _raise_cancel: object) -> Abort:
+        """Let a cancellation end the coordinator's wait."""
         self._coordinator = None
         return Abort.SUCCEEDED

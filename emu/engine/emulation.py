@@ -101,6 +101,7 @@ class Emulation(abc.ABC, Generic[A]):
         """Deliver mail and release nodes, from after the nodes' first step until the run ends."""
 
     async def _start(self, nursery: trio.Nursery) -> None:
+        """Start a task for each node, and return when all have taken their first step."""
         starters = self._survivors(self.actors)
         for actor in starters:
             nursery.start_soon(actor.run, self._program_at(actor.id), name="node")
@@ -147,6 +148,7 @@ class Emulation(abc.ABC, Generic[A]):
             self._check_budgets(round)
 
     def _check_budgets(self, round: Round) -> None:
+        """Raise if the run has sent more messages or bits than it may."""
         network, total = self._network, self.ledger.total
         for kind, what, used, budget in (
             (MessageBudgetError, "messages", total.messages, network.max_messages),
@@ -188,6 +190,7 @@ class Emulation(abc.ABC, Generic[A]):
             yield actor.stage
 
     def _running_actor(self) -> A | None:
+        """Return the node whose task is running now, if any."""
         if not trio.lowlevel.in_trio_task():
             return None
         task = trio.lowlevel.current_task()

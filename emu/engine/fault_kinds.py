@@ -238,6 +238,7 @@ class OneWayCut(Fault):
         return f"message {self.nth} of {mail}" if self.nth else mail
 
     def _direction(self) -> str:
+        """Say between which nodes, and which way, the mail is cut off."""
         return f"from {self.sender} to {self.receiver}"
 
     @property
@@ -273,6 +274,7 @@ def _parse_message(literal: str, written: str) -> Message:
 
 
 def _literal(message: Message) -> str:
+    """Write a message as a Python literal."""
     return ast.unparse(ast.Constant(message))  # unlike repr, this can write infinity
 
 

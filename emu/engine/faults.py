@@ -96,6 +96,7 @@ class Faults:
 
     @functools.cached_property
     def _earliest_crashes(self) -> Mapping[int, Crash]:
+        """For each node, the first of its planned and scheduled crashes."""
         moves = enumerate(self.schedule, 1)
         scheduled = [Crash(move.node, tick) for tick, move in moves if move.action == "crash"]
         latest_first = sorted(

@@ -79,6 +79,7 @@ class BoardInbox(Mapping[int, Message]):
         return {sender: board[sender] for sender in senders if sender in board}
 
     def _merged(self) -> dict[int, Message]:
+        """Return the reader's broadcasts and direct mail as one dict."""
         # This is not cached, because n readers that each kept a copy would need n^2 memory.
         mail = {**self._board, **self._direct}
         mail.pop(self._reader, None)

@@ -29,6 +29,7 @@ _ADVICE_BY_TYPE = {
 
 
 def _refuse(kind: str) -> NoReturn:
+    """Raise the error for a value of a type that a message cannot carry."""
     raise ProtocolError(
         f"a message cannot carry a value of type {kind}.",
         "Messages are None, bool, int, float, str, bytes, and tuples or lists of these.",

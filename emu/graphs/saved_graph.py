@@ -49,6 +49,7 @@ def read_saved_graph(document: Mapping[str, Any], builder: GraphBuilder) -> None
 
 
 def _label_json(label: Hashable) -> object:
+    """Write a label for JSON: a tuple as a list, and any unusual type as text."""
     if isinstance(label, tuple):
         return [_label_json(part) for part in label]
     return label if isinstance(label, int | float | str) else str(label)
@@ -65,4 +66,5 @@ def _data_json(attributes: Mapping[Any, object]) -> dict[str, object]:
 
 
 def _with_tuples(value: Any) -> Any:
+    """Turn nested lists back into tuples."""
     return tuple(map(_with_tuples, value)) if isinstance(value, list) else value

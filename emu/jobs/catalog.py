@@ -42,6 +42,7 @@ def sweep_files() -> dict[str, Path]:
 
 
 def _shipped(pattern: str) -> dict[str, Path]:
+    """Return the files of the scenario packages that match a pattern, by name."""
     folders = [folder_of(e.value) for e in registered("emu.scenarios")]
     files = [file for folder in folders for file in folder.glob(pattern)]
     return {file.stem: file for file in sorted(files, key=lambda file: file.stem)}
@@ -61,6 +62,7 @@ def find_synchronizer(source: ProtocolSource) -> Protocol:
 
 
 def _find(kind: str, source: ProtocolSource) -> Protocol:
+    """Load a protocol or a synchroniser from a function, a file or an entry point."""
     if not isinstance(source, str | os.PathLike):
         return Protocol(getattr(source, "__name__", repr(source)), source)
     reference = os.fspath(source)
@@ -76,6 +78,7 @@ def _find(kind: str, source: ProtocolSource) -> Protocol:
 
 
 def protocol_in_file(path: Path, name: str | None) -> Protocol:
+    """Load the named function of a file, or else its main one."""
     module = load_module(path)
     functions = {
         key: value

@@ -53,12 +53,14 @@ def _plain(attributes: Mapping[Any, object]) -> dict[str, Any]:
 
 
 def _is_plain(value: object) -> bool:
+    """Say whether a value consists only of numbers, text, None, lists and tuples."""
     if isinstance(value, list | tuple):
         return all(map(_is_plain, value))
     return isinstance(value, int | float | str | bytes | None) or is_numpy(value, "bool_", "number")
 
 
 def _frozen(value: Any) -> Any:
+    """Return an immutable copy, with tuples in place of lists and mappings."""
     if is_numpy(value, "generic"):
         return value.item()
     if isinstance(value, Mapping):

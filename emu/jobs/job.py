@@ -88,6 +88,7 @@ class Job:
         return self._with_faults({**table, fault.kind: [*fault_entries(table, fault.kind), fault]})
 
     def _with_faults(self, table: Mapping[str, Any]) -> Self:
+        """Return the job with this table of faults in place of its own."""
         faults = read_faults(table, self.network)
         liars = {v: self._load_liar(t.liar) for v, t in faults.traitors.items() if t.liar}
         return attrs.evolve(
@@ -114,6 +115,7 @@ class Job:
         return {name: x for name, x in in_force.given().items() if SETTINGS[name].is_condition}
 
     def _load_liar(self, file: str) -> Protocol:
+        """Load the code that a traitor runs, and check that it fits the run."""
         liar = find_protocol(file)
         bind(liar, liar_params(liar, self.params))
         if liar.declaration.asynchronous and not self.network.delays:

@@ -48,10 +48,12 @@ def check_uses(scenario: Scenario, protocol: Protocol) -> None:
 
 
 def _as_written(ids: object) -> str:
+    """Name the setting `ids` for an error's text."""
     return "its table of ids" if isinstance(ids, Mapping) else f"--ids {ids}"
 
 
 def _are_dense(ids: str | Mapping[Any, int] | None) -> bool:
+    """Say whether the ids are 0..n-1, and refuse a table with wrong ids."""
     if not isinstance(ids, Mapping):
         return ids in (None, "sorted", "shuffled")
     values = list(ids.values())
@@ -104,10 +106,12 @@ def sparse_bound(n: int) -> int:
 
 
 def _power_above(largest: int) -> int:
+    """Return the least power of two that is greater than `largest`."""
     return 1 << largest.bit_length()
 
 
 def _as_id(label: Label) -> int:
+    """Return a label as an id, and refuse one that is no whole number."""
     if type(label) is not int or label < 0:
         raise InputError(
             f"--ids labels needs whole numbers from 0 up, and a node is called {label!r}. "

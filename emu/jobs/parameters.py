@@ -87,6 +87,7 @@ def _allowed(parameter: inspect.Parameter | None) -> list[Any]:
 
 
 def _checked(name: str, value: object, allowed: list[Any]) -> object:
+    """Return the first reading of a value that its parameter allows, or raise."""
     readings = [value.guess(), str(value)] if isinstance(value, CommandLineText) else [value]
     if not allowed:
         return readings[0]
@@ -103,6 +104,7 @@ def _is_whole(value: object) -> typing.TypeGuard[int]:
 
 
 def _fits(value: object, option: object) -> bool:
+    """Say whether a value has this type, or is this literal value."""
     if option in (int, float) and _is_whole(value):
         return True
     if isinstance(option, type):
@@ -111,4 +113,5 @@ def _fits(value: object, option: object) -> bool:
 
 
 def _in_words(allowed: list[Any]) -> str:
+    """Name the allowed types and values for a user."""
     return " or ".join(_KINDS.get(option, str(option)) for option in allowed)

@@ -18,6 +18,7 @@ def programs(
     """Return a function that gives the program of the node with an id."""
 
     def hosted(program: Program, code: Protocol) -> Program:
+        """Put a program into the run's synchroniser, if its code needs rounds."""
         if code.declaration.asynchronous or not protocol.synchronizer:
             return program
         return synchronized(program, protocol.synchronizer.function)
@@ -59,4 +60,5 @@ def _bound(protocol: Protocol, params: Mapping[str, Any]) -> Program:
 
 
 def _own(value: object) -> object:
+    """Return a copy of a value, unless it is immutable."""
     return value if isinstance(value, int | float | str | None) else copy.deepcopy(value)

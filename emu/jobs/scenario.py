@@ -46,14 +46,14 @@ def parse_delay(written: str | int | Mapping[Any, Any]) -> Delays:
     return Delays(shortest, longest)
 
 
-def _delay(name: str, value: Any) -> Any:
+def _parse_delay_setting(name: str, value: Any) -> Any:
     of_type(str | int | Mapping, 'text such as "1..10", or a table of links')(name, value)
     for delay in value.values() if isinstance(value, Mapping) else [value]:
         parse_delay(str(delay))
     return dict(value) if isinstance(value, Mapping) else value
 
 
-def _hide(name: str, value: Any) -> str | None:
+def _parse_hide(name: str, value: Any) -> str | None:
     """Read a word, a list, or words with commas between them, and join them by commas."""
     entries = value if isinstance(value, list | tuple) else [value]
     words = [word.strip() for entry in entries for word in str(entry).split(",")]
@@ -61,11 +61,11 @@ def _hide(name: str, value: Any) -> str | None:
     return ",".join(word for word in _HIDEABLE if word in hidden) or None
 
 
-def _needs(_name: str, needs: object) -> tuple[str, ...]:
+def _parse_needs(_name: str, needs: object) -> tuple[str, ...]:
     return as_needs(map(str, needs) if isinstance(needs, list | tuple) else str(needs))
 
 
-def _measures(name: str, measures: object) -> tuple[object, ...]:
+def _parse_measures(name: str, measures: object) -> tuple[object, ...]:
     parse = of_type(str | os.PathLike | Callable, "a name, FILE.py:FUNCTION or a function")
     entries = measures if isinstance(measures, list | tuple) else [measures]
     return tuple(dict.fromkeys(parse(f"each {name}", entry) for entry in entries))
@@ -115,7 +115,7 @@ class Scenario:
     max_messages: int | None = _budget("Fail after this many messages.", "M")
     max_bits: int | None = _budget("Fail after this many bits in all.", "B")
     needs: tuple[str, ...] = setting(
-        Shape.LIST, "More needs, such as a root.", default=(), parse=_needs, has_flag=False
+        Shape.LIST, "More needs, such as a root.", default=(), parse=_parse_needs, has_flag=False
     )
     ids: str | Mapping[Any, int] | None = _task_condition(
         Shape.MIXED, f"How labels become ids: {', '.join(ID_ORDERS)}.", "IDS", parse=_ids
@@ -124,10 +124,13 @@ class Scenario:
         Shape.MIXED, "How anonymous nodes number their ports.", "seeded|symmetric", parse=_ports
     )
     hide: str | None = _task_condition(
-        Shape.LIST, "Do not tell the nodes n, or forbid node.rng.", "n|rng", parse=_hide
+        Shape.LIST, "Do not tell the nodes n, or forbid node.rng.", "n|rng", parse=_parse_hide
     )
     delay: str | int | Mapping[str, str | int] | None = _task_condition(
-        Shape.MIXED, "Run without rounds: each message takes so many ticks.", "1..10", parse=_delay
+        Shape.MIXED,
+        "Run without rounds: each message takes so many ticks.",
+        "1..10",
+        parse=_parse_delay_setting,
     )
     slow: str | int | None = _condition(
         Shape.MIXED, "Only this node or link takes the longest delay.", "NODE|A,B", parse=_slow
@@ -148,7 +151,7 @@ class Scenario:
         "Also measure congestion, awake, stages, or what a function returns.",
         "NAME|FILE.py:FUNCTION",
         default=(),
-        parse=_measures,
+        parse=_parse_measures,
     )
     force: bool | None = _remark(Shape.SWITCH, "Start even if memory looks short.", parse=_switch)
     description: str = _remark(Shape.TEXT, "What `emu list` shows.", default="", has_flag=False)
@@ -220,6 +223,7 @@ def with_faults_gathered(settings: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _with_liar(entry: object, liar: str) -> object:
+    """Return an entry of `byzantine` with another file of code."""
     if isinstance(entry, Traitor):
         return attrs.evolve(entry, liar=liar)
     return f"{Traitor.split(str(entry))[0]}={liar}"

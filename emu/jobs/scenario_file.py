@@ -142,6 +142,7 @@ def known_keys(table: Mapping[str, Any], known: Collection[str]) -> dict[str, An
 
 
 def _beside(folder: Path, written: str) -> str:
+    """Resolve a path that a file in `folder` gives, with either kind of slash."""
     return str(folder / Path(written.strip().replace("\\", "/")).expanduser())
 
 
@@ -161,12 +162,14 @@ def scenario_toml(scenario: Scenario, folder: Path) -> str:
 
 
 def _with_text_keys(value: Any) -> Any:
+    """Turn the keys of nested mappings into text, as TOML needs them."""
     if isinstance(value, Mapping):
         return {str(key): _with_text_keys(item) for key, item in value.items()}
     return value
 
 
 def _seen_from(folder: Path, path: Path) -> str:
+    """Write a path relative to `folder`, if it can be."""
     try:
         return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
     except ValueError:  # they are on different drives

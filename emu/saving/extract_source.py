@@ -204,6 +204,7 @@ def _lambda_source(function: FunctionType) -> str:
 
 
 def _enclosed_values(function: FunctionType) -> dict[str, Any]:
+    """Return the variables of enclosing functions that a function uses, by name."""
     return dict(inspect.getclosurevars(function).nonlocals)
 
 

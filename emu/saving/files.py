@@ -92,6 +92,7 @@ def variable_name(code: object) -> str:
 
 
 def _source(code: dict[str, Any], file: Path, without_source: Callable[[str], None] | None) -> str:
+    """Write the text of a module that defines these names. See `files_of` for failures."""
     module = SourceModule()
     try:
         for name, value in code.items():

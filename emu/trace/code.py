@@ -38,6 +38,7 @@ class Fingerprint:
 
 
 def _digest(file: Path) -> str | None:
+    """Return a file's SHA-256, whatever its line endings are."""
     try:
         return hashlib.sha256(file.read_bytes().replace(b"\r\n", b"\n")).hexdigest()
     except OSError:  # such as a notebook's cell

@@ -173,6 +173,7 @@ def _history_step(node: int, step: Step) -> HistoryStep:
 
 
 def _network(start: Mapping[str, Any]) -> Network:
+    """Rebuild the network from a trace's first record."""
     weights: list[dict[int, float]] = [{} for _ in start["labels"]]
     for v, u, weight in start["edges"]:  # in ascending order, so each node's come out sorted
         weights[v][u] = weights[u][v] = weight
@@ -192,6 +193,7 @@ def _network(start: Mapping[str, Any]) -> Network:
 
 
 def _faults(stored: Mapping[str, Any] | Iterable[tuple[str, dict[str, Any]]]) -> Faults:
+    """Rebuild the faults as any version of the format stores them."""
     if isinstance(stored, Mapping):
         return Faults(tuple(_faults_before_version_3(stored)))
     return Faults(tuple(FAULT_KINDS[kind](**fields) for kind, fields in stored))
@@ -209,6 +211,7 @@ def _faults_before_version_3(stored: Mapping[str, Any]) -> Iterator[Fault]:
 
 
 def _ending(end: Mapping[str, Any]) -> Ending:
+    """Decode a trace's last record."""
     ending = Ending(**end)
     if "error" in end:
         return attrs.evolve(ending, error=Failure(**end["error"]))

@@ -151,6 +151,7 @@ class Replay:
 
 
 def _missing_code(network: Network, protocol: Protocol, node_id: int) -> str | None:
+    """Say which code a replay of this node would need and lacks, or return None."""
     traitor = network.faults.traitors.get(node_id)
     if traitor and traitor.liar and node_id not in protocol.liars:
         return f"it would run {traitor.liar}, which a stored trace does not load"
@@ -175,10 +176,12 @@ def _without_output() -> Iterator[None]:
 
 
 def _mail(parcels: Sequence[Parcel]) -> list[tuple[tuple[int, ...] | None, object]]:
+    """Keep only the receivers and the message of each parcel."""
     return [(receivers, message) for _, receivers, message, _, _ in parcels]
 
 
 def _describe(parcels: Sequence[Parcel]) -> str:
+    """Say in a few words what these parcels send, and to whom."""
     said = [
         f"{brief(message)} to {'all' if to is None else f'ids {brief(list(to))}'}"
         for to, message in _mail(parcels)

@@ -93,6 +93,7 @@ def own_frame(files: Sequence[str], protocol_file: str) -> int:
 def _variables(
     names: Mapping[str, object], described: dict[int, list[tuple[str, str]]]
 ) -> Iterator[tuple[str, str]]:
+    """Yield (name, text) for each variable, or for each of its fields."""
     for name, value in names.items():
         if id(value) not in described:  # for speed: callers and callees hold the same objects
             described[id(value)] = _parts(value)
@@ -119,6 +120,7 @@ def _fields(value: Any) -> Sequence[str]:
 
 @functools.lru_cache(256)
 def _slots(kind: type) -> list[str]:
+    """List the names of a class's slots, inherited ones included."""
     members = ((name, x) for base in kind.__mro__ for name, x in vars(base).items())
     return [name for name, x in members if isinstance(x, MemberDescriptorType)]
 

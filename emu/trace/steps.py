@@ -66,6 +66,7 @@ def _step_without_mail(v: int, last: Step, now: RecordedRound) -> Step:
 
 
 def _with_mail(step: Step, v: int, inbox: Mapping[int, Any], before: RecordedRound) -> Step:
+    """Add to a step the inbox that was sent in the round `before`, and its faults."""
     return attrs.evolve(
         step,
         inbox=inbox,

@@ -123,6 +123,7 @@ class Recorder(Observer):
         self._write(self._packer.record(END, end))
 
     def _failure(self, error: BaseException) -> dict[str, Any]:
+        """Describe the error that ended the run, for the last record."""
         failure = {"kind": type(error).__name__, "text": str(error) or "the run was interrupted"}
         if isinstance(error, ProtocolError) and error.round is not None:
             node_id = self._ids[error.node]
@@ -131,6 +132,7 @@ class Recorder(Observer):
         return failure
 
     def _pack_shown(self, shown: dict[str, object]) -> bytes:
+        """Encode what a node has shown, with a placeholder for each value that cannot be."""
         try:
             packed = self._packer.pack(shown)
             if _LIKE_AN_EXTENSION.search(packed):

@@ -73,6 +73,8 @@ async def exchange_long(
 
 
 def _pack(items: tuple[Any, ...]) -> bytes:
+    """Encode a list as a message would hold it, so that `message_bits` gives its size."""
+
     def unusual(value: Any) -> object:
         if not isinstance(value, int):
             return value.item()  # a numpy scalar; `message_bits` has refused all other types
@@ -82,6 +84,7 @@ def _pack(items: tuple[Any, ...]) -> bytes:
 
 
 def _joined(pieces: list[Any]) -> list[Any]:
+    """Decode a neighbour's list from the pieces in which it came."""
     if isinstance(pieces[0], tuple):  # the whole list fitted in one message
         return list(pieces[0])
     data = b"".join(pieces)

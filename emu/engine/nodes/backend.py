@@ -145,6 +145,7 @@ class NodeBackend(abc.ABC):
         )
 
     def _raise(self, error: ProtocolError) -> NoReturn:
+        """Record the error and raise it, or halt the code if it has an error already."""
         # A protocol that catches the error and tries again would never reach the barrier.
         raise Halt if self.error else self.blame(error) from None
 
@@ -226,10 +227,12 @@ class NodeBackend(abc.ABC):
         )
 
     def _recipient(self, receivers: tuple[int, ...] | None) -> str:
+        """Name the first receiver for an error's text."""
         return "all nodes" if receivers is None else f"node {self.network.name(receivers[0])}"
 
 
 def _quoted(message: object, bits: int) -> str:
+    """Abbreviate a message for an error's text."""
     huge = bits > 10_000  # Python refuses to print an int of some thousand digits
     return f"a long {type(message).__name__}" if huge else _brief.repr(message)
 

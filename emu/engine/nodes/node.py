@@ -253,12 +253,14 @@ class Node:
         return partners
 
     async def _mail_from(self, partners: tuple[int, ...]) -> Inbox:
+        """End the round, and return the mail from these nodes only."""
         return only_from(await self._backend.end_round(1), partners)
 
     async def _no_mail(self) -> Inbox:
         return NO_MAIL
 
     async def _mail_until(self, end: int) -> Mapping[int, Inbox]:
+        """Gather the mail set aside, and what comes up to the round `end`, by round."""
         backend, mail = self._backend, defaultdict[int, dict[int, Any]](dict)
         set_aside, backend.set_aside = backend.set_aside or [], []
         for entry in set_aside:
@@ -273,6 +275,7 @@ class Node:
         return {round: MappingProxyType(dict(sorted(mail[round].items()))) for round in mail}
 
     async def _letter_set_aside(self) -> Letter:
+        """Remove and return the oldest letter that `within` has set aside."""
         assert self._backend.set_aside
         letter: Letter = self._backend.set_aside.pop(0)
         return letter
@@ -344,6 +347,7 @@ class RestrictedNode(Node):
         return self._letter_from_inside(self._outer.receive(timeout), timeout)
 
     def _link(self, to: Any) -> int:
+        """Return `to` as a plain int, and refuse it unless it is one of the chosen neighbours."""
         if not hasattr(to, "__index__") or (to := operator.index(to)) not in self.weights:
             self._backend.refuse(
                 f"{reprlib.repr(to)} is not among the neighbours that node.within() was given.",
@@ -361,6 +365,7 @@ class RestrictedNode(Node):
         return inside
 
     async def _exchanged(self, coming: Awaitable[Inbox]) -> Inbox:
+        """Return the result of an exchange, and set the round's mail from outside aside."""
         inbox = await coming
         self._sort_mail()
         return inbox

@@ -74,6 +74,7 @@ class Stepper(NodeBackend):
         return next(iter(self.inbox.items()), None)
 
     def _start(self, node: Node) -> Any:
+        """Call the program, and keep its frame for `stack`."""
         coroutine: Any = self._program(node)
         self._outermost = coroutine.cr_frame  # holding a frame keeps its variables past its return
         return coroutine
@@ -107,6 +108,7 @@ class HostedStepper(Stepper):
 
 
 def _await_chain(coroutine: Any) -> Iterator[FrameType]:
+    """Yield the frames of a suspended coroutine and of those that it awaits."""
     while frame := getattr(coroutine, "cr_frame", None):
         yield frame
         coroutine = coroutine.cr_await

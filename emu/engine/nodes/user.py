@@ -78,6 +78,7 @@ class UserStepper:
         return requests
 
     def _resume(self) -> None:
+        """Run the user until it waits again. Its exceptions become errors of the problem."""
         try:
             self._coroutine = self._coroutine or self._program(self._user)
             if self._coroutine.send(None) is not None:

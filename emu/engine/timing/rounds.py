@@ -46,6 +46,7 @@ class MailRouter:
         return board, addressees
 
     def _addressees(self, parcels: Sequence[Parcel]) -> list[int]:
+        """List the nodes that get direct mail, in ascending order."""
         if 8 * len(parcels) > len(self._pending):  # a busy round can afford a look at every node
             return list(itertools.compress(itertools.count(), self._pending))
         return sorted({receiver for parcel in parcels for receiver in parcel[1] or ()})
@@ -99,6 +100,7 @@ class WakeUps:
         return [self._wake(node_id) for node_id in with_mail]
 
     def _first_alarm(self) -> int | None:
+        """Return the next round in which a sleeper wakes without mail, if there is one."""
         while self._alarms:
             alarm, node_id = self._alarms[0]
             if self._sleepers.get(node_id) == alarm:
