@@ -3,6 +3,7 @@
 import gc
 import os
 import signal
+import sys
 
 _INTERRUPTED = 130
 
@@ -12,6 +13,7 @@ def main() -> None:
     handler = signal.getsignal(signal.SIGINT)
     if handler is signal.default_int_handler:  # a background job ignores Ctrl-C
         signal.signal(signal.SIGINT, _exit_at_once)
+    _restart_with_fixed_set_order()
     gc.disable()  # for speed: imports make many objects, and next to no garbage
     from emu.cli.main import main as run_command_line
 
@@ -21,6 +23,18 @@ def main() -> None:
         signal.signal(signal.SIGINT, handler)
 
     run_command_line(on_loaded)
+
+
+def _restart_with_fixed_set_order() -> None:
+    """Start again with PYTHONHASHSEED=0, unless the user has chosen a value.
+
+    Python orders a set of strings differently in each process. With one order, a protocol that
+    iterates over such a set does the same in a check, in the debugger and in a replay.
+    """
+    can_restart = os.name == "posix" and os.path.isfile(sys.argv[0])  # noqa: PTH113
+    if can_restart and not os.environ.get("PYTHONHASHSEED"):
+        arguments = [sys.executable, *sys.orig_argv[1:]]
+        os.execve(sys.executable, arguments, os.environ | {"PYTHONHASHSEED": "0"})
 
 
 def _exit_at_once(*_signal: object) -> None:

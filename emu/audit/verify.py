@@ -11,7 +11,7 @@ from pathlib import Path
 
 import attrs
 
-from emu.audit.messages import Finding, ReplayRequest
+from emu.audit.messages import SHARED_STATE, Finding, ReplayRequest
 from emu.audit.worker import prepare_process, replay_batch
 from emu.engine.actor import Actor
 from emu.engine.errors import InputError, ProtocolError
@@ -24,6 +24,7 @@ from emu.runner import execute
 from emu.saving.files import existing_reference
 from emu.support.isolation.child import Child
 from emu.support.isolation.limits import Died, Limits
+from emu.support.loading.usercode import keeping_working_folder
 from emu.trace.format import Packer, unpack
 from emu.trace.mail import outbox
 from emu.trace.records import Step
@@ -33,6 +34,11 @@ SPARE_SECONDS = 5.0
 
 _CLOCK_SLACK = 3  # on a busy machine a node waits for its turn
 _ENVIRONMENT = dict(os.environ)  # as it was before any audited protocol could write to it
+_RANDOM_SEEDS = (None, "", "random")
+_SET_ORDER = (
+    "The cause may also be the order of a set of strings, which differs from process to process. "
+    "Set PYTHONHASHSEED=0 to rule that out."
+)
 _LEAST_BATCH = 64
 _MOST_BATCHES = 50  # each has to be sent the whole network
 
@@ -59,7 +65,8 @@ def audit_job(
     honest = [v for v in range(job.network.n) if v not in job.network.faults.traitors]
     recorder = _StepRecorder(honest)
     cpu_start, wall_start = time.process_time(), time.monotonic()
-    result = execute(job, [recorder, *observers])
+    with keeping_working_folder():
+        result = execute(job, [recorder, *observers])
     cpu_seconds = SPARE_SECONDS + 3 * (time.process_time() - cpu_start)
     wall_seconds = _CLOCK_SLACK * (SPARE_SECONDS + 3 * (time.monotonic() - wall_start))
     # A label can be any object, and the code never sees it.
@@ -68,7 +75,10 @@ def audit_job(
     limits = Limits(cpu_seconds, wall_seconds)
     request = ReplayRequest(reference, host, params, network, recorder.steps, limits)
     if finding := _first_finding(request, on_progress):
-        error = AuditError(f"{finding.problem}.", finding.advice)
+        advice = [finding.advice]
+        if finding.advice == SHARED_STATE and _ENVIRONMENT.get("PYTHONHASHSEED") in _RANDOM_SEEDS:
+            advice.append(_SET_ORDER)
+        error = AuditError(f"{finding.problem}.", *advice)
         error.locate(job.network.labels[finding.node_id], finding.round, network.clock)
         error.place = finding.place
         raise error

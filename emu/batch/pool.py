@@ -3,7 +3,6 @@
 import abc
 import contextlib
 import math
-import os
 import queue
 import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -16,11 +15,10 @@ import attrs
 from emu.batch.sources import SourceFiles
 from emu.engine.errors import EmuError, InputError
 from emu.support import system
-from emu.support.isolation.child import Child
+from emu.support.isolation.child import Child, with_set_order
 from emu.support.isolation.limits import NO_LIMITS, Cause, Died, Limits
 
 _ENVIRONMENT = {
-    "PYTHONHASHSEED": "0",  # a set of strings has one order on every worker
     "PYTHONDONTWRITEBYTECODE": "1",  # a cache can miss an edit that is made within a second
     "OPENBLAS_NUM_THREADS": "1",  # each core has a task of its own
 }
@@ -39,7 +37,7 @@ class Task(abc.ABC):
 
     @abc.abstractmethod
     def __call__(self) -> Mapping[str, Any]:
-        """Do the work, and return its outcome as JSON data."""
+        """Do the work, and return its outcome, which has to pickle."""
 
     @abc.abstractmethod
     def relocated(self, folder: Path) -> Self:
@@ -100,7 +98,7 @@ class Pool:
             if self._closed:
                 raise CancelledError
             if not self._idle:
-                self._workers.append(Child(environment=os.environ | _ENVIRONMENT))
+                self._workers.append(Child(environment=with_set_order(0) | _ENVIRONMENT))
                 return self._workers[-1]
             return self._idle.pop()
 

@@ -19,14 +19,16 @@ from typing import IO
 
 import psutil
 
+from emu.support import cgroups
+
 WINDOWS = sys.platform == "win32"
 PORTABLE = sys.platform != "linux" or os.environ.get("EMU_PORTABLE", "") not in ("", "0")
 
 
 def cores() -> int:
-    """Return how many cores this process may use, which in a batch job is not all of them."""
+    """Return how many cores this process may use, which in a container is not all of them."""
     if sys.platform == "linux":
-        return len(os.sched_getaffinity(0))
+        return math.ceil(min(len(os.sched_getaffinity(0)), cgroups.cpu_limit()))
     return os.cpu_count() or 1
 
 
@@ -119,6 +121,11 @@ def kernel_limits(
 def ran_out_of_time(exit_status: int | None) -> bool:
     """Return whether an exit status means that a timer of `kernel_limits` killed the process."""
     return sys.platform == "linux" and exit_status in (-signal.SIGVTALRM, -signal.SIGALRM)
+
+
+def was_killed(exit_status: int | None) -> bool:
+    """Return whether an exit status means SIGKILL, which the kernel sends when memory is gone."""
+    return sys.platform != "win32" and exit_status == -signal.SIGKILL
 
 
 def ignore_ctrl_c() -> None:

@@ -71,7 +71,7 @@ def test_the_c_stack_of_python_3_14_does_not_hide_the_line():
         b"Current thread's C stack trace (most recent call first):\n"
         b'  Binary file "python", at _Py_DumpStack+0x4a [0x5632]\n'
     )
-    assert Died.from_crash_log(bytes(16) + log, -11).place == Place("/course/mine.py", 3)
+    assert Died.from_crash_log(bytes(16) + log, -11, 0).place == Place("/course/mine.py", 3)
 
 
 def test_a_watchdog_of_the_caller_does_not_hold_up_a_child(child):

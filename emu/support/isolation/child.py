@@ -2,28 +2,32 @@
 
 import contextlib
 import math
+import os
 import pickle
 import subprocess
 import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import CancelledError
 from typing import IO, Any, Self, TypeAlias, TypeVar
 
 import attrs
 import psutil
 
-from emu.engine.errors import EmuError
-from emu.support import system
-from emu.support.isolation.limits import NO_LIMITS, Cause, Died, Limits
+from emu.engine.errors import EmuError, InputError
+from emu.support import cgroups, system
+from emu.support.isolation.limits import EMPTY_CRASH_LOG, NO_LIMITS, Cause, Died, Limits
 from emu.support.isolation.processes import Fork
 from emu.support.isolation.worker import preload, reset_worker, serve
 from emu.support.loading.usercode import path_without_siblings
 
 Reply = TypeVar("Reply")
 _Process: TypeAlias = "Fork | subprocess.Popen[bytes]"
+
+HAS_FIXED_SET_ORDER = not sys.flags.hash_randomization
+"""Whether this interpreter has PYTHONHASHSEED=0, so that its sets of strings have one order."""
 
 _PROGRAM = f"import sys; sys.path[:] = sys.argv[1:]; from {serve.__module__} import main; main()"
 _POLL_SECONDS = 0.05
@@ -89,7 +93,8 @@ class Child:
             if self._closed:
                 raise CancelledError
             if not self._process:
-                self._crash_log = self._resources.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+                self._crash_log = self._resources.enter_context(_new_crash_log())
+                self._kills_before = cgroups.out_of_memory_kills()
                 with _starting:
                     process = self._spawn()
                     self._resources.callback(_kill, process)
@@ -137,14 +142,32 @@ class Child:
             if received and not watchdog:
                 watchdog = _Watchdog(received[0], limits)
             if watchdog and (cause := watchdog.cause()):
-                died = Died.from_crash_log(_read_log(self._crash_log), None)
+                died = Died.from_crash_log(_read_log(self._crash_log), None, self._kills_before)
                 return attrs.evolve(died, cause=cause), True
             thread.join(_POLL_SECONDS)
         if len(received) == 2:
             return received[1]
         with contextlib.suppress(subprocess.TimeoutExpired):
             process.wait(_GRACE_SECONDS)
-        return Died.from_crash_log(_read_log(self._crash_log), process.returncode), True
+        log = _read_log(self._crash_log)
+        return Died.from_crash_log(log, process.returncode, self._kills_before), True
+
+
+def with_set_order(seed: int) -> dict[str, str]:
+    """Return the environment for a new interpreter whose sets of strings have a fixed order."""
+    return os.environ | {"PYTHONHASHSEED": str(seed)}
+
+
+@contextlib.contextmanager
+def _new_crash_log() -> Iterator[IO[bytes]]:
+    """Create a child's crash log. On a full disk this fails here, and not as the child's death."""
+    with contextlib.ExitStack() as files:
+        try:
+            log = files.enter_context(tempfile.TemporaryFile(buffering=0))
+            log.write(EMPTY_CRASH_LOG)
+        except OSError as error:
+            raise InputError(f"cannot write a temporary file: {error.strerror}.") from None
+        yield log
 
 
 class _Watchdog:

@@ -24,7 +24,7 @@ from typing import NoReturn, Self
 import attrs
 
 from emu.engine.errors import Place
-from emu.support import system
+from emu.support import cgroups, system
 from emu.support.isolation import memory
 from emu.support.loading.libraries import user_line
 
@@ -32,6 +32,7 @@ _WORKER_FILE = str(Path(__file__).with_name("worker.py"))
 _FRAME = re.compile(r'^ +File "(.*)", line (\d+) in ', re.MULTILINE)
 _ESCAPE = re.compile(r"\\(x[0-9a-f]{2}|u[0-9a-f]{4}|U[0-9a-f]{8})")
 _PROGRESS = struct.Struct("qq")  # the start of a crash log
+EMPTY_CRASH_LOG = bytes(_PROGRESS.size)
 
 
 @attrs.frozen
@@ -79,10 +80,13 @@ class Died:
         return cls(cause, _raising_line(error), error=text, progress=progress)
 
     @classmethod
-    def from_crash_log(cls, log: bytes, status: int | None) -> Self:
+    def from_crash_log(cls, log: bytes, status: int | None, kills_before: int) -> Self:
+        """Explain a death. `kills_before` is `cgroups.out_of_memory_kills` at the start."""
         progress = _PROGRESS.unpack_from(log.ljust(_PROGRESS.size, b"\0"))
         text = log[_PROGRESS.size :].decode("ascii", "replace")
         cause = Cause.TIME if system.ran_out_of_time(status) else Cause.EXIT
+        if system.was_killed(status) and cgroups.out_of_memory_kills() > kills_before:
+            cause = Cause.MEMORY
         cause = next((each for each in Cause if text.startswith(each)), cause)
         # The main thread is the last one listed. From Python 3.14 on, a C stack follows it.
         main_thread = text.partition("C stack trace")[0].rpartition("(most recent call first)")[2]
@@ -93,6 +97,8 @@ class Died:
 
     def describe(self, time_limit: float | None = None) -> str:
         """Say what the code did, in words that can follow a subject: "ran out of memory"."""
+        if self.cause is Cause.EXIT and system.was_killed(self.status):
+            return "was killed by the system or by another program, perhaps for lack of memory"
         limit = f" of {time_limit:g} s" if time_limit else ""
         return {
             Cause.TIME: f"was still running at the time limit{limit}",
@@ -125,10 +131,10 @@ class LimitEnforcer:
     def progress(self, numbers: tuple[int, ...]) -> None:
         _PROGRESS.pack_into(self._progress, 0, *numbers)
 
-    def read_crash_report(self, status: int | None) -> Died:
+    def read_crash_report(self, status: int | None, kills_before: int) -> Died:
         """Return why a fork of this process died, and clear the crash log that the two share."""
         os.lseek(self._crash_log, 0, os.SEEK_SET)
-        died = Died.from_crash_log(os.read(self._crash_log, 2**20), status)
+        died = Died.from_crash_log(os.read(self._crash_log, 2**20), status, kills_before)
         self._clear_crash_log()
         return died
 
@@ -172,7 +178,7 @@ class LimitEnforcer:
     def _clear_crash_log(self) -> None:
         os.ftruncate(self._crash_log, _PROGRESS.size)
         os.lseek(self._crash_log, 0, os.SEEK_SET)
-        os.write(self._crash_log, bytes(_PROGRESS.size))
+        os.write(self._crash_log, EMPTY_CRASH_LOG)
 
 
 def _raising_line(error: BaseException | None) -> Place | None:

@@ -1,15 +1,13 @@
 """Measures the memory that is left, so that a process can stop before it runs out."""
 
-import contextlib
 import functools
 import math
 import os
 from collections.abc import Callable
-from pathlib import Path
 
 import psutil
 
-from emu.support import system
+from emu.support import cgroups, system
 
 CHECK_SECONDS = 0.01
 _MARGIN = 64 * 2**20  # more than Python code allocates between two checks
@@ -21,7 +19,7 @@ _process = functools.cache(psutil.Process)  # by id, so that a fork does not mea
 def room() -> float:
     """Return how many more bytes this process could take if it had the machine to itself."""
     used = _process(os.getpid()).memory_info()
-    physical = min(psutil.virtual_memory().total, _container_limit())
+    physical = min(psutil.virtual_memory().total, cgroups.memory_limit())
     return max(0.0, min(physical - used.rss, system.address_limit() - used.vms))
 
 
@@ -42,7 +40,7 @@ class MemoryGauge:
     """Tells when this process nears the end of its address space, container or machine."""
 
     def __init__(self) -> None:
-        self._address_limit, self._container_limit = system.address_limit(), _container_limit()
+        self._address_limit, self._container_limit = system.address_limit(), cgroups.memory_limit()
         self._checks = 0
 
     def is_low(self, most_resident: float = math.inf) -> bool:
@@ -68,10 +66,3 @@ def watch(give_up: Callable[[], object]) -> None:
 def stop_watching() -> None:
     """Stop the timer of `watch`, which would kill the process once Python drops its handlers."""
     system.call_while_busy(None)
-
-
-def _container_limit() -> float:
-    for file in ("memory.max", "memory/memory.limit_in_bytes"):  # cgroups 2 and 1
-        with contextlib.suppress(OSError, ValueError):  # no container, or the word "max"
-            return int(Path("/sys/fs/cgroup", file).read_text(encoding="ascii"))
-    return math.inf

@@ -12,11 +12,12 @@ from time import process_time  # by name, so that the audit's patches do not rea
 from typing import IO, Any, TypeVar
 
 from emu.engine.errors import EmuError, InputError, ProtocolError
-from emu.support import system
+from emu.support import cgroups, system
 from emu.support.isolation.interpreter_reset import InterpreterReset
 from emu.support.isolation.limits import NO_LIMITS, Died, LimitEnforcer, Limits
 from emu.support.isolation.memory import resident_bytes
 from emu.support.isolation.processes import Fork
+from emu.support.loading.usercode import keeping_working_folder
 
 Reply = TypeVar("Reply")
 
@@ -41,10 +42,11 @@ class Worker:
             reply = self.run(work, limits)
             self.reset()
         else:
+            kills_before = cgroups.out_of_memory_kills()
             fork = Fork(lambda _requests, answers: _send(self.run(work, limits), answers))
             answer = fork.communicate()
             if not answer:
-                return self.enforcer.read_crash_report(fork.returncode)
+                return self.enforcer.read_crash_report(fork.returncode, kills_before)
             reply = pickle.loads(answer)
         if isinstance(reply, EmuError):
             raise reply
@@ -53,7 +55,7 @@ class Worker:
     def run(self, work: Callable[[], Reply], limits: Limits) -> Reply | Died | EmuError:
         """Run `work` within the limits, and return its result or a picklable form of its error."""
         spare = bytes(2**22)  # given up to make room for the answer, when memory runs out
-        with self.enforcer.enforcing(limits):
+        with self.enforcer.enforcing(limits), keeping_working_folder():
             try:
                 return work()
             except EmuError as error:  # as plain text, since its cause may be anything

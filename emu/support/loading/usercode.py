@@ -1,5 +1,6 @@
 """Loads a Python file that the user has named, as a module that can import the files beside it."""
 
+import contextlib
 import functools
 import importlib
 import linecache
@@ -7,15 +8,19 @@ import os
 import sys
 import traceback
 import types
+from collections.abc import Iterator
 from pathlib import Path
 
 from emu.engine.errors import EmuError, InputError, Place, ProtocolError
 from emu.support.files.overwrite_guard import note_input
 from emu.support.loading.old_counterexamples import migrated
 from emu.support.loading.packages import hiding_ours, prefer_namesakes_in
+from emu.support.text.decoding import readable_source
 
 _added_folders: dict[Path, frozenset[str]] = {}
 """The folders that we put on `sys.path`, each with the modules that were loaded before."""
+
+_readable = functools.lru_cache(maxsize=16)(readable_source)
 
 
 def split_reference(reference: str) -> tuple[Path, str | None] | None:
@@ -39,9 +44,15 @@ def load_module(path: Path) -> types.ModuleType:
     sys.modules[module.__name__] = module  # dataclasses and attrs look a class's module up there
     _make_siblings_importable(Path(file).parent)
     linecache.checkcache(file)
+    if (converted := _readable(source)) != source:
+        source = converted
+        # linecache cannot decode this file either. It keeps an entry that has no time stamp.
+        lines = [line.decode().rstrip("\r\n") + "\n" for line in source.splitlines()]
+        linecache.cache[file] = len(source), None, lines, file
     loaded = set(sys.modules)
     try:
-        exec(_compiled(source, file), module.__dict__)
+        with keeping_working_folder():
+            exec(_compiled(source, file), module.__dict__)
     except EmuError:
         raise
     except (Exception, SystemExit) as error:
@@ -49,6 +60,20 @@ def load_module(path: Path) -> types.ModuleType:
     for name in sys.modules.keys() - loaded:
         note_input(getattr(sys.modules[name], "__file__", None) or "")
     return module
+
+
+@contextlib.contextmanager
+def keeping_working_folder() -> Iterator[None]:
+    """Undo an `os.chdir` by users' code in the block, so that relative paths keep their meaning."""
+    with contextlib.ExitStack() as undo:
+        with contextlib.suppress(OSError):  # the working folder has been deleted
+            undo.callback(_return_to, Path.cwd())
+        yield
+
+
+def _return_to(folder: Path) -> None:
+    with contextlib.suppress(OSError):
+        os.chdir(folder)
 
 
 def path_without_siblings() -> list[str]:

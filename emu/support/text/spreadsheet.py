@@ -1,4 +1,4 @@
-"""Writes CSV that is safe to open in a spreadsheet, where no text is taken for a formula."""
+"""Writes CSV that is safe to open in a spreadsheet, with no formulas and no control characters."""
 
 import csv
 import io
@@ -8,7 +8,9 @@ from collections.abc import Iterable
 
 from emu.support.text.jsonable import jsonable
 
-_FORMULA = re.compile(r"\s*[-=+@]|[\t\r]")
+_FORMULA = re.compile(r"\s*[-=+@]")
+# All but the line break, which CSV can quote. The others are separators, or reverse the text.
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 
 
 def csv_bytes(rows: Iterable[Iterable[object]]) -> bytes:
@@ -23,5 +25,7 @@ def csv_bytes(rows: Iterable[Iterable[object]]) -> bytes:
 def _cell(value: object) -> str:
     plain = jsonable(value)
     if isinstance(plain, str):
-        return f"'{plain}" if _FORMULA.match(plain) else plain
-    return "" if plain is None else json.dumps(plain, ensure_ascii=False)
+        text = _CONTROL.sub(lambda control: ascii(control[0])[1:-1], plain)
+        return f"'{text}" if _FORMULA.match(text) else text
+    text = "" if plain is None else json.dumps(plain, ensure_ascii=False)
+    return _CONTROL.sub(lambda control: json.dumps(control[0])[1:-1], text)
