@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from emu.engine.wire import message_bits as message_bits
     from emu.jobs.declaration import protocol as protocol
     from emu.problems import Answer as Answer
+    from emu.problems import Part as Part
     from emu.problems import Problem as Problem
     from emu.problems import Verdict as Verdict
     from emu.result import Result as Result
@@ -65,6 +66,7 @@ else:
         "message_bits": "emu.engine.wire",
         "protocol": "emu.jobs.declaration",
         "Answer": "emu.problems",
+        "Part": "emu.problems",
         "Problem": "emu.problems",
         "Verdict": "emu.problems",
         "Result": "emu.result",

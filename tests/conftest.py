@@ -21,6 +21,12 @@ settings.load_profile("seeded")
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+@pytest.fixture(autouse=True)
+def checks_fork_this_process(monkeypatch):
+    """For speed, as the command does. `emu.check` would start an interpreter to fix set order."""
+    monkeypatch.setattr("emu.support.isolation.child.HAS_FIXED_SET_ORDER", True)
+
+
 @pytest.fixture
 def emu_cli(tmp_path, monkeypatch):
     """Run `emu ARGS` in an empty folder. An exception that would be a traceback fails the test."""

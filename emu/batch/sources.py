@@ -12,6 +12,7 @@ import attrs
 from emu.engine.errors import InputError
 from emu.support.files.overwrite_guard import note_input
 from emu.support.loading.packages import home_of, package_of
+from emu.support.text.decoding import readable_source
 
 _NEVER_THE_USERS = {"emu", *sys.stdlib_module_names}
 
@@ -29,6 +30,11 @@ class SourceFiles:
     @classmethod
     def of_data(cls, file: Path) -> Self:
         return cls(file.parent, {file.name: _digest(file)})
+
+    @classmethod
+    def of_contents(cls, folder: Path, files: Mapping[str, bytes]) -> Self:
+        """Describe files that have been read already, given by their paths within the folder."""
+        return cls(folder, {name: hashlib.sha256(data).hexdigest() for name, data in files.items()})
 
     @classmethod
     def of_script(cls, file: Path) -> Self:
@@ -80,7 +86,7 @@ def _with_imports(files: list[Path], folder: Path, package: str | None) -> dict[
 def _imports(file: Path, package: list[str]) -> Iterator[str]:
     """Yield the full dotted name of everything that a Python file imports."""
     try:
-        tree = ast.parse(read_source(file))
+        tree = ast.parse(readable_source(read_source(file)))
     except (SyntaxError, ValueError, RecursionError):
         return  # loading the file will say what is wrong with it
     for statement in ast.walk(tree):

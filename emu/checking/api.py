@@ -1,35 +1,24 @@
 """The function `emu.check`, and the steps of a check that the command `emu check` shares."""
 
-import contextlib
-import functools
 import os
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, Unpack
 
-from emu.checking.cases.case import Case
-from emu.checking.cases.graphs import given_graphs
-from emu.checking.reporting.report import Report, build_report, save
-from emu.checking.runner import CaseRunner, CounterexampleFound, Findings
-from emu.checking.running.child import ask, ask_problem, blame_solution
-from emu.checking.running.load import graphs_to_try, load_code
-from emu.checking.running.outcome import Failed, Kind
+from emu.checking.examine import examine
+from emu.checking.reporting.report import Report, build_report, combined, save
 from emu.checking.running.ship_code import name_of, reference_to
-from emu.checking.spec import CheckSpec, ResolvedSpec
-from emu.checking.suite import Suite
+from emu.checking.spec import CheckSpec
 from emu.engine.errors import EmuError, InputError
 from emu.graphs import GraphSource
 from emu.jobs.catalog import ProtocolSource
 from emu.jobs.keywords import CheckOptions
 from emu.problems import Problem
-from emu.problems.needs import UnmetNeed, meet
+from emu.problems.base import part_of
 from emu.support.files.temporary import temporary_folder
-from emu.support.isolation.child import Child
 from emu.support.text.formatting import brief
 from emu.support.text.suggestions import unknown
-
-_KINDS_OF_GRAPH = {"connected", "ring", "tree", "complete", "nonnegative"}
 
 
 def check(
@@ -48,7 +37,7 @@ def check(
     ones. The other keywords are the command's flags. A failure is saved in the folder `out`,
     unless that is None.
 
-    The report is true if the protocol passed. A bad call raises `InputError`.
+    The report is true if the protocol passed every part. A bad call raises `InputError`.
     """
     try:
         if strays := sorted(options.keys() - CheckOptions.__optional_keys__):
@@ -64,7 +53,7 @@ def check(
             for role, source in code.items():
                 if source is not None or role == "protocol":
                     given[role] = _loadable_name(role, source, Path(temporary, role))
-            return run_check(
+            report = run_check(
                 CheckSpec("").with_options(**given),
                 None if out is None else Path(out),
                 name=str(protocol)
@@ -72,6 +61,9 @@ def check(
                 else name_of(protocol),
                 objects=objects,
             )
+        if report.error:
+            raise InputError(report.error)
+        return report
     except EmuError as error:
         raise error.with_traceback(None) from None  # our frames would only distract
 
@@ -100,66 +92,21 @@ def run_check(
 
     `objects` are the functions and the problem that the caller gave in place of names, by role.
     """
-    # This process never loads the protocol, so a fork of it is as clean as a new interpreter.
-    with Child(fork=True) as child:
-        findings, saved = _find_failure(spec, child, progress), None
-    if findings.case and out is not None:
-        try:
-            saved = save(findings, name or spec.protocol, out, objects or {}, warn)
-        except InputError as error:  # the verdict stands
-            warn(f"{error} Choose another folder with --out.")
-    return build_report(name or spec.protocol, findings, saved)
+    name, reports = name or spec.protocol, []
+    for result in examine(spec, progress):
+        saved, part = None, result.part.name
+        if result.findings.case and out is not None:
+            try:
+                saved = save(result.findings, name, part, out, _for_part(objects or {}, part), warn)
+            except InputError as error:  # the verdict stands
+                warn(f"{error} Choose another folder with --out.")
+        reports.append(build_report(name, result, saved))
+    return combined(reports)
 
 
-def validate(spec: CheckSpec) -> None:
-    """Raise `InputError` for anything in `spec` that would stop the check of every solution."""
-    with Child(fork=True) as child:
-        given_graphs(*ask_problem(child, functools.partial(graphs_to_try, spec)))
-
-
-def _find_failure(spec: CheckSpec, child: Child, progress: Callable[[str], None]) -> Findings:
-    """Run the check that `spec` describes, until a case fails or all cases have passed."""
-    loaded = ask(child, functools.partial(load_code, spec), spec.time_limit)
-    if isinstance(loaded, Failed):
-        return Findings(failure=blame_solution(loaded, spec))
-    resolved, graphs, extra_needs = loaded
-    given = given_graphs(*graphs)
-    if refusal := _refuse_extra_needs(resolved, extra_needs, given):
-        return Findings(failure=refusal)
-    runner = CaseRunner(resolved, child, progress)
-    try:
-        Suite(resolved, runner).run(given)
-    except CounterexampleFound as found:
-        return found.findings
-    if not (coverage := runner.coverage).runs:
-        too_slow = "each run was cut short. Give a small graph too, or raise --time-limit."
-        reason = too_slow if coverage.untried else coverage.last_skip_reason or "every run failed."
-        raise InputError(f"no graph could be tried: {reason}")
-    return Findings(resolved, coverage, on_given_graphs=bool(given))
-
-
-def _refuse_extra_needs(
-    resolved: ResolvedSpec, needs: Sequence[str], given: Sequence[Case]
-) -> Failed | None:
-    """Return a failure if the solution declares a need that the task does not grant.
-
-    A need skips graphs or adds an input, so a solution must not be able to grant itself one.
-    """
-
-    def is_harmless(need: str) -> bool:
-        if not (given and need in _KINDS_OF_GRAPH):
-            return False
-        with contextlib.suppress(UnmetNeed):
-            for shape in given:
-                meet([need], "", shape.graph(), {})
-            return True
-        return False
-
-    if not (extra := [need for need in needs if not is_harmless(need)]):
-        return None
-    flags = " ".join(f"--allow-need {need}" for need in extra)
-    return Failed(
-        Kind.LOAD,
-        f"the solution needs more of its input than {resolved.problem} does: {', '.join(extra)}.\n"
-        f"  Do without that or, if the task allows it, check with {flags}",
-    )
+def _for_part(objects: Mapping[str, object], part: str | None) -> Mapping[str, object]:
+    """Return the caller's objects, with the problem that a part sets in place of the whole."""
+    problem = objects.get("problem")
+    if part and isinstance(problem, Problem):
+        return {**objects, "problem": part_of(problem, part)}
+    return objects

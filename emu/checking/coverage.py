@@ -1,5 +1,6 @@
 """Keeps count of the runs of a check, for its summary, its limits and its statistics."""
 
+import functools
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable
@@ -39,7 +40,7 @@ class Coverage:
     untried: Counter[tuple[str, int]] = attrs.field(factory=Counter)
     """(family, size) -> the runs that were cut short, or left out after another was."""
     tags: defaultdict[str, defaultdict[str, Counter[int]]] = attrs.field(
-        factory=lambda: defaultdict(lambda: defaultdict(Counter))
+        factory=lambda: defaultdict(functools.partial(defaultdict, Counter))
     )
     """Topic -> choice -> size -> runs."""
     explored: list[dict[str, Any]] = attrs.field(factory=list)

@@ -4,7 +4,8 @@ import contextlib
 import functools
 import itertools
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import attrs
 
@@ -15,8 +16,20 @@ from emu.checking.cases.patterns import HEAVY
 from emu.checking.coverage import Coverage, RoundLimits, Tally, retrial
 from emu.checking.running import run_case
 from emu.checking.running.child import ask, ask_problem, blame_solution
-from emu.checking.running.outcome import CutShort, Failed, Kind, Outcome, Passed, Skipped, Unlucky
+from emu.checking.running.judge import judge
+from emu.checking.running.outcome import (
+    CutShort,
+    Failed,
+    Kind,
+    Outcome,
+    Passed,
+    Skipped,
+    Unjudged,
+    Unlucky,
+)
+from emu.checking.running.set_order import blame_set_order
 from emu.checking.spec import ResolvedSpec
+from emu.engine.costs import Cost
 from emu.engine.errors import InputError
 from emu.engine.fault_kinds import Loss, OneWayCut
 from emu.support.isolation.child import Child
@@ -44,6 +57,8 @@ class Findings:
     drawn: DrawnInputs = attrs.field(factory=DrawnInputs)
     """The inputs of that case."""
     on_given_graphs: bool = False
+    costs: Mapping[str, Any] | None = None
+    """What a right solution takes on the largest graph, if that was measured."""
 
 
 class CounterexampleFound(Exception):
@@ -59,6 +74,9 @@ class CaseRunner:
 
     resolved: ResolvedSpec
     child: Child
+    """The process that runs the solution."""
+    judge: Child
+    """The process that runs the problem's own code, and gives the verdicts."""
     progress: Callable[[str], None]
     coverage: Coverage = attrs.field(factory=Coverage)
     round_limits: RoundLimits = attrs.Factory(
@@ -80,7 +98,7 @@ class CaseRunner:
             self.progress(f"waiting for a run that does not seem to end: {part}")
             outcome = self._run(case := attrs.evolve(case, allowance=more))
         if isinstance(outcome, Failed):
-            outcome = self._judge(case, outcome)
+            outcome = self._pursue(case, outcome)
         match outcome:
             case Passed():
                 coverage.passed(case, outcome.rounds)
@@ -92,6 +110,13 @@ class CaseRunner:
                 coverage.unlucky += 1
         return outcome
 
+    def cost_of(self, case: Case) -> Cost | None:
+        """Run the case without counting it, and return its cost if it passes."""
+        with contextlib.suppress(InputError):  # a verdict in hand is worth more
+            if isinstance(outcome := self._run(case), Passed):
+                return outcome.cost
+        return None
+
     def _run(self, case: Case, *, alone: bool = False) -> Outcome:
         """Run a case in the child process, without counting it. `alone` asks for a new process."""
         if alone or self.leaky:
@@ -101,8 +126,13 @@ class CaseRunner:
         seconds = time_limit + (allowance.seconds if allowance else 0)
         work = functools.partial(run_case.attempt, self.resolved, case, narrated=alone)
         outcome = ask(self.child, work, seconds, _AUDIT_SECONDS if case.audited else 0)
+        if isinstance(outcome, Unjudged):
+            judging = functools.partial(judge, self.resolved, case, outcome)
+            return ask_problem(self.judge, judging, 3 * seconds)
         if not isinstance(outcome, Failed):
             return outcome
+        if outcome.kind is Kind.LOAD:  # it broke a rule of the task, which no case would show
+            raise CounterexampleFound(Findings(failure=outcome))
         if allowance and allowance.may_stall and outcome.kind in (Kind.TIME, Kind.MEMORY):
             return CutShort(seconds=seconds)
         has_no_budget = (
@@ -113,9 +143,9 @@ class CaseRunner:
         return blame_solution(outcome, self.resolved.spec)
 
     def _drawn(self, case: Case) -> DrawnInputs:
-        return ask_problem(self.child, functools.partial(run_case.draw, self.resolved, case))
+        return ask_problem(self.judge, functools.partial(run_case.draw, self.resolved, case))
 
-    def _judge(self, case: Case, failure: Failed) -> Outcome:
+    def _pursue(self, case: Case, failure: Failed) -> Outcome:
         """End the check, unless the failure is bad luck or does not repeat in a new process."""
         remark = self._beyond_chance(case, failure)
         if remark is None:
@@ -138,8 +168,23 @@ class CaseRunner:
         ):
             remark = remark or smallest.allowance.precedent
         failure = outcome.with_remark(remark) if remark else outcome
+        if remark := self._set_order_as_cause(smallest, failure):
+            failure = failure.with_remark(remark)
         drawn = self._drawn(smallest)
         raise CounterexampleFound(Findings(self.resolved, self.coverage, failure, smallest, drawn))
+
+    def _set_order_as_cause(self, case: Case, failure: Failed) -> str | None:
+        """Return a remark if the case passes when sets of strings have another order."""
+        if failure.kind.is_fatal or failure.kind is Kind.AUDIT:
+            return None
+
+        def passes_in(child: Child) -> bool:
+            self.progress("running the failure with sets in another order")
+            other = attrs.evolve(self, child=child, leaky=False)
+            plain = attrs.evolve(case, audited=False)
+            return all(other.cost_of(plain) for _ in range(_REPEATS))
+
+        return blame_set_order(self.resolved.spec, passes_in)
 
     def _beyond_chance(self, case: Case, failure: Failed) -> str | None:
         """Return None if bad luck explains the failure, and otherwise the evidence against luck.

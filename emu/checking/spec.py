@@ -63,6 +63,14 @@ def _traitors(traitors: Any) -> tuple[str, ...]:
     return tuple(names)
 
 
+def _modules(names: Any) -> tuple[str, ...]:
+    listed = names if isinstance(names, list | tuple) else [names]
+    for name in listed:
+        if not (isinstance(name, str) and all(map(str.isidentifier, name.split(".")))):
+            raise InputError(f'forbid takes names of modules, as "networkx", not {brief(name)}.')
+    return tuple(dict.fromkeys(listed))
+
+
 def _require(name: str, value: Any, least: float, most: float, in_words: str, kind: Any) -> None:
     if isinstance(value, bool) or not isinstance(value, kind) or not least <= value <= most:
         raise InputError(f"{name} has to be {in_words}, not {brief(value)}.")
@@ -104,6 +112,10 @@ class CheckSpec:
     traitors: tuple[str, ...] = attrs.field(default=(), converter=_traitors)
     """The protocols, as FILE.py[:FUNCTION], that traitors run besides the check's own attacks."""
     may_fail: float | None = None
+    forbid: tuple[str, ...] = attrs.field(default=(), converter=_modules)
+    """The modules that the solution may not import."""
+    classmates: tuple[str, ...] = ()
+    """The files and folders of the other submissions, which the solution may not use."""
     nodes: int = _number(6, 1, MOST_NODES)
     """Every graph with at most this many nodes is tried."""
     largest: int = _number(1200, 1, 10**6)
@@ -160,9 +172,19 @@ class CheckSpec:
         offered |= problem.faults
         own = {**self.settings, **self.budgets, **self.fault_rates}
         missing = {k: x for k, x in offered.items() if getattr(self, k, own.get(k)) is None}
+        missing["forbid"] = self.forbid + _modules(problem.forbid)
         theirs = [str(self.problem_folder / name) for name in _traitors(problem.traitors)]
         traitors = self.traitors or theirs
         return self.with_options(graphs=self.graphs or problem.graphs, traitors=traitors, **missing)
+
+
+@attrs.frozen
+class PartSpec:
+    """The check of one part of a problem. A problem without parts is one part, without a name."""
+
+    spec: CheckSpec
+    name: str | None = None
+    points: float = 1
 
 
 @attrs.frozen
@@ -181,6 +203,8 @@ class ResolvedSpec:
     """Each choice of parameters to try."""
     delays: Delays | None = None
     synchronizer: str | None = None
+    mix_up: str = ""
+    """The words that begin any failure, if the solution declares another problem."""
     runs_own_timing: bool = False
     """Whether the code on trial is asynchronous: the protocol, or a synchroniser from a file."""
 

@@ -93,13 +93,49 @@ class Suite:
         if not given:
             self._large_graphs()
 
+    def costs_on_largest_graph(self, given: Sequence[Case]) -> dict[str, Any] | None:
+        """Measure one more run, on the largest graph that has passed.
+
+        The seeds of the other runs depend on how much work the solution did. This run has the
+        same seed, ids and inputs for every solution, so that their costs can be compared.
+        """
+        sizes = self.runner.coverage.sizes
+        largest = max(n for passed in sizes.values() for n in passed)
+        shapes: Iterable[Case] = (
+            reversed(given)
+            if given
+            else itertools.chain(
+                (
+                    f.shape(largest)
+                    for f in FAMILIES
+                    if largest in sizes.get(f.name, set()) & {*f.sizes}
+                ),
+                reversed([*small_graphs(self.resolved.spec.nodes), *awkward_graphs()]),
+            )
+        )
+        for shape in shapes:
+            if shape.n in sizes.get(shape.family, ()) and (fitting := self._fitting([shape])):
+                params = fitting[0][1][:1]
+                case = Variants(self.resolved).of(shape, 1, params, usual=True, patterns=["seeded"])
+                seconds = self.resolved.spec.time_limit
+                allowance = self.runner.round_limits.allowance(
+                    case, math.inf, seconds, may_stall=True
+                )
+                cost = self.runner.cost_of(attrs.evolve(case, allowance=allowance))
+                return (
+                    {"graph": shape.family, "nodes": shape.n, **attrs.asdict(cost)}
+                    if cost
+                    else None
+                )
+        return None
+
     def _fitting(self, shapes: Sequence[Case]) -> list[tuple[Case, ParamChoices]]:
         """Return the graphs that a solution has to handle, each with the parameters that apply."""
         param_choices, fitting = self.resolved.param_choices, []
         cases = [attrs.evolve(shape, params=params) for shape in shapes for params in param_choices]
         objections = iter(
             ask_problem(
-                self.runner.child, functools.partial(run_case.objections, self.resolved, cases)
+                self.runner.judge, functools.partial(run_case.objections, self.resolved, cases)
             )
         )
         for shape in shapes:
@@ -213,7 +249,7 @@ class Suite:
         count = count if case.n <= _LARGEST_MEDIUM else self.resolved.spec.seeds
         seeds = [self._variants.fresh_seed() for _ in range(count)]
         return ask_problem(
-            self.runner.child, functools.partial(run_case.starts, self.resolved, case, seeds)
+            self.runner.judge, functools.partial(run_case.starts, self.resolved, case, seeds)
         )
 
     def _every_plan(

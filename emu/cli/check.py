@@ -14,8 +14,8 @@ from rich.text import Text
 from emu.checking.api import run_check
 from emu.checking.reporting.report import Report, in_parts
 from emu.checking.spec import BUDGETS, GIVEN_SETTINGS, RANDOM_FAULTS, CheckSpec
-from emu.cli.check_marks import STYLES, mark, submissions
-from emu.cli.main import PROTOCOL_AT_FAULT
+from emu.cli.check_marks import STYLES, MarkingFlags, mark, role_to_mark
+from emu.cli.main import INPUT_AT_FAULT, PROTOCOL_AT_FAULT
 from emu.cli.progress import status_line
 from emu.cli.run_options import fault_option, setting_option, with_options
 from emu.engine.errors import EmuError
@@ -86,6 +86,7 @@ class _Command(click.Command):
 @with_options([fault_option(kind) for kind in RANDOM_FAULTS.values()])
 @with_options([setting_option(SETTINGS[name], type=str, metavar="FORMULA") for name in BUDGETS])
 @click.option("--may-fail", type=float, metavar="P", help="A run may fail with probability P.")
+@click.option("--forbid", multiple=True, metavar="MODULE", help="A module that it may not import.")
 @click.option("--nodes", type=int, metavar="N", help="Try all graphs up to this size, 7 at most.")
 @click.option("--largest", type=int, metavar="N", help="Leave out larger built-in graphs.")
 @click.option("--seeds", type=int, metavar="N", help="The fewest runs on each graph.")
@@ -94,35 +95,54 @@ class _Command(click.Command):
     "--out", type=Path, default="counterexamples", metavar="DIR", help="Where to save a failure."
 )
 @click.option("--marks", type=Path, metavar="FILE.csv", help="Write a row for each submission.")
+@click.option("--roster", type=Path, metavar="FILE", help="The students, who each get a row.")
+@click.option("--gradescope", type=Path, metavar="FILE.json", help="Write one student's results.")
+@click.option(
+    "--jobs",
+    type=click.IntRange(1, 1024),
+    metavar="N",
+    help="Submissions at once.  [default: all cores]",
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Mark on this Dask cluster.")
+@click.option("--retry", is_flag=True, help="Mark again what met a limit on time or memory.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object, and nothing else.")
 def command(
     targets: tuple[str, ...],
     synchronizers: tuple[str, ...],
     fixed: tuple[str, ...],
     out: Path,
-    marks: Path | None,
     as_json: bool,
     **options: Any,
 ) -> None:
     """Try a protocol on hundreds of graphs, and find a smallest case on which it fails.
 
     It runs on all small graphs and on large ones, with ids in many orders, under the faults and
-    delays of its task, and is audited. Given a folder or several files, it marks each.
+    delays of its task, and is audited. Given a folder or several files, it marks each, and
+    the same command resumes a marking that was stopped.
     A FORMULA may use n, m, diameter and degree, as in "2*log2(n)+8".
     This is no sandbox: the code runs with your rights.
     """
     warn = functools.partial(note, style="yellow")
     with _errors_as_json(targets[0], as_json=as_json):
+        flags = MarkingFlags(
+            **{name: options.pop(name) for name in attrs.fields_dict(MarkingFlags)}
+        )
         spec = CheckSpec(targets[0]).with_options(params=parse_assignments(fixed), **options)
         spec = spec.with_options(synchronizer=next(iter(synchronizers), None))
-        if specs := submissions(targets, synchronizers, spec, wanted=marks is not None):
-            sys.exit(mark(specs, out, marks, as_json=as_json))
+        if role := role_to_mark(targets, synchronizers, flags):
+            handed_in = targets if role == "protocol" else synchronizers
+            sys.exit(mark(handed_in, role, spec, out, flags, as_json=as_json))
         with status_line() as update:
             report = run_check(spec, out, progress=update, warn=warn)
     if as_json:
         print_json(report.to_json())
     else:
+        for part in report.parts:
+            _print_report(part)
+            console().print()
         _print_report(report)
+    if report.error:
+        sys.exit(INPUT_AT_FAULT)
     if not report.passed:
         sys.exit(PROTOCOL_AT_FAULT)
 

@@ -1,14 +1,22 @@
 """Marks many submissions for `emu check`, with a line for each and a table of marks."""
 
-import functools
-import os
-from collections.abc import Collection, Iterator, Mapping, Sequence
+import contextlib
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+import attrs
 from rich.text import Text
 
-from emu.checking.api import run_check, validate
-from emu.checking.reporting.report import Report, in_parts
+from emu.batch import journal
+from emu.batch.cluster import on_cluster
+from emu.batch.pool import Pool, Submit, on_this_machine
+from emu.checking.marking.entries import Entry, list_entries, names_one_protocol, single_entry
+from emu.checking.marking.marker import UNPACKED, Marker
+from emu.checking.marking.marks import Mark, gradescope_bytes
+from emu.checking.marking.roster import read_roster, with_roster
+from emu.checking.marking.task import Exercise, load_exercise
+from emu.checking.running.child import checks_at_once
 from emu.checking.spec import CheckSpec
 from emu.cli.main import INPUT_AT_FAULT, PROTOCOL_AT_FAULT
 from emu.cli.progress import status_line
@@ -16,111 +24,177 @@ from emu.engine.errors import InputError
 from emu.jobs.catalog import protocol_names, synchronizer_names
 from emu.support.files.atomic import check_writable, write_files
 from emu.support.files.overwrite_guard import claim_output, note_input
-from emu.support.loading.usercode import split_reference
-from emu.support.text.ordering import natural_order
-from emu.support.text.patterns import names_matching
-from emu.support.text.spreadsheet import csv_bytes
 from emu.support.text.terminal import console, note, print_json, printable
 
 STYLES = {"passed": "bold green", "FAILED": "bold red", "ERROR": "bold yellow"}
 
-_COLUMNS = ("submission", "passed", "kind", "message", "runs", "cut_short", "command")
+_WIDEST_NAME = 50
 
 
-def submissions(
-    targets: Sequence[str], synchronizers: Sequence[str], spec: CheckSpec, *, wanted: bool
-) -> dict[str, CheckSpec]:
-    """Return the check of each submission by its name: of each protocol, or of each synchroniser.
+@attrs.frozen(kw_only=True)
+class MarkingFlags:
+    """The flags of `emu check` that only a marking has. Any of them asks for a marking."""
 
-    The result is empty if only one of each is named, and no marks are `wanted`.
-    """
-    protocols = [file for target in targets for file in _files(target, protocol_names())]
-    hosts = [file for named in synchronizers for file in _files(named, synchronizer_names())]
-    many_protocols, many_hosts = protocols != [targets[0]], hosts != list(synchronizers[:1])
+    marks: Path | None
+    roster: Path | None
+    gradescope: Path | None
+    jobs: int | None
+    scheduler: str | None
+    retry: bool
+
+
+def role_to_mark(targets: Sequence[str], hosts: Sequence[str], flags: MarkingFlags) -> str | None:
+    """Return whether each "protocol" or each "synchronizer" is marked, or None for one check."""
+    many_protocols = not names_one_protocol(targets, protocol_names())
+    many_hosts = not names_one_protocol(hosts, synchronizer_names())
     if many_protocols and many_hosts:
         raise InputError("mark several protocols or several synchronisers, but not both at once.")
-    if not (many_protocols or many_hosts or wanted):
-        return {}
-    if not (spec.problem or many_hosts):
-        raise InputError("say what the submissions are to solve, with --problem.")
-    role, files, others = (
-        ("synchronizer", hosts, protocols) if many_hosts else ("protocol", protocols, hosts)
+    if many_hosts:
+        return "synchronizer"
+    return "protocol" if many_protocols or any(attrs.astuple(flags)) else None
+
+
+def mark(
+    targets: Sequence[str],
+    role: str,
+    spec: CheckSpec,
+    out: Path,
+    flags: MarkingFlags,
+    *,
+    as_json: bool,
+) -> int:
+    """Mark all that the targets stand for, and return the exit status."""
+    _check_flags(flags, out)
+    exercise = load_exercise(spec, role)
+    for file in exercise.files:
+        note_input(file)
+    entries = _entries(targets, exercise, out, flags)
+    with (
+        journal.open_journal(out, "marking", exercise.name) as opened,
+        _workers(flags) as submit,
+    ):
+        marker = Marker(exercise, out, flags.marks, opened, note)
+        marker.plan(entries, retry=flags.retry)
+        width = min(_WIDEST_NAME, max(len(_label(entry)) for entry in entries))
+        try:
+            for finished in _in_order(marker, submit):
+                if not as_json:
+                    _print_line(finished, width)
+        except (KeyboardInterrupt, InputError):
+            done = len(entries) - len(marker.waiting)
+            note(f"{done:,} of {len(entries):,} done. The same command resumes.")
+            raise
+    if flags.gradescope:
+        write_files({flags.gradescope: gradescope_bytes(marker.marks[0], exercise)})
+    return _conclude(marker, flags, as_json=as_json)
+
+
+def _check_flags(flags: MarkingFlags, out: Path) -> None:
+    """Refuse flags that contradict each other, and files that could not be written in the end."""
+    if flags.scheduler is not None and (flags.jobs or not flags.scheduler.strip()):
+        raise InputError("--scheduler takes an address, and no --jobs: its workers set the pace.")
+    for flag, file, suffix in (
+        ("--marks", flags.marks, ".csv"),
+        ("--gradescope", flags.gradescope, ".json"),
+    ):
+        if file:
+            if file.suffix.casefold() != suffix:
+                raise InputError(
+                    f"{flag} writes {suffix[1:].upper()}, so name a {suffix} file, not {file}."
+                )
+            check_writable(file)
+            claim_output(file, flag)
+    claim_output(out / journal.FILE, "--out")
+
+
+def _entries(
+    targets: Sequence[str], exercise: Exercise, out: Path, flags: MarkingFlags
+) -> list[Entry]:
+    """List the submissions, without the lecturer's own files that lie among them."""
+    if flags.gradescope:
+        if len(targets) > 1 or "*" in targets[0] or flags.roster:
+            raise InputError("--gradescope marks one student, so name one file or one folder.")
+        return [single_entry(targets[0])]
+    registered = protocol_names() if exercise.role == "protocol" else synchronizer_names()
+    files = [*exercise.files, *filter(None, [flags.marks, flags.roster]), out / UNPACKED]
+    own = {path for file in files for path in (file.resolve(), *file.resolve().parents)}
+    tables = f"{flags.marks.stem}.old-*.csv" if flags.marks else None
+    entries = []
+    for entry in list_entries(targets, registered, note):
+        if entry.path and entry.path.parent.resolve() == out.resolve():
+            raise InputError(f"{out} holds submissions. Choose another folder with --out.")
+        if not (
+            entry.path and (entry.path.resolve() in own or (tables and entry.path.match(tables)))
+        ):
+            entries.append(entry)
+        elif entry.path.suffix != ".csv" and entry.path.resolve() != out.resolve():
+            note(f"{entry.name} belongs to the task, and is not marked.")
+    if flags.roster:
+        entries = with_roster(entries, read_roster(flags.roster))
+    if not entries:
+        raise InputError(f"there is no submission in {', '.join(targets)}.")
+    counts = Counter(entry.student for entry in entries)
+    return [
+        entry.with_note(f"one of {counts[entry.student]} from this student")
+        if counts[entry.student] > 1
+        else entry
+        for entry in entries
+    ]
+
+
+@contextlib.contextmanager
+def _workers(flags: MarkingFlags) -> Iterator[Submit]:
+    """Yield a function that submits a check to the cluster, or to this machine's cores."""
+    with contextlib.closing(Pool()) as pool:
+        workers = (
+            on_cluster(flags.scheduler, None, note)
+            if flags.scheduler
+            else on_this_machine(pool, flags.jobs or checks_at_once(), None)
+        )
+        with workers as submit:
+            yield submit
+
+
+def _in_order(marker: Marker, submit: Submit) -> Iterator[Mark]:
+    """Run the checks, and yield each mark as soon as it and all before it are finished."""
+    steps, total = marker.run(submit), len(marker.marks)
+    next(steps)
+    for row in range(total):
+        with status_line() as update:
+            while row in marker.waiting:
+                update(f"{total - len(marker.waiting):,} of {total:,} marked")
+                next(steps)
+        yield marker.marks[row]
+    marker.write_table()
+
+
+def _label(entry: Entry) -> str:
+    return printable(entry.name or entry.student)
+
+
+def _print_line(mark: Mark, width: int) -> None:
+    notes = "".join(f" ({each})" for each in mark.entry.notes)
+    verdict = (f"{mark.verdict:6}", STYLES[mark.verdict])
+    line = Text.assemble(
+        f"{_label(mark.entry):{width}}  ", verdict, "  ", printable(mark.headline + notes)
     )
-    teachers = [_path(source) for source in (spec.problem, *others, *spec.traitors) if source]
-    if not (files := [file for file in files if not _path(file) or _path(file) not in teachers]):
-        named = synchronizers if many_hosts else targets
-        raise InputError(f"there is no submission in {', '.join(named)}.")
-    return {file: spec.with_options(**{role: file}) for file in files}
+    console().print(line, soft_wrap=True)
 
 
-def _files(target: str, registered: Collection[str]) -> list[str]:
-    # A folder that is named like a protocol, such as bfs, has to be written bfs/.
-    if os.path.isdir(target) and target.casefold() not in registered:  # noqa: PTH112
-        if not (files := natural_order(f.as_posix() for f in Path(target).glob("[!.]*.py"))):
-            raise InputError(
-                f"{target} has no .py file. If each student has a folder, "
-                f'name their files as in "{Path(target).as_posix()}/*/solution.py".'
-            )
-        return files
-    return names_matching(target, Path()) if "*" in target else [target]  # Windows leaves it to us
-
-
-def _path(source: str) -> Path | None:
-    in_file = split_reference(source)
-    return in_file[0].resolve() if in_file else None
-
-
-def mark(specs: Mapping[str, CheckSpec], out: Path, marks: Path | None, *, as_json: bool) -> int:
-    """Check each file, and return the exit status. A file without a verdict stops no other."""
-    files, spec = list(specs), next(iter(specs.values()))
-    if marks:
-        if marks.suffix.casefold() != ".csv":
-            raise InputError(f"the marks are written as CSV, so name a .csv file, not {marks}.")
-        check_writable(marks)
-        for graph in spec.graphs:
-            note_input(str(graph))
-        claim_output(marks, "--marks")
-    if spec.problem:
-        validate(spec)
-    width, reports = max(len(printable(file)) for file in files), []
-    for number, file in enumerate(files, 1):
-        reports.append(report := _checked(specs[file], file, out, f"{number} of {len(files)}"))
-        if not as_json:
-            (verdict, detail), *_ = in_parts(report)
-            name, headline = f"{printable(file):{width}}  ", detail.partition("\n")[0]
-            line = Text.assemble(name, (f"{verdict:6}", STYLES[verdict]), f"  {headline}")
-            console().print(line, soft_wrap=True)
-    if marks:
-        write_files({marks: csv_bytes([_COLUMNS, *map(_row, reports)])})
-    passed, errors = sum(map(bool, reports)), sum(bool(report.error) for report in reports)
+def _conclude(marker: Marker, flags: MarkingFlags, *, as_json: bool) -> int:
+    """Print the totals or the JSON, and return the exit status."""
+    marks = marker.marks
+    counts = Counter(mark.verdict for mark in marks)
+    passed, errors = counts["passed"], counts["ERROR"]
     trouble = f"{errors:,} got no verdict" if errors else None
     if as_json:
-        each = [report.to_json() for report in reports]
-        print_json({"passed": passed == len(reports), "error": trouble, "submissions": each})
+        each = [mark.to_json() for mark in marks]
+        print_json({"passed": passed == len(marks), "error": trouble, "submissions": each})
     else:
-        totals = [f"{passed:,} of {len(reports):,} passed", trouble, marks and f"wrote {marks}"]
+        reused = marker.reused and f"{marker.reused:,} unchanged since the last marking"
+        written = [f"wrote {file}" for file in (flags.marks, flags.gradescope) if file]
+        totals = [f"{passed:,} of {len(marks):,} passed", trouble, reused, *written]
         console().print(f"\n{printable('; '.join(map(str, filter(None, totals))))}", soft_wrap=True)
     if errors:
         return INPUT_AT_FAULT
-    return PROTOCOL_AT_FAULT if passed < len(reports) else 0
-
-
-def _checked(spec: CheckSpec, file: str, out: Path, place: str) -> Report:
-    try:
-        with status_line() as update:
-            return run_check(
-                spec,
-                out,
-                name=file,
-                progress=lambda status: update(f"{file}, {place}: {status}"),
-                warn=functools.partial(note, style="yellow"),
-            )
-    except InputError as error:
-        return Report(protocol=file, error=str(error))
-
-
-def _row(report: Report) -> Iterator[object]:
-    failure, found = report.failure, report.counterexample
-    yield from (report.protocol, None if report.error else int(report.passed))
-    yield from (failure.kind, failure.message) if failure else (None, report.error)
-    yield from (report.runs, report.cut_short, found and found.command)
+    return PROTOCOL_AT_FAULT if passed < len(marks) else 0

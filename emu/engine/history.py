@@ -6,7 +6,7 @@ import itertools
 import reprlib
 from array import array
 from collections import defaultdict
-from collections.abc import Collection, Hashable, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
 import attrs
@@ -80,6 +80,18 @@ class HistoryLog:
         if self.events:  # earlier steps order no events
             self._steps.extend((node, position, sent_at, len(events), len(senders), *senders))
 
+    def steps(self) -> Iterator[HistoryStep]:
+        """Yield the steps that were added. One without events has lost its time, and has 0."""
+        numbers, all_events = iter(self._steps), iter(self.events)
+        for node in numbers:
+            position, sent_at, event_count, sender_count = itertools.islice(numbers, 4)
+            senders = tuple(itertools.islice(numbers, sender_count))
+            events = list(itertools.islice(all_events, event_count))
+            time = events[0].time if events else 0
+            yield HistoryStep(
+                node, position, time, senders, sent_at, [(e.kind, e.value) for e in events]
+            )
+
     @functools.cached_property
     def pasts(self) -> list[int]:
         """For each event, the set of the events before it, with bit i for the event i."""
@@ -108,6 +120,11 @@ def build_history(labels: Sequence[Hashable], steps: Iterable[HistoryStep]) -> H
     for step in steps:
         log.add(step)
     return tuple(log.events)
+
+
+def history_steps(history: Sequence[Event]) -> list[HistoryStep]:
+    """Return steps from which `build_history` builds this history again."""
+    return list(history[0]._log.steps()) if history else []
 
 
 def step_events(

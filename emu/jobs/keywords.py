@@ -66,6 +66,7 @@ class CheckOptions(TypedDict, total=False):
     max_bits: Budget
     bandwidth: Budget
     may_fail: float | None
+    forbid: str | Sequence[str]
     nodes: int
     largest: int
     seeds: int

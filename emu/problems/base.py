@@ -78,6 +78,22 @@ def _unchanged(output: Any, _labels: Sequence[Label]) -> Any:
     return output
 
 
+@attrs.frozen(init=False)
+class Part:
+    """A part of an exercise, which earns its points if the solution passes the check of that part.
+
+    The keywords are those of `Problem`, such as `graphs`, `max_rounds` and `faults`. In this part
+    they replace the problem's own.
+    """
+
+    name: str
+    points: float
+    keywords: Mapping[str, Any] = attrs.field(hash=False)
+
+    def __init__(self, name: str, points: float, **keywords: Any) -> None:
+        self.__attrs_init__(name, points, keywords)
+
+
 @attrs.frozen
 class Problem:
     """A definition of a right answer."""
@@ -129,3 +145,13 @@ class Problem:
     bandwidth: str | int | None = attrs.field(default=None, kw_only=True)
     may_fail: float | None = attrs.field(default=None, kw_only=True)
     """The probability with which a solution may fail on any one input."""
+    forbid: str | Sequence[str] = attrs.field(default=(), kw_only=True, hash=False)
+    """Modules that a solution may not import, such as "networkx" or "protocols"."""
+    parts: Sequence[Part] = attrs.field(default=(), kw_only=True, hash=False)
+    """If there are any, each is checked by itself, and earns its own points."""
+
+
+def part_of(problem: Problem, name: str) -> Problem:
+    """Return the problem that the part of this name sets."""
+    part = next(part for part in problem.parts if part.name == name)
+    return attrs.evolve(problem, **part.keywords, parts=())

@@ -3,6 +3,7 @@
 import functools
 import importlib
 import pkgutil
+from collections.abc import Iterable
 from importlib import metadata
 from pathlib import Path
 
@@ -28,22 +29,33 @@ def known_problems() -> dict[str, Problem]:
 
 
 def find_problem(source: str | Problem) -> Problem:
-    """Return the problem that a name or `FILE.py[:NAME]` stands for. Built-in names come first."""
+    """Return the problem that a name or `FILE.py[:NAME]` stands for. Built-in names come first.
+
+    One part of a problem is `FILE.py:PART`, `FILE.py:NAME/PART` or `NAME/PART`.
+    """
     if isinstance(source, Problem):
         return source
     if in_file := split_reference(source):
-        return guarded(_problem_in_file(*in_file), source)
+        found, part = _problem_in_file(*in_file)
+        return guarded(found, source, part)
     if source.casefold() in _built_in():
         return _built_in()[source.casefold()]
     registered = metadata.entry_points(group=_GROUP)
+    name, _, part = source.partition("/")
     for entry in registered:
-        if entry.name.casefold() == source.casefold():
+        if entry.name.casefold() == name.casefold():
             try:
                 found = entry.load()
             except Exception as error:
                 raise InputError(f"{source} is registered, but does not load: {error}") from error
-            return guarded(found, source)
+            return guarded(found, source, part or None)
     raise unknown("problem", source, [*_built_in(), *registered.names])
+
+
+def part_reference(source: str, part: str) -> str:
+    """Return the text by which `find_problem` finds a part of the problem `source`."""
+    in_file = split_reference(source)
+    return f"{source}:{part}" if in_file and not in_file[1] else f"{source}/{part}"
 
 
 @functools.cache
@@ -53,16 +65,22 @@ def _built_in() -> dict[str, Problem]:
     return {value.name: value for value in values if isinstance(value, Problem)}
 
 
-def _problem_in_file(path: Path, name: str | None) -> object:
+def _problem_in_file(path: Path, name: str | None) -> tuple[object, str | None]:
+    """Return the file's problem, and the name of the part if `name` names one."""
     try:
         names = vars(load_module(path))
     except ProtocolError as error:  # here, it is not the protocol that is at fault
         raise InputError(str(error)) from error
     problems = [key for key, value in names.items() if isinstance(value, Problem)]
     if name:
-        if name not in names:
-            raise unknown("problem", name, problems, f"in {path}")
-        return names[name]
+        parts = names[problems[0]].parts if len(problems) == 1 else ()
+        part_names = [getattr(x, "name", "") for x in parts] if isinstance(parts, Iterable) else []
+        if name in part_names:
+            return names[problems[0]], name
+        variable, _, part = name.partition("/")
+        if variable not in names:
+            raise unknown("problem", variable, [*problems, *part_names], f"in {path}")
+        return names[variable], part or None
     if not problems:
         raise InputError(
             f"{path} has no problem. Write one as `PROBLEM = emu.Problem(name, statement, check)`."
@@ -72,4 +90,4 @@ def _problem_in_file(path: Path, name: str | None) -> object:
             f"{path} has several problems: {', '.join(problems)}. "
             f"Name one, as in {path}:{problems[0]}"
         )
-    return names[problems[0]]
+    return names[problems[0]], None

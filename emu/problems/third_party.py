@@ -5,7 +5,9 @@ from __future__ import annotations
 import contextlib
 import functools
 import inspect
+import math
 import random
+import re
 import traceback
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -14,15 +16,26 @@ import attrs
 import networkx as nx
 
 from emu.engine.errors import EmuError, InputError, Place
-from emu.problems.base import Answer, Label, Problem, Verdict
+from emu.problems.base import Answer, Label, Part, Problem, Verdict, part_of
 from emu.problems.needs import as_needs
 from emu.support.text.formatting import brief, counted
+from emu.support.text.suggestions import unknown
+
+_PART_NAME = re.compile(r"[^:/]+(?<!\.py)", re.IGNORECASE)  # it has to fit in FILE.py:NAME/PART
 
 
-def guarded(problem: object, source: str) -> Problem:
-    """Validate a user's problem, and return a copy whose functions report their own errors."""
+def guarded(problem: object, source: str, part: str | None = None) -> Problem:
+    """Validate a user's problem, and return a copy whose functions report their own errors.
+
+    With `part`, return the problem that this part of it sets.
+    """
     if not isinstance(problem, Problem):
         raise InputError(f"{source} is {brief(problem)}, not an emu.Problem.")
+    _validate_parts(problem.parts, source)
+    if part is not None:
+        if part not in (names := [each.name for each in problem.parts]):
+            raise unknown("part", part, names, f"of {problem.name}")
+        problem = part_of(problem, part)
     for name, values in problem.params.items():
         listed = isinstance(values, list | tuple | range) and len(values) > 0
         if not (listed and all(isinstance(value, int | float | str) for value in values)):
@@ -39,6 +52,27 @@ def guarded(problem: object, source: str) -> Problem:
         inputs=None if problem.inputs is None else functools.partial(_inputs, problem),
         allows=None if problem.allows is None else functools.partial(_allows, problem),
     )
+
+
+def _validate_parts(parts: object, source: str) -> None:
+    if not (isinstance(parts, list | tuple) and all(isinstance(part, Part) for part in parts)):
+        raise InputError(f"{source}: parts is a list of emu.Part, not {brief(parts)}.")
+    keywords = sorted(attrs.fields_dict(Problem).keys() - {"name", "parts"})
+    for part in parts:
+        name, points = part.name, part.points
+        if not (isinstance(name, str) and name.isprintable() and _PART_NAME.fullmatch(name)):
+            raise InputError(
+                f"{source}: the name of a part is a text without : or / that does not end in .py, "
+                f"not {brief(name)}."
+            )
+        if sum(other.name == name for other in parts) > 1:
+            raise InputError(f"{source}: two parts have the name {name}. Rename one.")
+        if type(points) not in (int, float) or not 0 <= points < math.inf:
+            raise InputError(
+                f"{source}: the points of {name} are a number, 0 or more, not {brief(points)}."
+            )
+        if strays := sorted(part.keywords.keys() - set(keywords)):
+            raise unknown("keyword", strays[0], keywords, f"of the part {name}")
 
 
 def _check(problem: Problem, answer: Answer) -> Verdict:

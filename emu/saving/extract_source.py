@@ -23,7 +23,7 @@ import attrs
 
 from emu.engine.errors import InputError
 from emu.jobs.declaration import declaration_of, is_declared
-from emu.problems import Problem
+from emu.problems import Part, Problem
 from emu.saving.script_statements import Scope, class_statement, imports_of, repeatable_assignment
 
 _POSTPONED_HINTS = "from __future__ import annotations"
@@ -234,6 +234,8 @@ def _as_call(value: Any) -> tuple[Any, tuple[Any, ...], dict[str, Any]] | None:
         return functools.partial, (value.func, *value.args), value.keywords
     if type(value) is float:
         return float, (str(value),), {}
+    if isinstance(value, Part):
+        return Part, (value.name, value.points), dict(value.keywords)
     if attrs.has(kind := type(value)) and kind.__module__.startswith("emu."):
         given = {field: getattr(value, field.name) for field in attrs.fields(kind) if field.init}
         return kind, (), {f.alias: x for f, x in given.items() if x is not f.default and x != {}}

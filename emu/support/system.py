@@ -9,6 +9,7 @@ import contextlib
 import errno
 import faulthandler
 import math
+import mmap
 import os
 import signal
 import subprocess
@@ -67,8 +68,24 @@ def address_limit() -> float:
     """Return the cap on the address space of this process in bytes, as `ulimit -v` sets it."""
     if sys.platform != "linux":  # others do not enforce it
         return math.inf
-    limit, _ = psutil.Process().rlimit(psutil.RLIMIT_AS)
-    return math.inf if limit == psutil.RLIM_INFINITY else limit
+    import resource
+
+    limit, _ = resource.getrlimit(resource.RLIMIT_AS)
+    return math.inf if limit == resource.RLIM_INFINITY else limit
+
+
+def memory_in_use() -> tuple[int, int]:
+    """Return the bytes of this process that are resident, and those of its address space."""
+    if sys.platform != "linux":
+        used = psutil.Process().memory_info()
+        return used.rss, used.vms
+    # For speed: a check asks this for every run, and psutil takes several times as long.
+    file = os.open("/proc/self/statm", os.O_RDONLY)
+    try:
+        mapped, resident = os.read(file, 100).split()[:2]
+    finally:
+        os.close(file)
+    return int(resident) * mmap.PAGESIZE, int(mapped) * mmap.PAGESIZE
 
 
 def call_while_busy(check: Callable[[], object] | None, seconds: float = 0) -> None:
@@ -98,13 +115,14 @@ def kernel_limits(
     """
     if sys.platform != "linux":
         raise NotImplementedError
+    import resource
+
     with contextlib.ExitStack() as undo:
         if memory_bytes < address_limit():
-            process = psutil.Process()
-            before = process.rlimit(psutil.RLIMIT_AS)
-            ceiling = min(process.memory_info().vms + memory_bytes, address_limit())
-            process.rlimit(psutil.RLIMIT_AS, (int(ceiling), before[1]))
-            undo.callback(process.rlimit, psutil.RLIMIT_AS, before)
+            before = resource.getrlimit(resource.RLIMIT_AS)
+            ceiling = min(memory_in_use()[1] + memory_bytes, address_limit())
+            resource.setrlimit(resource.RLIMIT_AS, (int(ceiling), before[1]))
+            undo.callback(resource.setrlimit, resource.RLIMIT_AS, before)
         for seconds, timer, alarm in (
             (cpu_seconds, signal.ITIMER_VIRTUAL, signal.SIGVTALRM),
             (wall_seconds, signal.ITIMER_REAL, signal.SIGALRM),

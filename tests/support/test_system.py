@@ -20,7 +20,9 @@ def test_one_module_knows_how_systems_differ():
     root = Path(emu.__file__).parent
     files = root.rglob("*.py")
     asking = {file for file in files if ASKS_THE_SYSTEM.search(file.read_text(encoding="utf-8"))}
-    assert asking == {root / "support/system.py", root / "support/text/shell.py"}
+    # The entry point has to ask before anything is imported.
+    others = {root / "support/text/shell.py", root / "__main__.py"}
+    assert asking == {root / "support/system.py", *others}
 
 
 @pytest.mark.skipif(not hasattr(mmap, "MAP_POPULATE"), reason="only Linux has this flag")

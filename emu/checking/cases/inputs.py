@@ -55,6 +55,8 @@ class _RecordReplayRandom(random.Random):
 
 def draw(problem: Problem, case: Case) -> DrawnInputs:
     """Ask the problem for the inputs of a case."""
+    if not (problem.inputs or case.given):  # for speed: this needs no graph
+        return DrawnInputs()
     graph = case.graph()
     marked = any("root" in attributes for _, attributes in graph.nodes(data=True))
     if not problem.inputs:

@@ -1,14 +1,16 @@
 """The report of a check, and the scenario file in which its counterexample is saved."""
 
+import functools
 import html
 import itertools
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import attrs
 
+from emu.checking.examine import PartResult
 from emu.checking.reporting import summary
 from emu.checking.runner import Findings
 from emu.checking.running.outcome import Failed, Kind
@@ -78,6 +80,12 @@ class Report:
     counterexample: Counterexample | None = None
     error: str | None = None
     """Why there is no verdict. Only the command has this; `emu.check` raises instead."""
+    score: float | None = None
+    """The points earned, or None without a verdict. A problem without parts is worth one."""
+    max_score: float | None = None
+    parts: Sequence["PartReport"] = attrs.field(factory=list)
+    costs: Mapping[str, Any] | None = None
+    """In a marking: the rounds, messages and bits of a right solution on the largest graph."""
     _facts: Sequence[tuple[str, str]] = ()
 
     def __bool__(self) -> bool:
@@ -89,17 +97,46 @@ class Report:
         return dict(jsonable(public))
 
     def __repr__(self) -> str:
-        (verdict, detail), facts, closing = in_parts(self)
-        width = max((len(name) for name, _ in facts), default=0)
-        table = "\n".join(f"{name:{width}}  {printable(value)}" for name, value in facts)
-        return "\n\n".join(filter(None, [f"{verdict}: {detail}", table, closing]))
+        return "\n\n".join(map(as_text, [*self.parts, self]))
 
     def _repr_html_(self) -> str:
         return f'<pre style="white-space: pre-wrap">{html.escape(repr(self))}</pre>'
 
 
+@attrs.frozen(kw_only=True, repr=False)
+class PartReport(Report):
+    """The report on one part of a problem."""
+
+    name: str
+
+
+def as_text(report: Report, *, with_command: bool = True) -> str:
+    """Return what the command prints of a report, without the reports on its parts."""
+    (verdict, detail), facts, closing = in_parts(report)
+    width = max((len(name) for name, _ in facts), default=0)
+    table = "\n".join(f"{name:{width}}  {printable(value)}" for name, value in facts)
+    return "\n\n".join(
+        filter(None, [f"{verdict}: {detail}", table, closing if with_command else ""])
+    )
+
+
+def points_of(score: float, max_score: float | None) -> str:
+    return f"{score:g} of {max_score:g} point{'' if max_score == 1 else 's'}"
+
+
 def in_parts(report: Report) -> tuple[tuple[str, str], Sequence[tuple[str, str]], str]:
     """Split a report into its verdict with the detail, its facts, and what to do next."""
+    (verdict, detail), facts, closing = _sections(report)
+    if isinstance(report, PartReport):
+        earned = "" if report.score is None else f", {points_of(report.score, report.max_score)}"
+        detail = f"{printable(report.name)}{earned}: {detail}"
+    return (verdict, detail), facts, closing
+
+
+def _sections(report: Report) -> tuple[tuple[str, str], Sequence[tuple[str, str]], str]:
+    if report.parts and report.score is not None:
+        total = f"{points_of(report.score, report.max_score)} in all"
+        return ("passed" if report.passed else "FAILED", total), (), ""
     if report.error:
         return ("ERROR", printable_lines(report.error)), report._facts, ""
     if not (failure := report.failure):
@@ -122,19 +159,60 @@ def _invitation(failure: ReportedFailure) -> str:
     return "Step through it"
 
 
-def build_report(name: str, findings: Findings, saved: tuple[str, str] | None) -> Report:
+def combined(reports: Sequence[Report]) -> Report:
+    """Return the report on a whole problem. Its failure is that of the first part that fails."""
+    parts = [report for report in reports if isinstance(report, PartReport)]
+    if not parts:
+        return reports[0]
+    shown = next((part for part in parts if part.failure), parts[0])
+    errors = [f"{part.name}: {part.error}" for part in parts if part.error]
+    costs = [part.costs for part in parts if part.costs] if all(parts) else []
+    return Report(
+        passed=all(parts),
+        protocol=shown.protocol,
+        problem=shown.problem,
+        model=shown.model,
+        needs=shown.needs,
+        runs=sum(part.runs for part in parts),
+        skipped=sum(part.skipped for part in parts),
+        cut_short=sum(part.cut_short for part in parts),
+        unlucky=sum(part.unlucky for part in parts),
+        failure=shown.failure,
+        counterexample=shown.counterexample,
+        error=next(iter(errors), None),
+        score=None if errors else _total(part.score for part in parts),
+        max_score=_total(part.max_score for part in parts),
+        parts=parts,
+        costs=max(costs, key=lambda each: each["nodes"], default=None),
+    )
+
+
+def _total(points: Iterable[float | None]) -> float:
+    return round(sum(filter(None, points)), 9)  # 0.1 and 0.2 make 0.3
+
+
+def build_report(name: str, result: PartResult, saved: tuple[str, str] | None) -> Report:
+    """Return the report on one part, or on a problem that has none."""
+    findings, part = result.findings, result.part
+    new_report = functools.partial(
+        functools.partial(PartReport, name=part.name) if part.name else Report,
+        protocol=name,
+        error=result.error,
+        score=None if result.error else 0 if findings.failure else part.points,
+        max_score=part.points,
+    )
     resolved, coverage, failure, case = (
         findings.resolved, findings.coverage, findings.failure, findings.case,
     )  # fmt: skip
     if not resolved:
-        return Report(protocol=name, failure=_failure(failure))
+        return new_report(failure=_failure(failure))
     if failure and case:
         facts = summary.of_a_failure(resolved, failure, case, findings.drawn)
     else:
         facts = summary.of_a_pass(resolved, coverage, given=findings.on_given_graphs)
-    return Report(
+    return new_report(
         passed=not failure,
-        protocol=name,
+        costs=findings.costs,
         problem=resolved.problem,
         model=str(resolved.model),
         needs=list(resolved.needs),
@@ -179,12 +257,14 @@ def _counterexample(findings: Findings, saved: tuple[str, str] | None) -> Counte
 def save(
     findings: Findings,
     name: str,
+    part: str | None,
     folder: Path,
     objects: Mapping[str, object],
     warn: Callable[[str], None],
 ) -> tuple[str, str]:
     """Save the failing case as NAME-1.toml, or under the first number that replaces no file.
 
+    NAME is the stem of `name`, followed by the name of the `part` if there is one.
     Return the path, and the command that shows the failure.
     `objects` are the functions and the problem that the caller gave in place of names, by role.
     """
@@ -192,8 +272,8 @@ def save(
     assert resolved
     assert case
     assert failure
-    in_file = split_reference(name) or split_reference(resolved.spec.protocol)
-    stem = re.sub(r"[^\w-]", "_", in_file[0].stem if in_file else resolved.spec.protocol)
+    stem = in_file[0].stem if (in_file := split_reference(name)) else name
+    stem = re.sub(r"[^\w-]", "_", f"{stem}-{part[:40]}" if part else stem)
     unset = [name for name, value in case.params.items() if value is None]  # TOML has no None
     scenario = attrs.evolve(
         scenario_of(resolved, case, findings.drawn).with_code(objects),

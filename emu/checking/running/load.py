@@ -1,6 +1,6 @@
 """Loads the protocol and the problem, and checks that the protocol fits the task.
 
-This happens only in the child process. A mistake in the solution's own file is a failure of the
+This happens only in child processes. A mistake in the solution's own file is a failure of the
 solution, while a bad call is an InputError.
 """
 
@@ -12,8 +12,9 @@ from typing import Any, TypeAlias
 
 import attrs
 
+from emu.checking.running.guards import install_guards, replaced_part_of_emu
 from emu.checking.running.outcome import Failed, Kind
-from emu.checking.spec import CheckSpec, ResolvedSpec
+from emu.checking.spec import CheckSpec, PartSpec, ResolvedSpec
 from emu.engine.errors import InputError, ProtocolError
 from emu.graphs import GraphSource
 from emu.jobs.catalog import find_protocol, find_synchronizer
@@ -22,6 +23,7 @@ from emu.jobs.parameters import bind
 from emu.jobs.scenario import Scenario
 from emu.jobs.setup import Setup, check_settings
 from emu.problems import Problem, find_problem
+from emu.problems.lookup import part_reference
 from emu.problems.needs import as_needs
 from emu.support.loading.usercode import split_reference
 from emu.support.text.suggestions import unknown
@@ -38,6 +40,41 @@ def protocol_named(name: str) -> Protocol:
     return find_protocol(name) if split_reference(name) else _registered(name)
 
 
+def problem_of(resolved: ResolvedSpec) -> Problem:
+    source = resolved.problem_source or protocol_named(resolved.spec.protocol).declaration.problem
+    assert source
+    return problem_named(source) if isinstance(source, str) else source
+
+
+def declared_problem(spec: CheckSpec) -> str | Failed | None:
+    """Return the name or the file of the problem that the protocol declares, if it has one."""
+    if isinstance(protocol := _load_solution(spec), Failed):
+        return protocol
+    declared = protocol.declaration.problem
+    if isinstance(declared, Problem) and declared.parts:
+        raise InputError(f"{declared.name} has parts, so name its file with --problem FILE.py")
+    return declared if isinstance(declared, str) else None
+
+
+def parts_of(spec: CheckSpec) -> list[PartSpec]:
+    """Validate the task, and return the check of each part. A problem without parts has one."""
+    assert spec.problem
+    parts = [
+        PartSpec(attrs.evolve(spec, problem=part_reference(spec.problem, p.name)), p.name, p.points)
+        for p in problem_named(spec.problem).parts
+    ] or [PartSpec(spec)]
+    for part in parts:
+        graphs_to_try(part.spec)
+    return parts
+
+
+def tampering() -> Failed | None:
+    """Return a failure if the solution has replaced a part of emu in this process."""
+    if name := replaced_part_of_emu():
+        return Failed(Kind.LOAD, f"the solution replaces {name}. It may not change emu.")
+    return None
+
+
 def graphs_to_try(spec: CheckSpec, problem: Problem | None = None) -> GraphSources:
     """Validate the task, without loading a solution, and return the graphs that it names."""
     completed = spec.completed_by(problem or problem_named(str(spec.problem)))
@@ -48,20 +85,10 @@ def graphs_to_try(spec: CheckSpec, problem: Problem | None = None) -> GraphSourc
 def load_code(spec: CheckSpec) -> tuple[ResolvedSpec, GraphSources, list[str]] | Failed:
     """Return the resolved spec, the graphs to try, and the needs that are not granted."""
     if spec.problem:
-        graphs_to_try(spec)  # a bad call comes before a bad solution
-    try:
-        loading = spec.protocol
-        protocol = protocol_named(loading)
-        if loading := spec.settings.get("synchronizer", ""):
-            find_synchronizer(loading)
-    except ProtocolError as error:
-        return Failed(Kind.LOAD, str(error), error.place)
-    except InputError as error:
-        in_file = split_reference(loading)
-        if not (in_file and in_file[0].is_file()):
-            raise
-        return Failed(Kind.LOAD, str(error))
-
+        forbid = spec.completed_by(problem_named(spec.problem)).forbid
+        spec = attrs.evolve(spec, forbid=forbid)
+    if isinstance(protocol := _load_solution(spec), Failed):
+        return protocol
     source = spec.problem or protocol.declaration.problem
     if not source:
         raise InputError(
@@ -78,10 +105,39 @@ def load_code(spec: CheckSpec) -> tuple[ResolvedSpec, GraphSources, list[str]] |
     except InputError as misfit:
         if protocol.registered:  # whoever runs the check has installed it, and chosen the task
             raise
-        return Failed(Kind.LOAD, str(misfit))
+        return Failed(Kind.LOAD, str(misfit)).after(_mix_up(protocol, problem))
     granted = {*as_needs(problem.needs), *spec.allow_need}
     extra = [need for need in protocol.declaration.needs if need not in granted]
     return resolved, graphs, [] if protocol.registered else extra
+
+
+def _load_solution(spec: CheckSpec) -> Protocol | Failed:
+    """Load the protocol and the synchroniser, and return the protocol or what is wrong."""
+    install_guards(spec)
+    try:
+        loading = spec.protocol
+        protocol = protocol_named(loading)
+        if loading := spec.settings.get("synchronizer", ""):
+            find_synchronizer(loading)
+    except ProtocolError as error:
+        return Failed(Kind.LOAD, str(error), error.place)
+    except InputError as error:
+        in_file = split_reference(loading)
+        if not (in_file and in_file[0].is_file()):
+            raise
+        return Failed(Kind.LOAD, str(error))
+    return tampering() or protocol
+
+
+def _mix_up(protocol: Protocol, problem: Problem) -> str:
+    """Return the words that begin a failure, if the solution declares another problem."""
+    declared = protocol.declaration.problem
+    name = declared.name if isinstance(declared, Problem) else declared
+    if not name or protocol.registered or split_reference(name):  # a file may be a copy
+        return ""
+    if name.casefold() == problem.name.casefold():
+        return ""
+    return f"the solution declares the problem {name}, not {problem.name}. As {problem.name}: "
 
 
 def _scenario(spec: CheckSpec) -> Scenario:
@@ -138,6 +194,7 @@ def _resolve(
         weighted=problem.weighted,
         param_choices=_param_choices(spec, protocol, problem),
         delays=delays,
+        mix_up=_mix_up(protocol, problem),
         synchronizer=host.name if host else None,
         runs_own_timing=not host.registered if host else bool(delays),
     )

@@ -8,7 +8,6 @@ from emu.engine.mail import Letter
 from emu.engine.network import Network
 from emu.engine.observer import Observer, Round
 from emu.problems import Verdict
-from emu.problems.base import Label
 from emu.support.text.formatting import brief
 
 _MOST_LINES = 24
@@ -17,29 +16,32 @@ _MOST_LINES = 24
 @attrs.frozen
 class _ToldStep:
     tick: int
-    node: Label
+    node: str
     text: str
     guest_round: int
     """The last round in which the guest of a synchroniser has run by then."""
 
 
 class Narrator(Observer):
-    """Notes each delivery, with the reports and the decision that it led to."""
+    """Notes each delivery, with the reports and the decision that it led to.
+
+    It holds only plain data, since the judge's process finishes the story once it has a verdict.
+    """
 
     def __init__(self, network: Network) -> None:
-        self._network = network
+        self._labels, self._faults = list(map(str, network.labels)), network.faults
         self._steps: list[_ToldStep] = []
         self._decisions: dict[int, str | None] = {}
-        self._decided_at: dict[Label, int] = {}
+        self._decided_at: dict[str, int] = {}
 
     def round_ended(self, round: Round) -> None:
         for actor in round.ran:
-            v, label = actor.id, self._network.labels[actor.id]
+            v, label = actor.id, self._labels[actor.id]
             deeds = [f"reports {brief(value)}" for value in round.reports.get(v, ())]
             has_output = actor.decision or (actor.finished and not (actor.crashed or actor.error))
             output = actor.decision[0] if actor.decision and actor.output is None else actor.output
             decision = brief(output) if has_output else None
-            if decision != self._decisions.get(v) and v not in self._network.faults.traitors:
+            if decision != self._decisions.get(v) and v not in self._faults.traitors:
                 self._decisions[v], self._decided_at[label] = decision, round.number
                 deeds.append(f"decides {decision}")
             if round.delivered and v in round.delivered:
@@ -50,7 +52,7 @@ class Narrator(Observer):
 
     def lines(self, last_tick: int | None) -> tuple[str, ...]:
         """Return the list up to `last_tick`. Under a schedule, a line's number is its tick."""
-        labels, schedule = self._network.labels, self._network.faults.schedule
+        labels, schedule = self._labels, self._faults.schedule
         end = math.inf if last_tick is None else max(last_tick, len(schedule))
         steps = [step for step in self._steps if step.tick <= end]
         if schedule:
@@ -68,7 +70,7 @@ class Narrator(Observer):
             lines.append("The remaining mail then arrives, oldest first.")
         return tuple(lines)
 
-    def decisive_step(self, verdict: Verdict) -> tuple[Label, int] | None:
+    def decisive_step(self, verdict: Verdict) -> tuple[str, int] | None:
         """Return the node and the tick at which to start looking for the cause of a verdict.
 
         That is the first of these that there is: the last event that the verdict points at, the
@@ -77,15 +79,15 @@ class Narrator(Observer):
         """
         if verdict.events:
             event = max(verdict.events, key=lambda event: event.index)
-            return event.node, event.time
+            return str(event.node), event.time
         wrong_round = verdict.measures.get("wrong_guest_round", math.inf)
         for step in self._steps:
-            if step.guest_round >= wrong_round and step.node in verdict.witness:
+            if step.guest_round >= wrong_round and step.node in map(str, verdict.witness):
                 return step.node, step.tick
-        moves = len(self._network.faults.schedule)
+        moves = len(self._faults.schedule)
         if scheduled := [step for step in self._steps if step.tick <= moves]:
             return scheduled[-1].node, scheduled[-1].tick
-        deciders = [label for label in verdict.witness if label in self._decided_at]
+        deciders = [label for label in map(str, verdict.witness) if label in self._decided_at]
         return (deciders[0], self._decided_at[deciders[0]]) if deciders else None
 
     def _arrival(self, letter: Letter | None) -> str:
@@ -94,5 +96,5 @@ class Narrator(Observer):
         sender, message = letter
         if sender is None:
             return f"gets the request {brief(message)}"
-        role = "the traitor" if sender in self._network.faults.traitors else "node"
-        return f"gets {brief(message)} from {role} {self._network.labels[sender]}"
+        role = "the traitor" if sender in self._faults.traitors else "node"
+        return f"gets {brief(message)} from {role} {self._labels[sender]}"

@@ -6,6 +6,8 @@ from typing import TypeAlias
 
 import attrs
 
+from emu.checking.running.narrator import Narrator
+from emu.engine.costs import Cost
 from emu.engine.errors import Place
 from emu.engine.fault_kinds import OneWayCut
 from emu.engine.wire import Message
@@ -61,6 +63,10 @@ class Failed:
     steps: tuple[str, ...] = ()
     """For an asynchronous run, a numbered list of who received what."""
 
+    def after(self, opening: str) -> "Failed":
+        """Return the failure with these words before its message."""
+        return attrs.evolve(self, message=opening + self.message)
+
     def with_remark(self, remark: str) -> "Failed":
         return attrs.evolve(self, message=f"{self.message[: _LONGEST_MESSAGE // 2]}\n  {remark}")
 
@@ -74,6 +80,19 @@ class Passed:
     seconds: float = 0
     said: Mapping[int, Mapping[str, Message]] = attrs.field(factory=dict)
     """In a check with faults: round -> some of its messages, each under its repr."""
+    cost: Cost | None = None
+
+
+@attrs.frozen
+class Unjudged:
+    """The run ended within the rules. Only the judge's process turns this into an outcome."""
+
+    answer: bytes
+    """The outputs, costs and history, as `judge.pack_answer` encodes them."""
+    if_right: Passed
+    if_wrong: Failed
+    """All that is known of the failure without the verdict."""
+    narrator: Narrator | None
 
 
 @attrs.frozen

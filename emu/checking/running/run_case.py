@@ -1,4 +1,7 @@
-"""What the child process does with a case: test that it fits, draw its inputs, and run it."""
+"""What the child processes do with a case: test that it fits, draw its inputs, and run it.
+
+`attempt` runs in the solution's process. `objections`, `draw` and `starts` run in the judge's.
+"""
 
 import ast
 import math
@@ -11,24 +14,29 @@ import attrs
 from emu.audit import AuditError, audit_job
 from emu.checking.cases import inputs
 from emu.checking.cases.case import Allowance, Case
-from emu.checking.running.load import problem_named, protocol_named
+from emu.checking.running.guards import RefusedImport, install_guards
+from emu.checking.running.judge import pack_answer
+from emu.checking.running.load import problem_of, protocol_named, tampering
 from emu.checking.running.narrator import Narrator
-from emu.checking.running.outcome import CutShort, Failed, Kind, Outcome, Passed, Skipped
+from emu.checking.running.outcome import CutShort, Failed, Kind, Outcome, Passed, Skipped, Unjudged
 from emu.checking.running.to_scenario import most_faulty, scenario_of
 from emu.checking.spec import ResolvedSpec
 from emu.engine import errors
+from emu.engine.costs import Cost
 from emu.engine.diagnostics.exceptions import explain
 from emu.engine.diagnostics.source_lines import innermost_place
 from emu.engine.errors import InputError, ProtocolError
 from emu.engine.fault_kinds import Crash, Loss, OneWayCut, Traitor
+from emu.engine.history import history_steps
 from emu.engine.network import Network
 from emu.engine.observer import Observer, Round
 from emu.engine.wire import Message
 from emu.jobs.declaration import Protocol
 from emu.jobs.inputs import add_missing, gather_inputs
 from emu.jobs.job import Job
-from emu.problems import Problem
+from emu.problems import Problem, Verdict
 from emu.problems.needs import UnmetNeed, meet
+from emu.result import Result
 from emu.runner import execute
 
 _KINDS = {
@@ -109,20 +117,20 @@ def is_literal(text: str) -> bool:
 
 def objections(resolved: ResolvedSpec, cases: Sequence[Case]) -> list[str | None]:
     """Return, for each case, why a solution need not handle it, or None if it has to."""
-    problem = _problem(resolved)
+    problem = problem_of(resolved)
     return [_objection(resolved, problem, case) for case in cases]
 
 
 def draw(resolved: ResolvedSpec, case: Case) -> inputs.DrawnInputs:
-    return inputs.draw(_problem(resolved), case)
+    return inputs.draw(problem_of(resolved), case)
 
 
 def starts(resolved: ResolvedSpec, case: Case, seeds: Sequence[int]) -> list[inputs.SeededInputs]:
-    problem = _problem(resolved)
+    problem = problem_of(resolved)
     return [inputs.seeded_inputs(problem, attrs.evolve(case, seed=seed)) for seed in seeds]
 
 
-def attempt(resolved: ResolvedSpec, case: Case, *, narrated: bool = False) -> Outcome:
+def attempt(resolved: ResolvedSpec, case: Case, *, narrated: bool = False) -> Outcome | Unjudged:
     """Run the protocol on one case, and return how the run ended.
 
     If an asynchronous run is `narrated`, its failure comes with a list of who received what.
@@ -136,25 +144,24 @@ def attempt(resolved: ResolvedSpec, case: Case, *, narrated: bool = False) -> Ou
     meter = Meter(job.network, case.allowance, listens=resolved.spec.has_faults)
     narrator = Narrator(job.network) if narrated and resolved.runs_own_timing else None
     outcome = _outcome(resolved, case, job, meter, narrator)
-    if narrator and isinstance(outcome, Failed):
-        outcome = attrs.evolve(outcome, steps=narrator.lines(outcome.round))
-    if not (isinstance(outcome, Failed) and case.faults_of(Loss)):
-        return outcome
-    ours = case_numbers(case, job)
-    lost = dict.fromkeys(OneWayCut(ours[v], ours[u], at, at) for v, u, at in meter.lost)
-    return attrs.evolve(outcome, lost=tuple(lost))
+    if case.audited and (refusal := tampering()):
+        return refusal
+    lost: tuple[OneWayCut, ...] = ()
+    if case.faults_of(Loss):
+        ours = case_numbers(case, job)
+        lost = tuple(dict.fromkeys(OneWayCut(ours[v], ours[u], t, t) for v, u, t in meter.lost))
+    if isinstance(outcome, Unjudged):
+        return attrs.evolve(outcome, if_wrong=attrs.evolve(outcome.if_wrong, lost=lost))
+    if isinstance(outcome, Failed):
+        steps = narrator.lines(outcome.round) if narrator else ()
+        return attrs.evolve(outcome, lost=lost, steps=steps)
+    return outcome
 
 
 def case_numbers(case: Case, job: Job) -> list[int]:
     """Return, for each of the engine's numbers, the number of that node in the case."""
     number = {case.label(v): v for v in range(case.n)}
     return [number[label] for label in job.network.labels]
-
-
-def _problem(resolved: ResolvedSpec) -> Problem:
-    source = resolved.problem_source or protocol_named(resolved.spec.protocol).declaration.problem
-    assert source
-    return problem_named(source) if isinstance(source, str) else source
 
 
 def _objection(resolved: ResolvedSpec, problem: Problem, case: Case) -> str | None:
@@ -182,15 +189,21 @@ def _check_allowed(resolved: ResolvedSpec, problem: Problem, case: Case) -> None
             raise UnmetNeed("these are too many faults for this graph.")
 
 
+def solution_of(resolved: ResolvedSpec) -> Protocol:
+    """Load the solution's file anew, in a process that is guarded against what it may not do."""
+    install_guards(resolved.spec)
+    return protocol_named(resolved.spec.protocol)
+
+
 def job_of(resolved: ResolvedSpec, case: Case, protocol: Protocol | None = None) -> Job:
     """Build the job of a case. Raise `UnmetNeed` if a solution does not have to handle the case.
 
     Without a `protocol`, the solution's file is loaded anew.
     """
-    problem = _problem(resolved)
+    problem = problem_of(resolved)
     _check_allowed(resolved, problem, case)
     scenario = scenario_of(resolved, case, inputs.draw(problem, case)).overridden(
-        protocol=(protocol or protocol_named(resolved.spec.protocol)).function,
+        protocol=(protocol or solution_of(resolved)).function,
         problem=problem if resolved.problem_source else None,
         force=True,  # the check has limits of its own
     )
@@ -199,8 +212,10 @@ def job_of(resolved: ResolvedSpec, case: Case, protocol: Protocol | None = None)
 
 def _outcome(
     resolved: ResolvedSpec, case: Case, job: Job, meter: Meter, narrator: Narrator | None
-) -> Outcome:
+) -> Outcome | Unjudged:
+    """Run the job. Only the engine's own rules can fail it here, since no checker is called."""
     observers = [meter, narrator] if narrator else [meter]
+    job = attrs.evolve(job, problem=_accepting_anything(job.problem))
     try:
         name = resolved.spec.protocol
         result = audit_job(job, name, observers) if case.audited else execute(job, observers)
@@ -217,20 +232,44 @@ def _outcome(
             return Skipped(str(error))
         raise
     assert result.verdict
-    if result.valid:
-        return Passed(meter.rounds, meter.work, meter.seconds, meter.said)
-    labels = job.network.labels
-    witness = tuple(str(v) for label in result.verdict.witness for v in labels if v == label)
     last = result.rounds if result.ticks is None else result.ticks
-    failure = Failed(Kind.WRONG, str(result.verdict.summary), None, witness, last)
-    if narrator and (step := narrator.decisive_step(result.verdict)):
-        return attrs.evolve(failure, focus=str(step[0]), round=step[1])
-    return failure
+    if not result.valid:  # the engine objects, as to a synchroniser that mixed up the mail
+        witness = tuple(map(str, result.verdict.witness))
+        failure = Failed(Kind.WRONG, str(result.verdict.summary), None, witness, last)
+        if narrator and (step := narrator.decisive_step(result.verdict)):
+            return attrs.evolve(failure, focus=step[0], round=step[1])
+        return failure
+    cost = Cost(result.rounds, result.messages, result.bits)
+    passed = Passed(meter.rounds, meter.work, meter.seconds, meter.said, cost)
+    outputs, steps = _honest_outputs(job, result), history_steps(result.history)
+    try:
+        answer = pack_answer(resolved, job, outputs, cost, steps)
+    except MemoryError:
+        raise
+    except Exception as error:  # an output ran code of its own, as a generator does
+        message = f"an output cannot be read as data. {type(error).__name__}: {error}"
+        return Failed(Kind.ERROR, message, round=last)
+    return Unjudged(answer, passed, Failed(Kind.WRONG, "", round=last), narrator)
+
+
+def _accepting_anything(problem: Problem | None) -> Problem:
+    """Return a problem with the same users, whose checker leaves the outputs as they are."""
+    user = problem.user if problem else None
+    return Problem("unjudged", "", lambda _answer: Verdict(True, ""), user=user)
+
+
+def _honest_outputs(job: Job, result: Result) -> dict[int, object]:
+    """Return the outputs of the nodes that neither crashed nor lied, by the engine's numbers."""
+    faulty = {*result.crashed, *result.byzantine}
+    labels = enumerate(job.network.labels)
+    return {v: result.outputs[label] for v, label in labels if label not in faulty}
 
 
 def _failure(error: ProtocolError) -> Failed:
     if isinstance(error.__cause__, MemoryError):
         raise error.__cause__
+    if isinstance(error.__cause__, RefusedImport):
+        return Failed(Kind.LOAD, str(error), error.place)
     witness = () if error.node is None else (str(error.node),)
     kind = _KINDS.get(type(error), Kind.ERROR)
     return Failed(kind, str(error), error.place, witness, error.round)

@@ -11,9 +11,10 @@ import attrs
 
 from emu.checking.cases.case import Allowance, Case
 from emu.checking.coverage import RANDOM_SCHEDULES
-from emu.checking.runner import CaseRunner
-from emu.checking.running.child import ask
-from emu.checking.running.outcome import CutShort, Failed, Outcome
+from emu.checking.runner import CaseRunner, CounterexampleFound, Findings
+from emu.checking.running.child import ask, ask_problem
+from emu.checking.running.judge import first_wrong
+from emu.checking.running.outcome import CutShort, Failed, Kind, Outcome
 from emu.checking.running.to_scenario import most_faulty, usual_round_limit
 from emu.checking.search.stepping import COUNTER_BYTES
 from emu.checking.search.tasks import (
@@ -148,7 +149,29 @@ class SchedulePlanner:
                 fatal_step = int.from_bytes(file.read_bytes(), sys.byteorder)
                 limits = SearchLimits(work, 3 * time_limit, file, stop_before=fatal_step)
                 reply = ask(runner.child, functools.partial(task, limits), 4 * time_limit)
-        return SearchResult(work=work, seconds=seconds) if isinstance(reply, Failed) else reply
+            if isinstance(reply, Failed):
+                return SearchResult(work=work, seconds=seconds)
+            return self._judged(reply, task, SearchLimits(work, 3 * time_limit, file))
+
+    def _judged(
+        self,
+        result: SearchResult,
+        task: Callable[[SearchLimits], SearchResult],
+        limits: SearchLimits,
+    ) -> SearchResult:
+        """Have the judge confirm a search's answers. If one is wrong, search again up to it."""
+        runner = self.runner
+        answers = [(case, answer) for (_, answer), case in result.answers.items()]
+        judging = functools.partial(first_wrong, runner.resolved, answers)
+        if not (answers and (wrong := ask_problem(runner.judge, judging, 10 * limits.seconds))):
+            return result
+        index, fault = wrong
+        again = functools.partial(task, attrs.evolve(limits, refused=index))
+        reply = ask(runner.child, again, 2 * limits.seconds)
+        if isinstance(reply, Failed) or not reply.suspect:
+            failure = Failed(Kind.WRONG, fault).with_remark("The schedule did not repeat.")
+            raise CounterexampleFound(Findings(failure=failure))
+        return reply
 
     def _confirm(self, result: SearchResult, most_steps: int) -> Outcome | None:
         """Run the suspect on the real engine, where a failure ends the check."""

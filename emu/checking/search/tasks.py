@@ -1,6 +1,7 @@
 """The searches as tasks for the child process. They take and return plain data."""
 
 import contextlib
+import functools
 import itertools
 import random
 from collections import Counter
@@ -10,12 +11,13 @@ from pathlib import Path
 import attrs
 
 from emu.checking.cases.case import Case
-from emu.checking.running.load import protocol_named
-from emu.checking.running.run_case import case_numbers, is_literal, job_of
+from emu.checking.running.judge import pack_answer
+from emu.checking.running.run_case import case_numbers, is_literal, job_of, solution_of
 from emu.checking.search.every_schedule import Explorer
 from emu.checking.search.random_schedules import Powers, RandomRun
 from emu.checking.search.stepping import Ending, OutOfBudget, StepCounter, UsesTimeouts, looks_wrong
 from emu.checking.spec import CheckSpec, ResolvedSpec
+from emu.engine.costs import Cost
 from emu.engine.emulation import rare_collections
 from emu.engine.errors import ProtocolError
 from emu.engine.fault_kinds import Traitor
@@ -54,6 +56,8 @@ class SearchLimits:
     seconds: float
     counter_file: Path
     stop_before: int | None = None
+    refused: int | None = None
+    """The index of an answer that the judge found wrong, when the task is run a second time."""
 
 
 @attrs.define
@@ -70,6 +74,35 @@ class SearchResult:
     pool: MessagePool = attrs.field(factory=MessagePool)
     states: int = 0
     """The number of global states, if every schedule was tried and has passed."""
+    answers: dict[tuple[int, bytes], Case] = attrs.field(factory=dict)
+    """The case of each distinct (seed, answer) that looked right, for the judge to confirm."""
+
+
+def _is_suspect(
+    resolved: ResolvedSpec,
+    limits: SearchLimits,
+    result: SearchResult,
+    case: Case,
+    job: Job,
+    ending: Ending,
+) -> bool:
+    """Return whether an ending needs a run on the real engine. If not, add its answer to `result`.
+
+    The verdict in this process only stops the search early, since the solution could bend it.
+    """
+    if ending.outputs is None:
+        return True
+    cost = Cost(0, ending.messages, ending.bits)
+    try:
+        answer = case.seed, pack_answer(resolved, job, ending.outputs, cost, ending.steps)
+    except Exception:  # the real run says why an output cannot be read
+        return True
+    if answer in result.answers:
+        return False
+    if len(result.answers) == limits.refused or looks_wrong(job, ending):
+        return True
+    result.answers[answer] = case
+    return False
 
 
 def try_every_schedule(resolved: ResolvedSpec, case: Case, limits: SearchLimits) -> SearchResult:
@@ -79,7 +112,8 @@ def try_every_schedule(resolved: ResolvedSpec, case: Case, limits: SearchLimits)
         explorer = Explorer(job := job_of(resolved, case), counter, limits.work)
         try:
             with contextlib.closing(explorer.endings()) as endings:
-                if wrong := next((each for each in endings if looks_wrong(job, each)), None):
+                is_suspect = functools.partial(_is_suspect, resolved, limits, result, case, job)
+                if wrong := next(filter(is_suspect, endings), None):
                     result.suspect = _with_plan(case, job, wrong)
                 else:
                     result.states = explorer.states
@@ -104,10 +138,10 @@ class RandomSchedules:
     def __call__(self, limits: SearchLimits) -> SearchResult:
         result = SearchResult(pool=self.pool)
         with _searching(result, limits) as counter:
-            protocol = protocol_named(self.resolved.spec.protocol)
+            protocol = solution_of(self.resolved)
             for seed in itertools.count(self.first_seed):
                 with contextlib.suppress(UnmetNeed):
-                    self._run(protocol, seed, counter, result)
+                    self._run(protocol, seed, counter, limits, result)
                 seeds = seed + 1 - self.first_seed
                 result.work = counter.steps + _STEPS_FOR_A_SEED * seeds
                 if result.suspect or result.work >= limits.work:
@@ -116,7 +150,12 @@ class RandomSchedules:
         return result
 
     def _run(
-        self, protocol: Protocol, seed: int, counter: StepCounter, result: SearchResult
+        self,
+        protocol: Protocol,
+        seed: int,
+        counter: StepCounter,
+        limits: SearchLimits,
+        result: SearchResult,
     ) -> None:
         """Run a few schedules with the coins, the inputs and the traitors of one seed."""
         rng, spec = random.Random(f"schedule/{seed}"), self.resolved.spec
@@ -134,7 +173,8 @@ class RandomSchedules:
                 picks_a_loss=bool(rates.get("loss") and not spec.may_fail),
             )
             run = RandomRun(job, counter, rng, powers, result.pool.messages())
-            if looks_wrong(job, ending := run.ending(self.most_steps)):
+            ending = run.ending(self.most_steps)
+            if _is_suspect(self.resolved, limits, result, case, job, ending):
                 result.suspect = _with_plan(case, job, ending)
                 return
             result.runs[name] += 1

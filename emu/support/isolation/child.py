@@ -4,6 +4,7 @@ import contextlib
 import math
 import os
 import pickle
+import select
 import subprocess
 import sys
 import tempfile
@@ -32,6 +33,7 @@ HAS_FIXED_SET_ORDER = not sys.flags.hash_randomization
 _PROGRAM = f"import sys; sys.path[:] = sys.argv[1:]; from {serve.__module__} import main; main()"
 _POLL_SECONDS = 0.05
 _GRACE_SECONDS = 10.0
+_BROKEN_PIPE = (EOFError, OSError, ValueError, pickle.UnpicklingError)
 
 _starting = threading.Lock()
 """Held while a child starts, or a fork would inherit pipes that another thread has to close."""
@@ -128,12 +130,19 @@ class Child:
 
     def _serve_in_fork(self, requests: IO[bytes], answers: IO[bytes]) -> None:
         _starting.release()
-        serve(requests, answers, self._crash_log.fileno())
+        serve(requests, answers, self._crash_log.fileno(), announces=False)
 
     def _exchange(self, process: _Process, request: bytes, limits: Limits) -> Any:
         """Send one request, and return the reply and whether the process needs a restart."""
-        # In a thread, since Windows can neither poll a pipe nor interrupt a read.
         received: list[Any] = []
+        if isinstance(process, Fork):
+            # For speed: a check asks thousands of times, and most answers need no watchdog.
+            _send(process, request)
+            if _answers_at_once(process):
+                with contextlib.suppress(*_BROKEN_PIPE):
+                    return pickle.load(process.stdout)
+            received.append(_usage(process.pid))
+        # In a thread, since Windows can neither poll a pipe nor interrupt a read.
         arguments = process, request, received
         thread = threading.Thread(target=_send_and_receive, args=arguments, daemon=True)
         thread.start()
@@ -195,14 +204,38 @@ class _Watchdog:
 
 
 def _send_and_receive(process: _Process, request: bytes, received: list[Any]) -> None:
-    """Send a request, and append the child's two messages: its usage so far, and its answer."""
-    assert process.stdin
+    """Append the child's usage at the start of the work, and its answer, to `received`.
+
+    If the usage is there already, the request has been sent too.
+    """
     assert process.stdout
-    with contextlib.suppress(EOFError, OSError, ValueError, pickle.UnpicklingError):
+    with contextlib.suppress(*_BROKEN_PIPE):
+        if not received:
+            _send(process, request)
+            received.append(pickle.load(process.stdout))
+        received.append(pickle.load(process.stdout))
+
+
+def _send(process: _Process, request: bytes) -> None:
+    assert process.stdin
+    with contextlib.suppress(*_BROKEN_PIPE):
         pickle.dump(request, process.stdin)
         process.stdin.flush()
-        received.append(pickle.load(process.stdout))
-        received.append(pickle.load(process.stdout))
+
+
+def _answers_at_once(fork: Fork) -> bool:
+    """Wait a moment, and return whether the fork has begun to answer, or has ended."""
+    with contextlib.suppress(*_BROKEN_PIPE):  # select also refuses a very high descriptor
+        return bool(select.select([fork.stdout], [], [], _POLL_SECONDS)[0])
+    return False
+
+
+def _usage(pid: int) -> tuple[int, float, int]:
+    """Return a process's id, with the CPU seconds that it has used and the bytes that it holds."""
+    with contextlib.suppress(psutil.Error):  # it has just ended
+        process = psutil.Process(pid)
+        return pid, sum(process.cpu_times()[:2]), process.memory_info().rss
+    return pid, 0, 0
 
 
 def _kill(process: _Process) -> None:

@@ -1,8 +1,6 @@
 """Measures the memory that is left, so that a process can stop before it runs out."""
 
-import functools
 import math
-import os
 from collections.abc import Callable
 
 import psutil
@@ -13,18 +11,16 @@ CHECK_SECONDS = 0.01
 _MARGIN = 64 * 2**20  # more than Python code allocates between two checks
 _CHECKS_PER_MACHINE_CHECK = 10  # the machine's free memory is slower to read
 
-_process = functools.cache(psutil.Process)  # by id, so that a fork does not measure its parent
-
 
 def room() -> float:
     """Return how many more bytes this process could take if it had the machine to itself."""
-    used = _process(os.getpid()).memory_info()
+    resident, mapped = system.memory_in_use()
     physical = min(psutil.virtual_memory().total, cgroups.memory_limit())
-    return max(0.0, min(physical - used.rss, system.address_limit() - used.vms))
+    return max(0.0, min(physical - resident, system.address_limit() - mapped))
 
 
 def resident_bytes() -> int:
-    return _process(os.getpid()).memory_info().rss
+    return system.memory_in_use()[0]
 
 
 def is_lack_of_memory(error: BaseException | None) -> bool:
@@ -46,11 +42,11 @@ class MemoryGauge:
     def is_low(self, most_resident: float = math.inf) -> bool:
         """Return whether memory is about to run out, or the process holds over `most_resident`."""
         self._checks += 1
-        used = _process(os.getpid()).memory_info()
-        left = min(self._address_limit - used.vms, self._container_limit - used.rss)
-        if self._checks % _CHECKS_PER_MACHINE_CHECK == 0 and used.rss > 8 * _MARGIN:
+        resident, mapped = system.memory_in_use()
+        left = min(self._address_limit - mapped, self._container_limit - resident)
+        if self._checks % _CHECKS_PER_MACHINE_CHECK == 0 and resident > 8 * _MARGIN:
             left = min(left, system.free_memory() / 4)
-        return left < _MARGIN or used.rss > most_resident
+        return left < _MARGIN or resident > most_resident
 
 
 def watch(give_up: Callable[[], object]) -> None:

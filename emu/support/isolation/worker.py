@@ -95,11 +95,14 @@ def preload() -> None:
 def main() -> None:
     """Serve requests on the standard streams of a new interpreter. Stderr is its crash log."""
     preload()
-    serve(os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb"), os.dup(2))
+    serve(os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb"), os.dup(2), announces=True)
 
 
-def serve(requests: IO[bytes], answers: IO[bytes], crash_log: int) -> None:
-    """Answer pickled requests, one at a time, until the parent closes the pipe."""
+def serve(requests: IO[bytes], answers: IO[bytes], crash_log: int, *, announces: bool) -> None:
+    """Answer pickled requests, one at a time, until the parent closes the pipe.
+
+    A process that `announces` sends its id and its usage so far when it begins each piece of work.
+    """
     system.ignore_ctrl_c()
     _detach_standard_streams()
     gc.freeze()  # for speed: a collection in a fork would copy every page
@@ -107,8 +110,8 @@ def serve(requests: IO[bytes], answers: IO[bytes], crash_log: int) -> None:
     with contextlib.suppress(EOFError, BrokenPipeError):
         while True:
             work, limits, isolated = pickle.loads(pickle.load(requests))
-            # On Windows the parent knows only the id of the venv's launcher, not of this process.
-            _send((os.getpid(), process_time(), resident_bytes()), answers)
+            if announces:  # on Windows the parent knows only the id of the venv's launcher
+                _send((os.getpid(), process_time(), resident_bytes()), answers)
             if isolated:
                 work, limits = functools.partial(_run_isolated, work, limits, answers), NO_LIMITS
             _send((worker.run(work, limits), worker.needs_restart), answers)

@@ -1,0 +1,194 @@
+"""Marks the entries of a class, and keeps each finished mark in the table and in a journal."""
+
+import errno
+import hashlib
+import itertools
+import os
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from emu.batch.journal import Journal, Record
+from emu.batch.pool import Aborted, Submit, TaskResult, as_finished
+from emu.batch.sources import SourceFiles
+from emu.checking.examine import PartResult
+from emu.checking.marking.entries import Entry
+from emu.checking.marking.marks import Mark, table_bytes
+from emu.checking.marking.task import Exercise, MarkingTask
+from emu.checking.marking.unpacking import find_solution, holds_a_protocol
+from emu.checking.reporting.report import build_report, combined, save
+from emu.checking.running.outcome import Kind
+from emu.engine.errors import InputError
+from emu.saving.files import not_yet_written
+from emu.support.files.atomic import replacing, write_files
+from emu.support.loading.usercode import split_reference
+
+UNPACKED = "unpacked"
+
+_NOT_YET = "not marked yet. The same command marks it."
+_ERRORS_OF_A_NAME = (errno.ENAMETOOLONG, errno.EINVAL, errno.EILSEQ)  # the zip is at fault
+_LONGEST_STEM = 50  # characters, which can take four bytes each in the name of a file
+
+
+@attrs.define
+class Marker:
+    """The marks of one class, of which some may still have to be worked out."""
+
+    exercise: Exercise
+    out: Path
+    """The folder of the journal, the counterexamples and the unpacked submissions."""
+    table: Path | None
+    journal: Journal
+    note: Callable[[str], None]
+    marks: list[Mark] = attrs.field(factory=list)
+    waiting: dict[int, MarkingTask] = attrs.field(factory=dict)
+    """The checks that are still to run, by their rows."""
+    reused: int = 0
+    _stems: list[str] = attrs.field(factory=list)
+
+    def plan(self, entries: Sequence[Entry], *, retry: bool) -> None:
+        """Give each entry a row: with its mark from the journal, or with why it has none so far.
+
+        With `retry`, a mark is not reused if a limit on time or memory has affected it.
+        """
+        self._stems = _file_stems(entries)
+        solutions = [
+            (x.student, x.path.resolve()) for x in entries if x.path and holds_a_protocol(x.path)
+        ]
+        for row, entry in enumerate(entries):
+            classmates = [path for student, path in solutions if student != entry.student]
+            self.marks.append(self._planned(row, entry, classmates, retry))
+
+    def run(self, submit: Submit) -> Iterator[None]:
+        """Run the checks that are waiting. This yields after each, and now and then in between."""
+        self.write_table()
+        yield
+        rows = {task.key: row for row, task in self.waiting.items()}
+        for finished in as_finished(list(self.waiting.values()), submit):
+            if finished:
+                self._finish(rows[finished[0].key], finished[1])
+            yield
+
+    def write_table(self) -> None:
+        """Write the table. If the old file is not one that we wrote, keep it under another name."""
+        if not (path := self.table):
+            return
+        data = table_bytes(self.marks, self.exercise.points)
+        try:
+            old = path.read_bytes() if path.is_file() else None
+        except OSError as error:
+            raise InputError(f"cannot read {path}: {error.strerror}.") from None
+        if old == data:
+            return
+        if _table_key(data) not in self.journal.records:
+            self.journal.add(Record(_table_key(data), {}, {}))
+        with replacing(path) as draft:
+            draft.write_bytes(data)
+            if old and _table_key(old) not in self.journal.records:
+                names = (path.with_suffix(f".old-{number}.csv") for number in itertools.count(1))
+                kept = next(name for name in names if not name.exists())
+                write_files({kept: old})
+                self.note(f"{path} was edited, or is from another marking. It is now {kept}")
+
+    def _planned(self, row: int, entry: Entry, classmates: list[Path], retry: bool) -> Mark:
+        """Return the entry's mark as far as it is known, and add its check to those waiting."""
+        exercise, reference, sources = self.exercise, entry.name, SourceFiles()
+        if not entry.name:
+            return Mark.without_verdict(entry, "handed in nothing.", exercise)
+        if entry.path:
+            in_file = split_reference(exercise.spec.problem or "")
+            names = [exercise.name, *([in_file[0].stem] if in_file else [])]
+            unpacked = self.out / UNPACKED / self._stems[row]
+            try:
+                solution = find_solution(entry, names, set(classmates), unpacked)
+            except InputError as error:
+                return Mark.without_verdict(entry, _from_here(str(error)), exercise)
+            try:
+                write_files(not_yet_written(dict(solution.converted)))
+            except InputError as error:
+                if getattr(error.__context__, "errno", None) not in _ERRORS_OF_A_NAME:
+                    raise
+                return Mark.without_verdict(entry, _from_here(str(error)), exercise)
+            entry = entry.with_note(solution.note) if solution.note else entry
+            reference = ":".join(filter(None, [str(solution.file), entry.function]))
+            sources = solution.sources
+        task = MarkingTask.of(exercise, entry.name, reference, sources, classmates)
+        if record := self.journal.records.get(task.key):
+            mark = Mark(entry, **record.outcome)
+            if _has_its_counterexamples(mark, self.out) and not (retry and _met_a_limit(mark)):
+                self.reused += 1
+                return mark
+        self.waiting[row] = task
+        return Mark.without_verdict(entry, _NOT_YET, exercise)
+
+    def _finish(self, row: int, outcome: TaskResult) -> None:
+        """Save a check's counterexamples, and put its mark in the table and then in the journal.
+
+        In that order, the table has every mark that counts as finished, wherever we are stopped.
+        An entry without a verdict stays out of the journal, so that it is tried again.
+        """
+        entry = self.marks[row].entry
+        if isinstance(outcome, Aborted):
+            mark = Mark.without_verdict(entry, outcome.reason, self.exercise)
+        elif "error" in outcome:
+            mark = Mark.without_verdict(entry, _from_here(outcome["error"]), self.exercise)
+        else:
+            mark = self._mark(row, outcome["results"])
+        self.marks[row] = mark
+        try:
+            self.write_table()
+        except InputError as error:
+            if not isinstance(error.__context__, PermissionError):  # a spreadsheet holds it open
+                raise
+        if not mark.report["error"]:
+            stored: Mapping[str, Any] = {"report": mark.report, "feedback": mark.feedback}
+            self.journal.add(Record(self.waiting[row].key, {"submission": entry.name}, stored))
+        del self.waiting[row]
+
+    def _mark(self, row: int, results: Sequence[PartResult]) -> Mark:
+        """Save the counterexample of each part that failed, and return the mark."""
+        entry, reports = self.marks[row].entry, []
+        for result in results:
+            findings, saved = result.findings, None
+            if failure := findings.failure:
+                failure = attrs.evolve(failure, message=_from_here(failure.message))
+                findings = attrs.evolve(findings, failure=failure)
+            if findings.case:
+                saved = save(findings, self._stems[row], result.part.name, self.out, {}, self.note)
+            reports.append(build_report(entry.name, attrs.evolve(result, findings=findings), saved))
+        return Mark.of(entry, combined(reports))
+
+
+def _file_stems(entries: Sequence[Entry]) -> list[str]:
+    """Return a distinct beginning for the names of each entry's files, whichever finishes first."""
+    stems, counts = [], Counter[str]()
+    for entry in entries:
+        stem = re.sub(r"[^\w-]", "_", entry.student)[:_LONGEST_STEM] or "submission"
+        counts[stem.casefold()] += 1
+        stems.append(stem if counts[stem.casefold()] == 1 else f"{stem}__{counts[stem.casefold()]}")
+    return stems
+
+
+def _from_here(text: str) -> str:
+    """Shorten the absolute paths in a message to paths from the working folder."""
+    here = Path.cwd()
+    return text if here == here.parent else text.replace(f"{here}{os.sep}", "")
+
+
+def _table_key(data: bytes) -> str:
+    return f"table {hashlib.sha256(data).hexdigest()[:16]}"
+
+
+def _has_its_counterexamples(mark: Mark, out: Path) -> bool:
+    """Return whether the files that a mark's commands open are still where they were saved."""
+    files = [Path(x["counterexample"]["scenario"]) for x in mark.reports if x["counterexample"]]
+    return all(file.parent == out and file.is_file() for file in files)
+
+
+def _met_a_limit(mark: Mark) -> bool:
+    kinds = [Kind(report["failure"]["kind"]) for report in mark.reports if report["failure"]]
+    return bool(mark.report["cut_short"]) or any(kind.is_fatal for kind in kinds)
