@@ -128,7 +128,8 @@ class CaseRunner:
         outcome = ask(self.child, work, seconds, _AUDIT_SECONDS if case.audited else 0)
         if isinstance(outcome, Unjudged):
             judging = functools.partial(judge, self.resolved, case, outcome)
-            return ask_problem(self.judge, judging, 3 * seconds)
+            too_much = CutShort(seconds=seconds) if allowance and allowance.may_stall else None
+            return ask_problem(self.judge, judging, seconds, if_slow=too_much)
         if not isinstance(outcome, Failed):
             return outcome
         if outcome.kind is Kind.LOAD:  # it broke a rule of the task, which no case would show

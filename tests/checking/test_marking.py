@@ -155,13 +155,14 @@ def test_a_folder_is_marked(emu_cli, write):
     flags = ["--problem", "course/task.py", "--graph", "path:n=2", "--seeds", 1]
     done = emu_cli("check", "class", *flags, "--marks", "marks.csv")
     assert done.exit_code == 2
-    assert "1 of 4 passed; 1 got no verdict; wrote marks.csv" in done.stdout
+    assert "1 of 5 passed; 2 got no verdict; wrote marks.csv" in done.stdout
     rows = list(csv.DictReader(Path("marks.csv").read_text(encoding="utf-8-sig").splitlines(True)))
     assert [(row["submission"], row["passed"], row["kind"]) for row in rows] == [
         ("class/1.py", "0", "wrong"),
         ("class/2.py", "", ""),
         ("class/3.py", "0", "load"),
         ("class/10 zoë.py", "1", ""),
+        ("class/notes.txt", "", ""),
     ]
     assert rows[0]["message"].startswith("'=too large")  # or a spreadsheet would evaluate it
     assert rows[0]["command"].startswith("emu debug counterexamples/1-1.toml")

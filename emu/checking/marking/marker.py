@@ -19,7 +19,7 @@ from emu.checking.examine import PartResult
 from emu.checking.marking.entries import Entry
 from emu.checking.marking.marks import Mark, table_bytes
 from emu.checking.marking.task import Exercise, MarkingTask
-from emu.checking.marking.unpacking import find_solution, holds_a_protocol
+from emu.checking.marking.unpacking import Solution, find_solution, holds_a_protocol
 from emu.checking.reporting.report import build_report, combined, save
 from emu.checking.running.outcome import Kind
 from emu.engine.errors import InputError
@@ -56,12 +56,37 @@ class Marker:
         With `retry`, a mark is not reused if a limit on time or memory has affected it.
         """
         self._stems = _file_stems(entries)
-        solutions = [
+        owned = [
             (x.student, x.path.resolve()) for x in entries if x.path and holds_a_protocol(x.path)
         ]
+        solutions = {}
         for row, entry in enumerate(entries):
-            classmates = [path for student, path in solutions if student != entry.student]
-            self.marks.append(self._planned(row, entry, classmates, retry))
+            found = self._unpacked(row, entry, _of_classmates(entry, owned))
+            if isinstance(found, Solution):
+                solutions[row] = found
+                entry = entry.with_note(found.note) if found.note else entry
+            self.marks.append(
+                Mark.without_verdict(
+                    entry, found if isinstance(found, str) else _NOT_YET, self.exercise
+                )
+            )
+        owned += [
+            (entries[row].student, solution.sources.folder.resolve())
+            for row, solution in solutions.items()
+            if solution.is_converted
+        ]
+        for row, solution in solutions.items():
+            entry = self.marks[row].entry
+            reference = ":".join(filter(None, [str(solution.file), entry.function]))
+            classmates = _of_classmates(entry, owned)
+            task = MarkingTask.of(
+                self.exercise, entry.name, reference, solution.sources, classmates
+            )
+            if mark := self._earlier_mark(entry, task, retry=retry):
+                self.marks[row] = mark
+                self.reused += 1
+            else:
+                self.waiting[row] = task
 
     def run(self, submit: Submit) -> Iterator[None]:
         """Run the checks that are waiting. This yields after each, and now and then in between."""
@@ -94,36 +119,33 @@ class Marker:
                 write_files({kept: old})
                 self.note(f"{path} was edited, or is from another marking. It is now {kept}")
 
-    def _planned(self, row: int, entry: Entry, classmates: list[Path], retry: bool) -> Mark:
-        """Return the entry's mark as far as it is known, and add its check to those waiting."""
-        exercise, reference, sources = self.exercise, entry.name, SourceFiles()
-        if not entry.name:
-            return Mark.without_verdict(entry, "handed in nothing.", exercise)
-        if entry.path:
-            in_file = split_reference(exercise.spec.problem or "")
-            names = [exercise.name, *([in_file[0].stem] if in_file else [])]
-            unpacked = self.out / UNPACKED / self._stems[row]
-            try:
-                solution = find_solution(entry, names, set(classmates), unpacked)
-            except InputError as error:
-                return Mark.without_verdict(entry, _from_here(str(error)), exercise)
-            try:
-                write_files(not_yet_written(dict(solution.converted)))
-            except InputError as error:
-                if getattr(error.__context__, "errno", None) not in _ERRORS_OF_A_NAME:
-                    raise
-                return Mark.without_verdict(entry, _from_here(str(error)), exercise)
-            entry = entry.with_note(solution.note) if solution.note else entry
-            reference = ":".join(filter(None, [str(solution.file), entry.function]))
-            sources = solution.sources
-        task = MarkingTask.of(exercise, entry.name, reference, sources, classmates)
-        if record := self.journal.records.get(task.key):
-            mark = Mark(entry, **record.outcome)
-            if _has_its_counterexamples(mark, self.out) and not (retry and _met_a_limit(mark)):
-                self.reused += 1
-                return mark
-        self.waiting[row] = task
-        return Mark.without_verdict(entry, _NOT_YET, exercise)
+    def _unpacked(self, row: int, entry: Entry, classmates: Sequence[Path]) -> Solution | str:
+        """Find an entry's solution and write its converted files, or say why there is none."""
+        if not entry.path:  # an installed protocol, or a student on the roster
+            return Solution(Path(entry.name), SourceFiles()) if entry.name else "handed in nothing."
+        in_file = split_reference(self.exercise.spec.problem or "")
+        names = [self.exercise.name, *([in_file[0].stem] if in_file else [])]
+        try:
+            solution, files = find_solution(
+                entry, names, classmates, self.out / UNPACKED / self._stems[row]
+            )
+        except InputError as error:
+            return _from_here(str(error))
+        try:
+            write_files(not_yet_written(files))
+        except InputError as error:
+            if getattr(error.__context__, "errno", None) not in _ERRORS_OF_A_NAME:
+                raise
+            return _from_here(str(error))
+        return solution
+
+    def _earlier_mark(self, entry: Entry, task: MarkingTask, *, retry: bool) -> Mark | None:
+        """Return the mark that the journal has for this very check, if it is still of use."""
+        if not (record := self.journal.records.get(task.key)):
+            return None
+        mark = Mark(entry, **record.outcome)
+        is_stale = not _has_its_counterexamples(mark, self.out) or (retry and _met_a_limit(mark))
+        return None if is_stale else mark
 
     def _finish(self, row: int, outcome: TaskResult) -> None:
         """Save a check's counterexamples, and put its mark in the table and then in the journal.
@@ -161,6 +183,13 @@ class Marker:
                 saved = save(findings, self._stems[row], result.part.name, self.out, {}, self.note)
             reports.append(build_report(entry.name, attrs.evolve(result, findings=findings), saved))
         return Mark.of(entry, combined(reports))
+
+
+def _of_classmates(entry: Entry, owned: Sequence[tuple[str, Path]]) -> list[Path]:
+    """Return the paths that other students own. A link to the entry's own files is not one."""
+    own = entry.path.resolve() if entry.path else Path()
+    around = {own, *own.parents}
+    return [path for student, path in owned if student != entry.student and path not in around]
 
 
 def _file_stems(entries: Sequence[Entry]) -> list[str]:

@@ -149,7 +149,7 @@ class MarkingTask(Task):
         """Plan the check of a solution, under a key that changes whenever its mark could."""
         spec = exercise.spec.with_options(**{exercise.role: solution})
         own = _by_path(sources)
-        borrowed = [x for x in sources.digests if (sources.folder / x) in set(classmates)]
+        borrowed = sorted(own.keys() & classmates)
         installed = [_installed_digests(x) for x in (spec.protocol, spec.problem, solution)]
         facts = [name, _installation(), installed, spec, sorted(exercise.files.items())]
         key = hashlib.sha256(ascii([*facts, sorted(own.items()), borrowed]).encode()).hexdigest()

@@ -10,7 +10,7 @@ import os
 import re
 import zipfile
 import zlib
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from pathlib import Path, PurePosixPath
 from typing import TypeAlias
 
@@ -41,9 +41,8 @@ class Solution:
 
     file: Path
     sources: SourceFiles
-    converted: Mapping[Path, bytes] = attrs.field(factory=dict)
-    """The files that have to be written before the check."""
     note: str | None = None
+    is_converted: bool = False
 
 
 def holds_a_protocol(path: Path) -> bool:
@@ -58,11 +57,12 @@ def holds_a_protocol(path: Path) -> bool:
 
 def find_solution(
     entry: Entry, task_names: Collection[str], classmates: Collection[Path], unpacked: Path
-) -> Solution:
+) -> tuple[Solution, dict[Path, bytes]]:
     """Find an entry's solution, or raise an InputError that says why there is none.
 
     `task_names` are the problem's name and its file's, which help to choose among several files.
-    A converted submission goes into a folder whose path begins with `unpacked`.
+    The second result has the converted files that are to be written before the check, in a folder
+    whose path begins with `unpacked`.
     """
     assert entry.path
     path = entry.path.absolute()
@@ -80,13 +80,13 @@ def find_solution(
             note = f"{main} was marked"
     is_ready = main in files and all(python.get(x) == files[x] for x in _scripts(files))
     if is_ready and not path.is_dir():
-        return Solution(path, SourceFiles.of_script(path), note=note)
+        return Solution(path, SourceFiles.of_script(path), note), {}
     if is_ready:
-        return Solution(folder / main, SourceFiles.of_contents(folder, files), note=note)
+        return Solution(folder / main, SourceFiles.of_contents(folder, files), note), {}
     digest = hashlib.sha256(repr(sorted(python.items())).encode()).hexdigest()
     folder = unpacked.absolute().with_name(f"{unpacked.name}-{digest[:8]}")
     converted = {folder / name: data for name, data in python.items()}
-    return Solution(folder / main, SourceFiles.of_contents(folder, python), converted, note)
+    return Solution(folder / main, SourceFiles.of_contents(folder, python), note, True), converted
 
 
 def _read_file(path: Path, classmates: Collection[Path]) -> tuple[Path, Files, str | None]:

@@ -61,10 +61,17 @@ def _capacity() -> tuple[int, float]:
     return memory_for_a_run(), min(1, cgroups.cpu_limit())
 
 
-def ask_problem(judge: Child, work: Callable[[], Reply], seconds: float = 60.0) -> Reply:
-    """Return what `work` returns in the judge's process, which runs only the problem's code."""
+def ask_problem(
+    judge: Child, work: Callable[[], Reply], seconds: float = 60.0, *, if_slow: Reply | None = None
+) -> Reply:
+    """Return what `work` returns in the judge's process, which runs only the problem's code.
+
+    If the work meets a limit on time or memory, return `if_slow`, or else raise an InputError.
+    """
     reply = ask(judge, functools.partial(_in_a_tuple, work), seconds)
     if isinstance(reply, Failed):
+        if if_slow is not None and reply.kind in (Kind.TIME, Kind.MEMORY):
+            return if_slow
         raise InputError(f"{_UNFINISHED} {reply.message}")
     return reply[0]
 

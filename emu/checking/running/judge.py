@@ -5,6 +5,7 @@ builds the graph, the ids and the inputs again from the case, so a solution can 
 """
 
 import functools
+import time
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -45,12 +46,15 @@ def pack_answer(
 
 def judge(resolved: ResolvedSpec, case: Case, run: Unjudged) -> Outcome:
     """Return the outcome of a run that has ended without breaking a rule."""
+    started = time.process_time()
     try:
         job = _job_without_solution(resolved, case)
         verdict = _verdict(resolved, job, run.answer)
     except UnmetNeed as lack:
         return Skipped(str(lack))
-    return run.if_right if verdict.valid else _failure_from(verdict, job, run)
+    if not verdict.valid:
+        return _failure_from(verdict, job, run)
+    return attrs.evolve(run.if_right, seconds=run.if_right.seconds + time.process_time() - started)
 
 
 def _failure_from(verdict: Verdict, job: Job, run: Unjudged) -> Failed:

@@ -43,10 +43,10 @@ FOUND = {
 
 @pytest.mark.parametrize("name", FOUND)
 def test_the_solution_is_found(name):
-    solution = solution_in(FOUND[name])
-    source = solution.converted.get(solution.file) or solution.file.read_bytes()
+    solution, converted = solution_in(FOUND[name])
+    source = converted.get(solution.file) or solution.file.read_bytes()
     assert RIGHT in source.decode()
-    assert all(file.resolve().is_relative_to(Path("u").resolve()) for file in solution.converted)
+    assert all(file.resolve().is_relative_to(Path("u").resolve()) for file in converted)
 
 
 @pytest.mark.parametrize(
@@ -94,7 +94,7 @@ def test_a_pattern_has_an_entry_for_everyone_even_if_the_shell_expands_it(target
     entries = list_entries(targets, [], print)
     assert [entry.student for entry in entries] == ["a", "b [2]", "c", "d"]
     assert [entry.name for entry in entries[1:3]] == ["class/b [2]/mis.py", "class/c"]
-    note = find_solution(entries[2], [], [], Path("u")).note
+    note = find_solution(entries[2], [], [], Path("u"))[0].note
     assert note == "has no mis.py, so MIS final.py was marked"
 
 

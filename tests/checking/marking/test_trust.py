@@ -84,6 +84,7 @@ BORROWERS = {
     "reads": "exec(open('class/ann.py').read())",
     "digs": "from dee.x import pick as p\nasync def f(node): return await p(node)",
     "unzips": "import sys\nsys.path.append('class/cy.zip')\nfrom x import *",
+    "rummages": "import glob\nexec(open(glob.glob('*/unpacked/cy*/x.py')[0]).read())",
     "waits": "async def f(node):\n import ann\n return await ann.pick(node)",
 }
 
@@ -93,6 +94,8 @@ def test_no_submission_uses_another_or_the_installed_solution(mark):
     hand_in({"class/ann.py": f"import shared\n{RIGHT}", "class/shared.py": "X = 1"})
     hand_in({"class/dee/x.py": WRONG + "(", "class/cy.zip": zipped({"x.py": WRONG + "("})})
     hand_in({"class/ships.py": "from protocols.mis.luby import *\nasync def f(node): pass"})
+    if os.name == "posix":  # which must not make ann's own file a classmate's
+        Path("class/zed").symlink_to("ann.py")
     marks = mark("class")
     assert marks["ann"]["passed"]
     for name in BORROWERS:
@@ -172,7 +175,7 @@ ODD_OUTPUTS = {
     "(i for i in range(2)), range(3), array.array('i', [1])": "[*map(list, x)] == [[0, 1], [0, 1, 2], [1]]",  # noqa: E501
     "fractions.Fraction(1, 3), decimal.Decimal('0.1')": "3 * x[0] == 1 == 10 * x[1]",
     "float('inf'), 10**5000, 1j, b'a', bytearray(1)": "x == (1e999, 10**5000, 1j, b'a', bytes(1))",
-    "np.eye(2), np.int8(3), np.str_('ab')": "x[0].trace() == 2 and x[1].item() == 3 and x[2] == 'ab'",
+    "np.eye(2), np.int8(3), np.str_('ab')": "x[0].trace() == 2 and (x[1].item(), x[2]) == (3, 'ab')",
     "nx.DiGraph([(1, 2, {'w': 3})])": "x.is_directed() and x[1][2] == {'w': 3}",
     "types.SimpleNamespace(a=1)": "x.a == 1",
     "loop": "x[1] is x",
