@@ -128,7 +128,8 @@ class CaseRunner:
         outcome = ask(self.child, work, seconds, _AUDIT_SECONDS if case.audited else 0)
         if isinstance(outcome, Unjudged):
             judging = functools.partial(judge, self.resolved, case, outcome)
-            too_much = CutShort(seconds=seconds) if allowance and allowance.may_stall else None
+            may_stall = allowance and allowance.may_stall
+            too_much: Outcome | None = CutShort(seconds=seconds) if may_stall else None
             return ask_problem(self.judge, judging, seconds, if_slow=too_much)
         if not isinstance(outcome, Failed):
             return outcome

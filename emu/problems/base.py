@@ -87,8 +87,11 @@ class Part:
     """
 
     name: str
+    """What the report, the table of marks and `FILE.py:PART` call it."""
     points: float
+    """What a solution earns if it passes. It earns nothing otherwise."""
     keywords: Mapping[str, Any] = attrs.field(hash=False)
+    """The keywords of `Problem` that it sets."""
 
     def __init__(self, name: str, points: float, **keywords: Any) -> None:
         self.__attrs_init__(name, points, keywords)

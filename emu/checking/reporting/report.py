@@ -83,7 +83,9 @@ class Report:
     score: float | None = None
     """The points earned, or None without a verdict. A problem without parts is worth one."""
     max_score: float | None = None
+    """The points on offer."""
     parts: Sequence["PartReport"] = attrs.field(factory=list)
+    """A report on each part of the problem, which also has the part's `name`."""
     costs: Mapping[str, Any] | None = None
     """In a marking: the rounds, messages and bits of a right solution on the largest graph."""
     _facts: Sequence[tuple[str, str]] = ()

@@ -57,7 +57,7 @@ TRICKS = {
     "importlib": (f"import importlib\nimportlib.import_module('networkx')\n{SUM}", "networkx"),
     "a submodule": (f"from protocols import mis\n{SUM}", "importing protocols.mis"),
     "the catalog": (
-        f"from emu.jobs.catalog import find_protocol\nfind_protocol('luby-mis')\n{SUM}",
+        f"from emu.jobs.catalog import find_protocol\nfind_protocol('det-mis')\n{SUM}",
         "importing protocols.mis",
     ),
 }
@@ -83,7 +83,7 @@ BORROWERS = {
     "imports": "from ann import pick as p\nasync def f(node): return await p(node)",
     "reads": "exec(open('class/ann.py').read())",
     "digs": "from dee.x import pick as p\nasync def f(node): return await p(node)",
-    "unzips": "import sys\nsys.path.append('class/cy.zip')\nfrom x import *",
+    "unzips": "import zipfile\nexec(zipfile.ZipFile('class/cy.zip').read('x.py'))",
     "rummages": "import glob\nexec(open(glob.glob('*/unpacked/cy*/x.py')[0]).read())",
     "waits": "async def f(node):\n import ann\n return await ann.pick(node)",
 }
@@ -93,14 +93,14 @@ def test_no_submission_uses_another_or_the_installed_solution(mark):
     hand_in({f"class/{name}.py": source for name, source in BORROWERS.items()})
     hand_in({"class/ann.py": f"import shared\n{RIGHT}", "class/shared.py": "X = 1"})
     hand_in({"class/dee/x.py": WRONG + "(", "class/cy.zip": zipped({"x.py": WRONG + "("})})
-    hand_in({"class/ships.py": "from protocols.mis.luby import *\nasync def f(node): pass"})
+    hand_in({"class/ships.py": "import protocols\nasync def f(n): await protocols.luby_mis(n)"})
     if os.name == "posix":  # which must not make ann's own file a classmate's
         Path("class/zed").symlink_to("ann.py")
     marks = mark("class")
     assert marks["ann"]["passed"]
     for name in BORROWERS:
         assert "is another submission" in marks[name]["failure"]["message"]
-    assert "importing protocols.mis.luby" in marks["ships"]["failure"]["message"]
+    assert "importing protocols.classic.luby_mis" in marks["ships"]["failure"]["message"]
 
 
 FIRST = """
@@ -175,7 +175,7 @@ ODD_OUTPUTS = {
     "(i for i in range(2)), range(3), array.array('i', [1])": "[*map(list, x)] == [[0, 1], [0, 1, 2], [1]]",  # noqa: E501
     "fractions.Fraction(1, 3), decimal.Decimal('0.1')": "3 * x[0] == 1 == 10 * x[1]",
     "float('inf'), 10**5000, 1j, b'a', bytearray(1)": "x == (1e999, 10**5000, 1j, b'a', bytes(1))",
-    "np.eye(2), np.int8(3), np.str_('ab')": "x[0].trace() == 2 and (x[1].item(), x[2]) == (3, 'ab')",
+    "np.eye(2), np.int8(3), np.str_('ab')": "(x[0].trace(), x[1].item(), x[2]) == (2, 3, 'ab')",
     "nx.DiGraph([(1, 2, {'w': 3})])": "x.is_directed() and x[1][2] == {'w': 3}",
     "types.SimpleNamespace(a=1)": "x.a == 1",
     "loop": "x[1] is x",
