@@ -50,10 +50,26 @@ def _may_have_sets_of_strings(spec: CheckSpec) -> bool:
 def _syntax_nodes(spec: CheckSpec) -> Iterator[ast.AST]:
     """Yield the nodes of the syntax trees of the solution's files."""
     references = (spec.protocol, spec.settings.get("synchronizer", ""))
-    for file, _ in filter(None, map(split_reference, references)):
+    for file, function in filter(None, map(split_reference, references)):
         files = SourceFiles.of_script(file)
         for name in files.digests:
             try:
-                yield from ast.walk(ast.parse(readable_source(read_source(files.folder / name))))
+                tree = ast.parse(readable_source(read_source(files.folder / name)))
             except (SyntaxError, ValueError, RecursionError):
                 continue
+            yield from (
+                _used_by(tree, function) if function and name == file.name else ast.walk(tree)
+            )
+
+
+def _used_by(module: ast.Module, function: str) -> Iterator[ast.AST]:
+    """Yield the nodes of a file, without the functions that `function` can never come to call."""
+    unused = {
+        x.name: x for x in module.body if isinstance(x, ast.FunctionDef | ast.AsyncFunctionDef)
+    }
+    waiting = [ast.Name(function), *(x for x in module.body if x not in unused.values())]
+    while waiting:
+        for node in ast.walk(waiting.pop()):
+            yield node
+            if isinstance(node, ast.Name) and node.id in unused:
+                waiting.append(unused.pop(node.id))
