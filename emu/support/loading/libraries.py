@@ -35,4 +35,4 @@ def is_numpy(value: object, *type_names: str) -> bool:
     This does not import numpy, which is slow to load: until then, no such value can exist.
     """
     numpy = sys.modules.get("numpy")
-    return any(isinstance(value, getattr(numpy, name, ())) for name in type_names)
+    return bool(numpy) and any(isinstance(value, getattr(numpy, name, ())) for name in type_names)
