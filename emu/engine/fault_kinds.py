@@ -422,15 +422,8 @@ class Move(Fault):
         return [] if self.sender is None else [(self.sender, self.node)]
 
 
-_KINDS: tuple[type[Fault], ...] = (
-    Loss,
-    Duplicate,
-    Crash,
-    Cut,
-    OneWayCut,
-    Replacement,
-    Traitor,
-    Move,
-)
-FAULT_KINDS = {fault.kind: fault for fault in _KINDS}
+FAULT_KINDS: dict[str, type[Fault]] = {
+    fault.kind: fault
+    for fault in (Loss, Duplicate, Crash, Cut, OneWayCut, Replacement, Traitor, Move)
+}
 """Each kind gets its flag, its key in scenarios and sweeps, and its place in traces from here."""

@@ -27,7 +27,6 @@ from emu.engine.faults import Faults
 from emu.engine.network import Network
 from emu.engine.wire import message_bits
 from emu.graphs.labels import LabelIndex
-from emu.support.text.suggestions import unknown
 
 _COMMA_OR_QUOTED = re.compile(rf"{QUOTED_LABEL}|,")
 _FACTS_OF_THE_GRAPH = ("parent", "pos", "max_degree", "diameter", "side")
@@ -125,8 +124,6 @@ def _split_at_commas(text: str) -> list[str]:
 
 def read_faults(table: Mapping[str, Any], network: Network) -> Faults:
     """Parse the entries of a scenario's table, and check them against the network."""
-    if strange := table.keys() - FAULT_KINDS.keys():
-        raise unknown("fault", min(strange, key=str), FAULT_KINDS)
     names = NodeNames(network)
     entries = [(kind, entry) for kind in FAULT_KINDS for entry in fault_entries(table, kind)]
     planned = [_read_fault(kind, entry, names, network) for kind, entry in entries]

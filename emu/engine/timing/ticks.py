@@ -56,7 +56,6 @@ class InTicks(Emulation[AsynchronousActor]):
         self._timers: defaultdict[int, list[AsynchronousActor]] = defaultdict(list)
         self._users = {a.id: UserStepper(user, network, a.id) for a in self._unfinished if user}
         self._requests_under_way = {v: deque[Message]() for v in self._users}
-        self._log_guests = log_guests
         if log_guests:
             for actor in self.actors:
                 actor.guest_log = GuestLog()
@@ -73,9 +72,7 @@ class InTicks(Emulation[AsynchronousActor]):
                     f"user's request {reprlib.repr(requests[0])}"
                 )
                 return Objection(v, reason)
-        if self._log_guests:
-            return wrong_inbox(self._network, [actor.guest_log for actor in self.actors])
-        return None
+        return wrong_inbox(self._network, [actor.guest_log for actor in self.actors])
 
     async def _coordinate(self) -> None:
         network, actors, queue = self._network, self.actors, self._queue
