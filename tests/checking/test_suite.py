@@ -126,7 +126,7 @@ class FakeRunner:
 
     def __init__(self, resolved, rounds=lambda n: n):
         self.resolved, self.rounds = resolved, rounds
-        self.coverage, self.passed, self.child = Coverage(), [], self
+        self.coverage, self.passed, self.judge = Coverage(), [], self
         self.round_limits = RoundLimits(self.coverage)
 
     def ask(self, work, _limits):
