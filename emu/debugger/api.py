@@ -60,7 +60,7 @@ def open_shell(
     if node is None:
         start = Evidence(trace).decisive or start
     if round is not None:
-        start = EventStop(start.node_id, round)
+        start = Evidence(trace).stop_within(start.node_id, round)
     with (
         contextlib.closing(Branches(run, watcher)) as branches,
         contextlib.closing(Session(trace, run.code, start.node_id)) as session,

@@ -52,6 +52,13 @@ class Evidence:
             return EventStop(schedule[-1].node, len(schedule))
         return EventStop(next(iter(end.witness), 0), end.result[f"{trace.network.clock}s"])
 
+    def stop_within(self, node_id: int, round: int) -> EventStop:
+        """Return the decisive stop if it is in this tick of this node, or else the tick's end."""
+        decisive = self.decisive if self._trace.network.delays else None
+        if decisive and (decisive.node_id, decisive.round) == (node_id, round):
+            return decisive
+        return EventStop(node_id, round)
+
     def _last_decision(self) -> EventStop | None:
         """Return the last step that changes the output of a witness, or of any honest node.
 

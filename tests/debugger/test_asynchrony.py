@@ -81,6 +81,18 @@ def test_a_run_opens_at_the_last_event_that_its_verdict_points_at(lock):
     assert "there is no event 5" in beyond
 
 
+def test_a_tick_with_several_deliveries_opens_at_the_one_in_the_verdict(write, debug):
+    write(
+        "lock.py",
+        LOCK.replace('user.request("acquire")', "user.request(1); user.request(2)").replace(
+            "if sender is None:", "if sender is None and _ == 1:"
+        ),
+    )
+    (opening,) = debug("lock.py --problem lock.py --graph path:n=2 --delay 1 --node 1 --round 1")
+    assert "(delivery 1 of 2)" in opening
+    assert "WRONG    two nodes hold the lock\n" in opening
+
+
 def test_requests_and_reports_can_be_broken_on(lock):
     *_, hit, value, refusal = lock("goto 0", "break if reports", "c", "p requests", "whatif drop")
     assert "hit #1" in hit
