@@ -185,7 +185,7 @@ class StartingPoint:
         if spec.settings.get("ids") in ("sparse", "labels"):
             yield "The ids are distinct, and below node.id_bound, but they are not 0..n-1."
         if spec.settings.get("model") and find_model(spec.settings["model"]).has_all_links:
-            yield "node.broadcast(message) goes to all nodes, and await node.sync() has their mail."
+            yield "node.broadcast(message) goes to all nodes, and not only to the neighbours."
         if self.problem.weighted:
             yield "node.weights[u] is the weight of its edge to the neighbour u."
         if self.problem.inputs:
