@@ -15,7 +15,7 @@ from typing import Any, TypeAlias
 import attrs
 
 from emu.checking.cases.adversary import Adversary, Plan
-from emu.checking.cases.case import TIED_SEED, Case
+from emu.checking.cases.case import TIED_SEED, Allowance, Case
 from emu.checking.cases.graphs import FAMILIES, SIZES, Family, awkward_graphs, small_graphs
 from emu.checking.cases.inputs import SeededInputs
 from emu.checking.cases.variants import DELAY_PATTERNS, PATTERNS_BESIDE_A_SEARCH, Variants
@@ -44,6 +44,8 @@ _GLANCE = 16  # work for each node: enough to see the first messages
 _STARTS = 200
 _SHARE_BESIDE_A_SEARCH = 0.05  # of the ordinary runs, which take far longer than searched ones
 _LONG_LINE = 300  # a path or ring of this size is tried whatever the budget of work
+_PATIENT_WORK, _PATIENT_ROUNDS = 1e5, 10**9  # for a run that may have to repeat lost messages
+_OUTAGES, _DELAYS_IN_AN_OUTAGE = 150, 100
 
 
 @attrs.define
@@ -156,6 +158,28 @@ class Suite:
                 case, math.inf, seconds, may_stall=may_stall
             )
             case = attrs.evolve(case, allowance=allowance)
+        if self._may_wait_out_losses and not case.allowance:
+            return self._run_patiently(case)
+        return self.runner.run_case(case)
+
+    @property
+    def _may_wait_out_losses(self) -> bool:
+        """Whether the solution is asynchronous, loses messages, and may take any time."""
+        spec = self.resolved.spec
+        has_losses = self.resolved.runs_own_timing and bool(spec.fault_rates.get("loss"))
+        return has_losses and "max_rounds" not in spec.budgets
+
+    def _run_patiently(self, case: Case) -> Outcome:
+        """Run a case under a limit on its work, and only if that is reached, under one on time.
+
+        A solution that doubles its timeout after each loss can wait very long in a few steps.
+        """
+        seconds = self.resolved.spec.time_limit
+        allowance = Allowance(_PATIENT_WORK, seconds, _PATIENT_ROUNDS, may_stall=False)
+        outcome = self.runner.run_case(attrs.evolve(case, allowance=allowance))
+        if not isinstance(outcome, CutShort):
+            return outcome
+        self.runner.coverage.untried -= Counter([(case.family, case.n)])
         return self.runner.run_case(case)
 
     def _series(self, cases: Iterable[Case], fewest: int, work: float) -> list[Passed] | None:
@@ -202,6 +226,8 @@ class Suite:
         adversary = self._adversary(first, watched)
         for name, plans in adversary.complete_sets():
             self._every_plan(first.tagged(faults=name), plans, distinct, watched[0].work)
+        if adversary.picks_losses:
+            self._outages(first, adversary, share)
 
         def drawn(run: int, start: SeededInputs) -> Case:
             case = self._variants.of(shape, run, [params], usual=True, renumbered=False)
@@ -226,6 +252,23 @@ class Suite:
             self._many_plans(
                 first, "the task's own traitors", adversary.with_a_liar, distinct, effort
             )
+
+    def _outages(self, case: Case, adversary: Adversary, share: float) -> None:
+        """Run the case under new seeds, each with a link that loses all its mail for a long time.
+
+        It takes timeouts to outlast that, and more time and messages than a budget allows for.
+        """
+        delays, budgets = self.resolved.delays, self.resolved.spec.budgets.keys() - {"bandwidth"}
+        if budgets or not (delays and self.runner.coverage.uses_timeouts):
+            return
+        ticks = _DELAYS_IN_AN_OUTAGE * delays.longest
+        case = case.tagged(faults=f"a link that loses all mail for {ticks:,} ticks")
+        seeds = (self._variants.fresh_seed() for _ in range(math.ceil(_OUTAGES * share)))
+        cases = (
+            attrs.evolve(case, seed=seed, faults=adversary.outage(random.Random(seed), ticks))
+            for seed in seeds
+        )
+        self._series(cases, 1, _WORK_ON_FAULTS * share / 2)
 
     def _many_plans(
         self,

@@ -96,6 +96,12 @@ class Adversary:
         forgeries = [lie for lie in lies if isinstance(lie, Replacement)]
         return *(Traitor(v, silent=True) for v in traitors), *forgeries
 
+    def outage(self, rng: random.Random, ticks: int) -> Plan:
+        """Draw a link that loses all its mail in one direction for so many ticks."""
+        links = [(v, u) for v, others in enumerate(self.links) for u in others]
+        first = rng.choice([0, rng.choice([0, *self.said])])
+        return (OneWayCut(*rng.choice(links), first, first + ticks - 1),) if links else ()
+
     def with_a_liar(self, rng: random.Random) -> Plan:
         """Draw traitors that all run one of the task's own protocols for traitors."""
         liar = rng.choice(self.liars)

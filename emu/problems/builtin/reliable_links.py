@@ -9,12 +9,21 @@ from emu.problems.builtin.events import events_by_node, malformed_report, wrong
 from emu.support.text.formatting import counted
 
 _AT_ONCE = 6
+_USERS_FOR_ONE_LONG_STREAM = 16
 
 
 async def send_numbers(user: User) -> None:
-    """Send six distinct numbers at once, and two more later, when the link may have gone idle."""
-    numbers = user.rng.sample(range(user.index, 128, 2), _AT_ONCE + 2)
-    for m in numbers[:_AT_ONCE]:
+    """Send six distinct numbers at once, and two more later, when the link may have gone idle.
+
+    Now and then it sends all its other numbers at once too. That fills a large window, and makes
+    sequence numbers wrap around. Most runs stay short, so that most counterexamples are.
+    """
+    own = range(user.index, 128, 2)
+    numbers = user.rng.sample(own, _AT_ONCE + 2)
+    at_once = numbers[:_AT_ONCE]
+    if user.rng.randrange(_USERS_FOR_ONE_LONG_STREAM) == 0:
+        at_once += [m for m in own if m not in numbers]
+    for m in at_once:
         user.request(("send", m))
     for m, deliveries in zip(numbers[_AT_ONCE:], (_AT_ONCE, 1), strict=True):
         for _ in range(deliveries):
@@ -51,7 +60,7 @@ RELIABLE_LINKS = Problem(
     "reliable-links",
     'At both of two nodes, node.receive() gives (None, ("send", m)), with a new m below 128. The '
     'other node reports ("deliver", m), once and in order, although the link loses and repeats '
-    "messages. A message takes 1 to 10 ticks.",
+    "messages, perhaps many in a row. A message takes 1 to 10 ticks.",
     check,
     needs=("pair",),
     user=send_numbers,
