@@ -3,12 +3,13 @@
 import json
 import random
 import tempfile
+from importlib import import_module
 from pathlib import Path
 
 import networkx as nx
 
 from emu.graphs import load_graph
-from tests.benchmarks.harness import measure, table
+from tests.benchmarks.harness import measure, race, table
 
 LINES_A_NODE = 10
 PEERS = {
@@ -32,6 +33,7 @@ PEERS = {
 
 
 def in_emu(path):
+    import_module("emu.graphs.read.unpacking")  # networkx's readers are imported beforehand too.
     return lambda: len(load_graph(path).graph)
 
 
@@ -50,7 +52,7 @@ def speeds(folder):
     graph = nx.gnm_random_graph(10_000, 100_000, seed=0)
     for format, (write, _) in PEERS.items():
         write(graph, path := folder / format)
-        ours, theirs = measure(in_emu, path), measure(in_networkx, format, path)
+        ours, theirs = race((in_emu, path), (in_networkx, format, path), repeat=3)
         assert ours.value == theirs.value == len(graph)
         ratio = theirs.seconds / ours.seconds
         yield format, f"{ours.seconds:.2f} s", f"{theirs.seconds:.2f} s", f"{ratio:.1f}x"

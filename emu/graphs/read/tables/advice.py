@@ -40,7 +40,7 @@ def possible_layouts(table: Table) -> Iterator[Flags]:
         kept = {i: row for i, row in rows if shape in (None, shapes[i]) or row in headers}
         runs = [list(run) for is_kept, run in groupby(shapes, kept.__contains__) if is_kept]
         flags = {"lines": ",".join(f"{run[0]}..{run[-1]}" for run in runs)} if shape else {}
-        if 0 < len(runs) <= _MOST_RANGES:
+        if runs and len(runs) <= _MOST_RANGES:
             if not headers and (columns := _likely_columns([*kept.values()])):
                 yield flags | {"columns": columns}
             yield flags

@@ -70,7 +70,7 @@ def take_header(table: Table) -> tuple[Table, list[str], list[str]]:
 
 def _is_second_header(rows: Rows) -> bool:
     """Return whether the first row has only words that do not recur, one of them above numbers."""
-    if len(rows) < 2 or any(means_a_number(cell) or cell in MISSING for cell in rows[0]):
+    if not rows or any(means_a_number(cell) or cell in MISSING for cell in rows[0]):
         return False
     recurs = any(cell and cell in row for row in rows[1:] for cell in rows[0][:_MOST_COLUMNS])
     return not recurs and bool(_words_above_numbers(rows))
@@ -180,7 +180,7 @@ def choose_columns(table: Table, header: list[str], given: Columns | None) -> Co
 def _are_paired_names(first: Sequence[str], below: Rows) -> bool:
     """Return whether a row reads like "Person 1, Person 2", and no name below is of that kind."""
     a, b = map(_normalized, first[:2])
-    are_numbered = len(a) > 1 and a[:-1] == b[:-1] and a[-1] + b[-1] in ("12", "ab")
+    are_numbered = all((a, b)) and a[:-1] == b[:-1] and a[-1] + b[-1] in ("12", "ab")
     if not (are_numbered or find_ends(first, loosely=True)):
         return False
     stems = {a[:-1], b[:-1]} if are_numbered else {a, b}

@@ -21,7 +21,6 @@ from emu.graphs.read.tables.table import OPENING_ROWS, Interpretation, Row, Tabl
 from emu.graphs.weights import advise, is_number
 from emu.support.text.formatting import brief, counted
 
-_ROWS_EXAMINED = 50_000
 _MOST_UNNAMED_NUMBERS = 10
 _MOST_IN_A_LONE_ROW = 5
 _KONECT_NOTES = {
@@ -66,7 +65,7 @@ def _share_a_name(layout: EdgeLayout) -> bool:
     """Return whether some name occurs both as a source and as a target."""
     sources: set[str] = set()
     targets: set[str] = set()
-    for source, target in islice(layout.ends(), _ROWS_EXAMINED):
+    for source, target in layout.ends():
         sources.add(source)
         targets.add(target)
         if source in targets or target in sources:
@@ -204,7 +203,8 @@ def _contradictions(layout: EdgeLayout) -> Iterator[str]:
     listed, below = {rows[i][0] for i in hosts}, rows[hosts.stop :]
     if listed and below and all(listed >= set(split_words(" ".join(row))[:2]) for row in below):
         yield "its first rows give the host and port of each node"
-    sides = [cells for cells in map(layout.cells, layout.columns[:2]) if all(map(is_number, cells))]
+    ends = (set(layout.cells(column)) for column in layout.columns[:2])
+    sides = [names for names in ends if all(map(is_number, names))]
     if len({any(map(_FRACTION.fullmatch, side)) for side in sides}) > 1 and body.width > 2:
         yield "one of the two columns of nodes holds fractions, as weights do"
     if layout.columns.source or layout.header:

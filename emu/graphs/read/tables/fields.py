@@ -107,9 +107,10 @@ def delimited_rows(document: Document, delimiter: str, is_padded: bool = False) 
     lines = document.lines()
     if _EXCEL_HINT.match(document.text):
         next(line for _, line in lines if line.strip())
+    is_clean = document.text.isascii() and not any(mark in document.text for mark in ' \t\f"#%/')
     for number, line in lines:
         cells = line.split(delimiter)
-        if cells[-1] and not _NEEDS_CLEANING.search(line):  # Speed: most lines need nothing more.
+        if cells[-1] and (is_clean or not _NEEDS_CLEANING.search(line)):  # Speed: most lines.
             yield number, cells
             continue
         # A cell may well start with #, so a comment needs a space after its mark, or no cells.
@@ -125,7 +126,7 @@ def delimited_rows(document: Document, delimiter: str, is_padded: bool = False) 
         cells = list(map(str.strip, cells))
         while cells and not cells[-1] and not is_padded:
             cells.pop()
-        if cells and (len(cells) > 1 or line.strip()):
+        if cells and (delimiter in line or line.strip()):
             yield number, cells
 
 

@@ -130,10 +130,10 @@ class EdgeLayout:
         least, skipped = max(source, target) + 1, []
         for number, row in rows:
             try:
-                if least <= len(row) <= most and row[source] and row[target]:
-                    value = weight_of(row[weight]) if weight < len(row) and row[weight] else None
+                if least <= (width := len(row)) <= most and row[source] and row[target]:
+                    value = weight_of(row[weight]) if weight < width and row[weight] else None
                     add_edge(source_label(row[source]), target_label(row[target]), value)
-                elif least <= len(row) <= most and not (row[source] or row[target]):
+                elif least <= width <= most and not (row[source] or row[target]):
                     skipped.append(number)
                 else:
                     raise InputError(_why_no_edge(row, most, self.body.delimiter))

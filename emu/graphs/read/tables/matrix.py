@@ -105,7 +105,7 @@ def _squares(table: Table, shape: list[tuple[int, str]]) -> Iterator[_Square]:
         if size < 1 + has_side or max(widths) > size or is_wide_below:
             continue
         is_full = set(widths) == {size}
-        is_lower_half = size > 2 and widths == list(range(1, size + 1))
+        is_lower_half = widths == list(range(1, size + 1))
         side = [first for _, first in shape[start : start + size]] if has_side else []
         above = _read_rows_above(table.top[:start], size)
         if above is None or not _are_names(side):

@@ -151,9 +151,9 @@ def _parse(shape: _Shape, table: Table, start: int, is_asked_for: bool) -> list[
 def _may_be_in_order(parsed: _List, above: list[_List], shape: _Shape) -> bool:
     """Return whether a row lists only numbers, and the earlier rows among them list it too."""
     node, names, _ = parsed
-    if not all(name.isdecimal() and len(name) < 19 for name in names):
+    if not all(isinstance(parse_label(name), int) for name in names):
         return False
-    rows = (int(name) - (shape.first_number or 0) for name in names[:9])
+    rows = (int(name) - (shape.first_number or 0) for name in names)
     return all(row >= len(above) or (row >= 0 and node in above[row][1]) for row in rows)
 
 
@@ -196,7 +196,7 @@ def _confidence(lists: list[_List], shape: _Shape, table: Table, is_marked: bool
 
     answerable = arcs if table.is_all_sampled else {(u, v) for u, v in arcs if v in heads}
     answered = sum((v, u) in arcs for u, v in answerable)
-    if answered and answered >= (0.8 if answered > 8 else 1) * len(answerable):
+    if answered and answered >= (0.8 if answered // 2 > 4 else 1) * len(answerable):
         if set(lengths) == {2} and not shape.has_address:
             return _rate_mutual(lists, shape)
         return SURE if shape.first_number is None else STRONG
@@ -232,7 +232,7 @@ def _rate_one_sided(lists: list[_List], table: Table, has_weights: bool) -> Conf
     may_be_weights = all(map(is_number, lasts)) and set(lengths) <= {1, 2} and not has_weights
     if is_closed and not may_be_weights:
         return GOOD
-    if is_closed and (len(lengths) > 1 or len(lasts) >= max(4, 0.9 * len(heads))):
+    if is_closed and (len(lengths) > 1 or len(lasts) >= 0.9 * len(heads)):
         return FAIR
     is_of_a_kind = len({is_number(name) for name in names}) == 1
     if not is_of_a_kind or 2 * len(heads - listed) > len(heads) + 1:
@@ -280,7 +280,7 @@ def _fill(table: Table, start: int, shape: _Shape, is_sure: bool, builder: Graph
         builder.doubts.append("every row lists the same names, and none of them has a row")
     if not (is_sure and shape.is_usual):
         builder.notes.append(f"read each row as a list: {shape}")
-    if start > _MOST_ABOVE or (start and address_fields(table.top[start - 1])):
+    if start and address_fields(table.sample[start - 1]):
         builder.notes.append("passed over the section of nodes above the lists")
     elif start:
         what = "the size of the graph" if counts_in(table.top[0]) else "a header"

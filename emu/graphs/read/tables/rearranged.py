@@ -4,6 +4,7 @@ import re
 import string
 from collections.abc import Iterator
 from functools import partial
+from itertools import groupby
 
 import networkx as nx
 
@@ -33,7 +34,7 @@ def keyed(table: Table) -> Iterator[Interpretation]:
     is_settled = header and (find_ends(header, loosely=True) or EdgeLayout.of(table).columns.source)
     confidence = UNLIKELY if is_settled else _rate_keys(rows)
     are_weights = len(rows[0]) == 3 and not (header or are_times(keys) or _are_in_order(keys))
-    are_weights = are_weights and all(map(is_number, keys))
+    are_weights = are_weights and all(map(is_number, set(keys)))
     layout = EdgeLayout.of(table, Columns(1, 2, 0 if are_weights else 3))
     what = "weights" if layout.columns.weight == 0 else "times or ids"
     note = f"took column 1 for the {what} of the edges, and the next two for their ends"
@@ -72,7 +73,7 @@ def transposed(table: Table) -> Iterator[Interpretation]:
     is_simple = sum(u != v for u, v in arcs) >= 0.8 * len(rows[0])
     confidence = UNLIKELY
     if is_simple and len(set(names)) < len(names) and len(set(map(is_number, names))) == 1:
-        confidence = WEAK if len(rows[0]) > 2 else UNLIKELY
+        confidence = WEAK
         if len(rows[0]) > _FEW or (len(rows[0]) > len(rows) + 1 and are_consecutive(names)):
             confidence = GOOD if len(rows[0]) > _FEW else FAIR
     note = "transposed the table: its first two rows are the ends of the edges"
@@ -90,7 +91,7 @@ def _rate_keys(rows: list[list[str]]) -> Confidence:
         return UNLIKELY
     names = {*sources, *targets}
     recurring = len(set(sources) & set(targets)) / max(len(set(sources)), len(set(targets)))
-    if not all(map(is_number, keys)):
+    if not all(map(is_number, set(keys))):
         return _rate_words(keys, sources, targets) if recurring >= _OFTEN else UNLIKELY
     if not any(map(is_number, names)):
         return GOOD if recurring else WEAK
@@ -128,5 +129,7 @@ def _rate_words(keys: list[str], sources: list[str], targets: list[str]) -> Conf
 
 
 def _are_in_order(keys: list[str]) -> bool:
-    numbers = [float(key.replace(",", ".")) for key in keys if is_number(key)]
-    return len(numbers) == len(keys) and numbers == sorted(numbers) and numbers[0] < numbers[-1]
+    """Return whether the keys are numbers that never fall, and are not all the same."""
+    distinct = [key for key, _ in groupby(keys)]
+    numbers = [float(key.replace(",", ".")) for key in distinct if is_number(key)]
+    return len(numbers) == len(distinct) and numbers == sorted(numbers) and numbers[0] < numbers[-1]
