@@ -9,7 +9,7 @@ from emu.graphs.attributes import Attributes, with_position
 from emu.graphs.builder import GraphBuilder
 from emu.graphs.labels import parse_label
 from emu.graphs.read.document import Document
-from emu.graphs.weights import Weight, plain_weight, simplest, unused_weights, weight_key
+from emu.graphs.weights import plain_weight, simplest, unused_weights, weight_key
 from emu.support.text.formatting import brief, counted
 
 
@@ -55,7 +55,11 @@ class Records:
             builder.notes.append(f"merged the nodes that share {_some(self._repeated_ids, 'id')}")
         for u, v, attributes, place in self._edges:
             value = next((attributes[each] for each in spellings if each in attributes), None)
-            builder.add_edge(u, v, self._weight(value, place))
+            try:
+                weight = None if value in (None, "") else simplest(plain_weight(value))
+            except InputError as error:
+                raise self.error(place, error) from None
+            builder.add_edge(u, v, weight)
         if not (builder.is_weighted or builder.options.weight):
             builder.notes += unused_weights(attributes for _, _, attributes, _ in self._edges)
 
@@ -70,12 +74,6 @@ class Records:
         if len(ids) == len(graph) and all(end in ids for edge in self._edges for end in edge[:2]):
             self._edges = [(ids[u], ids[v], values, at) for u, v, values, at in self._edges]
             self.builder.notes.append("the edges give the labels of their nodes, not the ids")
-
-    def _weight(self, value: object, place: int) -> Weight | None:
-        try:
-            return None if value in (None, "") else simplest(plain_weight(value))
-        except InputError as error:
-            raise self.error(place, error) from None
 
 
 def _some(labels: list[Hashable], noun: str) -> str:

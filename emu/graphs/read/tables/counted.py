@@ -100,16 +100,13 @@ def _node_lists(table: Table, counts: _Counts) -> Iterator[tuple[list[str], int]
         return
     if len(set(below[0])) == len(below[0]) == n:
         yield below[0], counts.rows + 1
-    if n + (counts.edges or 0) < table.document.most_lines and _is_a_column(below[:n]):
+    # Nodes stand alone, or with a host, or are numbered and have attributes beside them.
+    are_listed = all(len(row) == 1 for row in below[:n]) or all(map(address_fields, below[:n]))
+    is_a_column = are_listed or is_a_numbering([row[0] for row in below[:n]])
+    if is_a_column and n + (counts.edges or 0) < table.document.most_lines:
         names = [row[0] for row in table.part(counts.rows, counts.rows + n).fields()]
         if len(set(names)) == n:
             yield names, counts.rows + n
-
-
-def _is_a_column(rows: list[list[str]]) -> bool:
-    """Return whether the rows list nodes: alone, with a host, or numbered and with attributes."""
-    are_listed = all(len(row) == 1 for row in rows) or all(map(address_fields, rows))
-    return are_listed or is_a_numbering([row[0] for row in rows])
 
 
 def _find_edges(table: Table, counts: _Counts, listed: list[str], start: int) -> _Parts | None:

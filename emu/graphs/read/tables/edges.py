@@ -122,7 +122,8 @@ def _check_shape(layout: EdgeLayout) -> None:
             f"{body.document.name} is one of Cytoscape's tables, which have no columns for the ends"
             " of the edges. Export the network instead, as GraphML or as Cytoscape.js JSON."
         )
-    if len(body.top) > 2 and all(map(_are_bits, body.top)):
+    cells = (row[1:] if len(row) > 3 else row for row in body.top)  # A long row may have a name.
+    if len(body.top) > 2 and all(len(row) > 2 and set(row) <= {"0", "1"} for row in cells):
         odd = next((i for i, row in body.opening if len(row) != len(first)), first_line)
         raise body.document.error(odd, "this is a matrix of 0s and 1s, but no square one")
     if layout.header:
@@ -136,11 +137,6 @@ def _check_shape(layout: EdgeLayout) -> None:
     most = _MOST_UNNAMED_NUMBERS if len(body.top) > 1 else _MOST_IN_A_LONE_ROW
     if len(first) > most and all(map(is_number, body.sample[0])):
         raise body.document.error(first_line, f"{len(first):,} numbers are too many for an edge")
-
-
-def _are_bits(row: list[str]) -> bool:
-    """Return whether a row holds only 0s and 1s. A long row may start with a name."""
-    return len(row) > 2 and set(row[1:] if len(row) > 3 else row) <= {"0", "1"}
 
 
 def _doubtful_lines(layout: EdgeLayout, graph: Graph) -> Iterator[str]:

@@ -60,8 +60,10 @@ class _Square:
 def interpretations(table: Table) -> Iterator[Interpretation]:
     if table.edge_format == "pairs" and not table.usual:
         return
-    if section := address_rows(table):
-        table = _below_names(table, section)
+    if section := address_rows(table):  # One row of names replaces the section of nodes.
+        names = table.opening[section.start][0], [table.sample[i][0] for i in section]
+        above, below = table.part(0, section.start), table.part(section.stop)
+        table = table.with_rows(lambda: chain(above.rows(), [names], below.rows()))
     # A square of n rows takes n * n characters, so a long list of edges is soon ruled out.
     most = isqrt(2 * len(table.document.text)) + _MOST_ABOVE + _MOST_BELOW
     shape = [(len(row), row[0] if row else "") for row in islice(table.fields(), most + 1)]
@@ -73,13 +75,6 @@ def interpretations(table: Table) -> Iterator[Interpretation]:
         widest = max(width for width, _ in shape)
         size = f"{'over ' if len(shape) > most else ''}{len(shape)} rows of up to {widest} cells"
         raise InputError(f"{table.document.name} is no square of numbers: it has {size}")
-
-
-def _below_names(table: Table, section: range) -> Table:
-    """Replace a section that lists the nodes by one row of their names."""
-    names = table.opening[section.start][0], [table.sample[i][0] for i in section]
-    above, below = table.part(0, section.start), table.part(section.stop)
-    return table.with_rows(lambda: chain(above.rows(), [names], below.rows()))
 
 
 def _within_margins(table: Table, shape: list[tuple[int, str]]) -> Iterator[_Square]:
