@@ -13,6 +13,7 @@ from pathlib import Path
 
 import pytest
 
+from tests import reference
 from tests.helpers import sampled
 
 ROOT = Path(__file__).parent.parent
@@ -78,3 +79,10 @@ def test_the_workflow_runs_the_commands_of_the_readme():
     workflow = (ROOT / ".github/workflows/tests.yml").read_text(encoding="utf-8")
     commands = re.findall(r"^py\w* -m venv .*", readme, re.MULTILINE)
     assert re.findall(r"run: (.*)", workflow) == commands != []
+
+
+def test_the_reference_is_complete_and_up_to_date():
+    page = reference.page()
+    assert [line for line in page.splitlines() if reference.UNDOCUMENTED in line] == []
+    stored = reference.PAGE.read_text(encoding="utf-8")
+    assert stored == page, "Write it again with: python -m tests.reference"

@@ -9,7 +9,7 @@ from emu.debugger import screens
 from emu.debugger.command_input import Script, piped_script
 from emu.debugger.session import Session
 from emu.debugger.shell import Shell
-from emu.debugger.verdict import EventStop, Evidence
+from emu.debugger.verdict import Evidence, NodeAtTime
 from emu.debugger.whatif.branches import Branches
 from emu.engine.errors import InputError
 from emu.graphs import GraphSource
@@ -56,7 +56,7 @@ def open_shell(
 ) -> None:
     """Run the debugger on a recorded run. `watcher` shows the progress of what-if runs."""
     trace = run.trace
-    start = EventStop(0 if node is None else trace.id_of(node), 0)
+    start = NodeAtTime(0 if node is None else trace.id_of(node), 0)
     if node is None:
         start = Evidence(trace).decisive or start
     if round is not None:

@@ -23,7 +23,7 @@ from emu.debugger.text import (
     plain,
     section,
 )
-from emu.debugger.verdict import EventStop, moment_of
+from emu.debugger.verdict import NodeAtTime, moment_of
 from emu.engine.errors import Place
 from emu.engine.history import Event
 from emu.inspection.past import Past, causal_past
@@ -126,7 +126,7 @@ def ending(session: Session) -> Iterator[Text]:
 def _is_evidence(session: Session) -> bool:
     """Return whether this stop is one that a wrong answer's verdict is about."""
     evidence, step = session.evidence, session.step
-    here = EventStop(session.timeline.node_id, step.round, step.index)
+    here = NodeAtTime(session.timeline.node_id, step.round, step.index)
     return here in (evidence.decisive, *(moment_of(session.trace, x) for x in evidence.events))
 
 

@@ -11,7 +11,7 @@ END = 2**62
 """Later than any stop, round or record."""
 
 
-class EventStop(NamedTuple):
+class NodeAtTime(NamedTuple):
     """A node at some time, given as a round or tick and, within a tick, a record of the trace."""
 
     node_id: int
@@ -19,8 +19,8 @@ class EventStop(NamedTuple):
     record: int = END
 
 
-def moment_of(trace: Trace, event: Event) -> EventStop:
-    return EventStop(trace.labels.index(event.node), event.time, event.step)
+def moment_of(trace: Trace, event: Event) -> NodeAtTime:
+    return NodeAtTime(trace.labels.index(event.node), event.time, event.step)
 
 
 class Evidence:
@@ -37,11 +37,11 @@ class Evidence:
         return [history[index] for index in indices]
 
     @functools.cached_property
-    def decisive(self) -> EventStop | None:
+    def decisive(self) -> NodeAtTime | None:
         """The moment that best shows what went wrong, or None if nothing did."""
         trace, end = self._trace, self._trace.ending
         if end and end.error and end.error.node is not None:
-            return EventStop(end.error.node, end.error.round or 0)
+            return NodeAtTime(end.error.node, end.error.round or 0)
         if not (end and end.result and end.result["valid"] is False):
             return None
         if self.events:
@@ -49,17 +49,17 @@ class Evidence:
         if trace.network.delays and (decision := self._last_decision()):
             return decision
         if not end.witness and (schedule := trace.network.faults.schedule):
-            return EventStop(schedule[-1].node, len(schedule))
-        return EventStop(next(iter(end.witness), 0), end.result[f"{trace.network.clock}s"])
+            return NodeAtTime(schedule[-1].node, len(schedule))
+        return NodeAtTime(next(iter(end.witness), 0), end.result[f"{trace.network.clock}s"])
 
-    def stop_within(self, node_id: int, round: int) -> EventStop:
+    def stop_within(self, node_id: int, round: int) -> NodeAtTime:
         """Return the decisive stop if it is in this tick of this node, or else the tick's end."""
         decisive = self.decisive if self._trace.network.delays else None
         if decisive and (decisive.node_id, decisive.round) == (node_id, round):
             return decisive
-        return EventStop(node_id, round)
+        return NodeAtTime(node_id, round)
 
-    def _last_decision(self) -> EventStop | None:
+    def _last_decision(self) -> NodeAtTime | None:
         """Return the last step that changes the output of a witness, or of any honest node.
 
         Without rounds, a node may read mail for a long time after the step that made it wrong.
@@ -71,5 +71,5 @@ class Evidence:
         moment = None
         for v, step in trace.steps_of(witness or honest):
             if (step.decided or step.returned) and outputs.get(v) != (output := pack(step.output)):
-                outputs[v], moment = output, EventStop(v, step.round, step.index)
+                outputs[v], moment = output, NodeAtTime(v, step.round, step.index)
         return moment

@@ -23,24 +23,30 @@ DrawInputs: TypeAlias = Callable[
 
 @attrs.frozen(kw_only=True)
 class Answer:
-    """All that a checker sees. Nodes go by the graph's own labels.
-
-    Crashed nodes and traitors are in neither `graph` nor `outputs`, but are in `whole_graph`.
-    """
+    """All that a checker sees. Nodes go by the graph's own labels."""
 
     graph: nx.Graph[Any]
+    """The graph without the crashed nodes and the traitors."""
     whole_graph: nx.Graph[Any] = attrs.Factory(lambda self: self.graph, takes_self=True)
+    """The graph with all of its nodes."""
     outputs: Mapping[Label, Any]
+    """The output of each node of `graph`."""
     params: Mapping[str, Any] = attrs.field(factory=dict)
+    """The protocol's parameters."""
     ids: Mapping[Label, int] = attrs.field(factory=dict)
     """The ids that the code saw. Anonymous nodes have none, and `ports` instead."""
     inputs: Mapping[Label, Mapping[str, Any]] = attrs.field(factory=dict)
+    """Each node's inputs, by their names."""
     ports: Mapping[Label, Sequence[Label]] = attrs.field(factory=dict)
     """For each anonymous node, the neighbour behind each of its ports."""
     byzantine: Sequence[Label] = ()
+    """The traitors."""
     rounds: int = 0
+    """The number of rounds that the run took."""
     messages: int = 0
+    """The number of messages that were sent."""
     bits: int = 0
+    """The size of those messages together."""
     history: Sequence[Event] = ()
     """The requests as nodes received them, and the reports. Order them by `Event.before`."""
 
@@ -50,6 +56,7 @@ class Verdict:
     """Whether an answer is right, and what to show of it."""
 
     valid: bool
+    """Whether the answer is right."""
     summary: str
     """One line: what the right answer amounts to, or what is wrong with it."""
     witness: Sequence[Label] = attrs.field(default=(), kw_only=True)
@@ -102,9 +109,11 @@ class Problem:
     """A definition of a right answer."""
 
     name: str
+    """What reports and tables call the problem."""
     statement: str
     """What each node has to return."""
     check: Callable[[Answer], Verdict]
+    """The function that judges an `Answer`, and returns a `Verdict`."""
     needs: Sequence[str] = attrs.field(default=(), kw_only=True)
     """What it needs of its input, in the words of `@emu.protocol(needs=...)`."""
     weighted: bool = attrs.field(default=False, kw_only=True)
@@ -121,13 +130,17 @@ class Problem:
     user: UserProgram | None = attrs.field(default=None, kw_only=True)
     """An async function of an `emu.User`. It runs beside each honest node, and makes requests."""
     model: str | None = attrs.field(default=None, kw_only=True)
-    """This and the four below are settings of its runs, as the flags of those names are."""
+    """The model of its runs, unless a run names another."""
     ids: str | None = attrs.field(default=None, kw_only=True)
+    """How its runs give nodes their ids, as `--ids` does."""
     hide: str | Sequence[str] | None = attrs.field(default=None, kw_only=True, hash=False)
+    """What its runs hide from the nodes, as `--hide` does."""
     delay: str | None = attrs.field(default=None, kw_only=True)
+    """The delays of its runs, as `--delay` gives them."""
     reorder: bool | None = attrs.field(default=None, kw_only=True)
+    """Whether messages on a link may overtake each other in its runs."""
     graphs: GraphSource | Sequence[GraphSource] = attrs.field(default=(), kw_only=True, hash=False)
-    """What `emu check` tries in place of its own graphs. The rest is for `emu check` alone, too."""
+    """The graphs that `emu check` tries in place of its own."""
     allows: Callable[[nx.Graph[Any], Mapping[str, Any]], bool] | None = attrs.field(
         default=None, kw_only=True
     )
@@ -142,10 +155,13 @@ class Problem:
     traitors: Sequence[str | Callable[..., Any]] = attrs.field(default=(), kw_only=True, hash=False)
     """Protocols for the traitors to run, besides the check's own attacks: functions or files."""
     max_rounds: str | int | None = attrs.field(default=None, kw_only=True)
-    """This and the three below are formulas of the graph."""
+    """The budget of rounds in `emu check`, as a formula of the graph."""
     max_messages: str | int | None = attrs.field(default=None, kw_only=True)
+    """The budget of messages in `emu check`, as a formula of the graph."""
     max_bits: str | int | None = attrs.field(default=None, kw_only=True)
+    """The budget for the bits of all messages in `emu check`, as a formula of the graph."""
     bandwidth: str | int | None = attrs.field(default=None, kw_only=True)
+    """The limit on one message in `emu check`, as a formula of the graph."""
     may_fail: float | None = attrs.field(default=None, kw_only=True)
     """The probability with which a solution may fail on any one input."""
     forbid: str | Sequence[str] = attrs.field(default=(), kw_only=True, hash=False)

@@ -93,8 +93,11 @@ class Case:
         if self.given:
             return self.given.graph
         graph: nx.Graph[Any] = nx.empty_graph(map(self.label, range(self.n)))
-        for u, v, *weight in self.edge_list():
-            graph.add_edge(u, v, **({"weight": weight[0]} if weight else {}))
+        labels, edges = list(graph), sorted(self.edges.items())
+        graph.add_edges_from(
+            (labels[u], labels[v]) if weight is None else (labels[u], labels[v], {"weight": weight})
+            for (u, v), weight in edges
+        )
         return graph
 
     def skeleton(self) -> nx.Graph[int]:

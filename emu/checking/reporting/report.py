@@ -34,11 +34,19 @@ class ReportedFailure:
     """What went wrong in the failing run, and where."""
 
     kind: str
+    """One of: load, wrong, bandwidth, deadlock, rounds, messages, bits, error, audit, time,
+    memory and exit.
+    """
     message: str
+    """What went wrong, as the command prints it."""
     file: str | None
+    """The file of the code at fault, or None if it is not known."""
     line: int | None
+    """The line in that file, or None."""
     round: int | None
+    """The round or tick to look at, or None."""
     witness: Sequence[str]
+    """The labels of the nodes to look at."""
 
 
 @attrs.frozen
@@ -46,14 +54,23 @@ class Counterexample:
     """The smallest case found on which the protocol fails, and how to run it again."""
 
     nodes: int
+    """The number of nodes."""
     edges: Sequence[Sequence[Any]]
+    """Each edge as [u, v] or [u, v, weight], by label."""
     seed: int
+    """The seed of the run."""
     params: Mapping[str, Any]
+    """The protocol's parameters."""
     inputs: Mapping[str, Any]
+    """The nodes' inputs, as a scenario has them."""
     settings: Mapping[str, Any]
+    """The conditions of the run, such as `ids` and `delay`."""
     faults: Mapping[str, Any]
+    """The faults, as a scenario has them."""
     scenario: str | None
+    """The path of the saved scenario, or None if it was not saved."""
     command: str | None
+    """The command that shows the failure again, or None if the case was not saved."""
 
 
 @attrs.frozen(kw_only=True, repr=False)
@@ -64,20 +81,33 @@ class Report:
     """
 
     passed: bool = False
+    """Whether the protocol passed."""
     protocol: str | None
+    """The name or the file of the protocol."""
     problem: str | None = None
+    """The name of the problem."""
     model: str | None = None
+    """The model that it was checked in."""
     needs: Sequence[str] = attrs.field(factory=list)
+    """What the graphs and inputs were made to offer, such as a root."""
     runs: int = 0
+    """The number of runs that passed."""
     skipped: int = 0
+    """The number of runs whose graph did not fit the task."""
     cut_short: int = 0
+    """The number of runs that were stopped because they were too much work."""
     unlucky: int = 0
+    """The number of runs that failed within what `may_fail` allows."""
     tried: Mapping[str, Any] = attrs.field(factory=dict)
+    """The graphs, ids, delays and faults that the runs covered."""
     not_tried: Mapping[str, Sequence[int]] = attrs.field(factory=dict)
+    """For each family of graphs, the sizes at which a run was cut short or left out."""
     explored: Sequence[Mapping[str, Any]] = attrs.field(factory=list)
     """The cases on which every schedule was tried."""
     failure: ReportedFailure | None = None
+    """What went wrong, as a `ReportedFailure`, or None."""
     counterexample: Counterexample | None = None
+    """The smallest failing case that was found, as a `Counterexample`, or None."""
     error: str | None = None
     """Why there is no verdict. Only the command has this; `emu.check` raises instead."""
     score: float | None = None
