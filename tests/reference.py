@@ -242,7 +242,7 @@ def json_keys():
     yield "### `emu check --json`"
     yield (
         "The keys are the attributes of [`emu.Report`](#emureport). For a folder or several files, "
-        "the object has `passed`, `error`, and `submissions`, which holds one such report for each. "
+        "the object has `passed`, `error`, and `submissions`, which holds a report for each. "
         "Those reports also have `student`, the name in the table of marks, and `notes`, which "
         "says how the submission was read."
     )

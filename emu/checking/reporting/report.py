@@ -85,7 +85,7 @@ class Report:
     protocol: str | None
     """The name or the file of the protocol."""
     problem: str | None = None
-    """The name of the problem."""
+    """The name of the problem. It is None after a `load` failure, and so is `model`."""
     model: str | None = None
     """The model that it was checked in."""
     needs: Sequence[str] = attrs.field(factory=list)
@@ -99,11 +99,15 @@ class Report:
     unlucky: int = 0
     """The number of runs that failed within what `may_fail` allows."""
     tried: Mapping[str, Any] = attrs.field(factory=dict)
-    """The graphs, ids, delays and faults that the runs covered."""
+    """What the runs covered: `graphs`, as family -> sizes, and lists of the `ids`, `ports`,
+    `weights`, `delays` and `faults`.
+    """
     not_tried: Mapping[str, Sequence[int]] = attrs.field(factory=dict)
     """For each family of graphs, the sizes at which a run was cut short or left out."""
     explored: Sequence[Mapping[str, Any]] = attrs.field(factory=list)
-    """The cases on which every schedule was tried."""
+    """The cases on which every schedule was tried, each with `graph`, `nodes`, `edges`, `seed`,
+    `params` and `states`.
+    """
     failure: ReportedFailure | None = None
     """What went wrong, as a `ReportedFailure`, or None."""
     counterexample: Counterexample | None = None
@@ -117,7 +121,7 @@ class Report:
     parts: Sequence["PartReport"] = attrs.field(factory=list)
     """A report on each part of the problem, which also has the part's `name`."""
     costs: Mapping[str, Any] | None = None
-    """In a marking: the rounds, messages and bits of a right solution on the largest graph."""
+    """In a marking, a passing solution's `graph`, `nodes`, `rounds`, `messages` and `bits`."""
     _facts: Sequence[tuple[str, str]] = ()
 
     def __bool__(self) -> bool:
