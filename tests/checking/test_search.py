@@ -179,3 +179,21 @@ def test_the_real_engine_repeats_a_random_run(powers, traitors, reorder, made):
         assert not result.notes
         assert outcome(outputs, ending.messages, result.history) == outcome_of_ending(job, ending)
     assert made in {getattr(fault, "action", fault.kind) for fault in plans}
+
+
+def test_a_late_decision_is_often_cut_short_by_a_crash():
+    @emu.protocol(asynchronous=True)
+    async def announces_late(node):
+        if node.id == 1:
+            for count in range(100):
+                node.send(0, count)
+        while node.id == 0 and (await node.receive())[1] < 99:
+            pass
+        if node.id == 0:
+            node.broadcast("decided")
+        return True
+
+    job = job_from(announces_late, "complete:n=3", {})
+    runs = (RandomRun(job, StepCounter(), random.Random(i), Powers(doomed=[0])) for i in range(40))
+    crashes = [each for run in runs for each in run.ending(1000).plan() if each.kind == "crash"]
+    assert sum(crash.round == 100 and len(crash.heard_by) == 1 for crash in crashes) >= 5

@@ -11,7 +11,7 @@ from emu.checking.search.stepping import Ending, StepCounter, Suspended, final_o
 from emu.engine.errors import ProtocolError
 from emu.engine.fault_kinds import Crash, Fault, Move
 from emu.engine.faults import Link
-from emu.engine.history import HistoryStep
+from emu.engine.history import REPORT, HistoryStep
 from emu.engine.mail import Letter
 from emu.engine.nodes.direct import Effects
 from emu.engine.wire import Message
@@ -22,6 +22,7 @@ _WEIGHTS = (1, 10, 100)
 _CHANCES_OF_NEW_WEIGHTS = (0, 0.02, 0.1)
 _MEAN_STEPS_BEFORE_A_CRASH = (1, 3, 10, 30)
 _MOST_FORGERIES_ON_A_LINK = (1, 2, 4, 12)
+_CHANCE_OF_A_CRASH_ON_DECIDING = 0.4
 
 
 @attrs.frozen
@@ -140,6 +141,10 @@ class RandomRun:
         self._sent: Counter[Link] = Counter()
         mean = rng.choice(_MEAN_STEPS_BEFORE_A_CRASH)
         self._steps_left = {v: int(rng.expovariate(1 / mean)) for v in powers.doomed}
+        self._crash_on_deciding = {
+            v for v in powers.doomed if rng.random() < _CHANCE_OF_A_CRASH_ON_DECIDING
+        }
+        """The nodes that crash when they first decide or report, whatever steps they have left."""
         self._picked_loss = int(rng.expovariate(1 / mean)) + 1 if powers.picks_a_loss else None
         self._running = set(range(network.n))
         self._last: dict[int, Effects] = {}
@@ -176,7 +181,7 @@ class RandomRun:
     def _run(self, most_steps: int) -> None:
         rng, lottery, network = self._rng, self._lottery, self._job.network
         for v in range(network.n):
-            if self._steps_left.get(v) == 0:
+            if self._steps_left.get(v) == 0 and v not in self._crash_on_deciding:
                 self._crash(Crash(v, 0))
             else:
                 self._step(v, None)
@@ -234,18 +239,31 @@ class RandomRun:
             self._forger.heard += [message for _, message, _ in mail]
             self._messages += len(mail)
             self._bits += sum([bits for _, _, bits in mail])
-        if v in self._steps_left:
-            self._steps_left[v] -= 1
-            if not self._steps_left[v]:  # it crashes while it sends
-                receivers = sorted({u for u, _, _ in mail})
-                heard_by = self._rng.sample(receivers, self._rng.randint(0, len(receivers)))
-                mail = tuple(each for each in mail if each[0] in heard_by)
-                self._crash(Crash(v, tick, tuple(sorted(heard_by))))
+        if self._crashes_now(v, effects):  # it crashes while it sends
+            receivers = sorted({u for u, _, _ in mail})
+            count = self._rng.choice([1, self._rng.randint(0, len(receivers))])
+            heard_by = self._rng.sample(receivers, min(count, len(receivers)))
+            mail = tuple(each for each in mail if each[0] in heard_by)
+            self._crash(Crash(v, tick, tuple(sorted(heard_by))))
         for u, message, _ in mail:
             self._sent[v, u] += 1
             self._enqueue((v, u), _Pending("deliver", self._sent[v, u], message, tick))
         for request in effects.requests:
             self._enqueue((v, v), _Pending("request", 0, request))
+
+    def _crashes_now(self, v: int, effects: Effects) -> bool:
+        """Count a step of the node, and return whether it crashes in that step.
+
+        The step in which a node first decides or reports is only one of many. But it is the one
+        that a solution most often relies on, by assuming that all others hear of it.
+        """
+        if v in self._crash_on_deciding:
+            has_decided = effects.decision is not None and effects.decision[0] is not None
+            return has_decided or any(kind == REPORT for kind, _ in effects.events)
+        if v not in self._steps_left:
+            return False
+        self._steps_left[v] -= 1
+        return not self._steps_left[v]
 
     def _enqueue(self, link: Link, pending: _Pending) -> None:
         if not (queue := self._queues[link]):
