@@ -17,7 +17,7 @@ from unittest import mock
 
 import emu
 from emu.checking import runner
-from emu.jobs.catalog import find_protocol, protocol_names
+from emu.jobs.catalog import find_protocol, find_synchronizer, protocol_names, synchronizer_names
 
 ASYNCHRONOUS = [name for name in protocol_names() if find_protocol(name).declaration.asynchronous]
 LINES = Path(__file__).with_suffix(".tsv").read_text().splitlines()
@@ -43,8 +43,12 @@ OTHER_COMPARISONS = {
 DROPPABLE = (ast.Expr, ast.Assign, ast.AugAssign, ast.Return, ast.Break, ast.Continue)
 
 
+def original_of(name):
+    return find_synchronizer(name) if name in synchronizer_names() else find_protocol(name)
+
+
 def source_of(name):
-    return inspect.getsource(inspect.getmodule(find_protocol(name).function))
+    return inspect.getsource(inspect.getmodule(original_of(name).function))
 
 
 def mutants(name):
@@ -92,12 +96,17 @@ def _changes(node):
 
 def is_caught(name, source, **effort):
     """Return whether the check fails this mutant. A failure is neither shrunk nor audited."""
-    original = find_protocol(name)
+    original = original_of(name)
     hurried = mock.patch.multiple(runner, _SHRINK_SECONDS=0, _LARGEST_AUDITED=0)
     with tempfile.TemporaryDirectory() as folder, hurried:
         (file := Path(folder, "mutant.py")).write_text(source)
         reference = f"{file}:{original.function.__name__}"
-        report = emu.check(reference, allow_need=original.declaration.needs, out=None, **effort)
+        if (
+            name in synchronizer_names()
+        ):  # the nodes of bfs sleep, wake, and return at different times
+            report = emu.check("bfs", synchronizer=reference, out=None, **effort)
+        else:
+            report = emu.check(reference, allow_need=original.declaration.needs, out=None, **effort)
     assert report or report.failure.kind != "load", report
     return not report
 
@@ -105,7 +114,7 @@ def is_caught(name, source, **effort):
 def main(names):
     """Give each mutant a quick check and, if it passes and is not listed, the full one."""
     unexplained = 0
-    for name in names or ASYNCHRONOUS:
+    for name in names or [*ASYNCHRONOUS, *synchronizer_names()]:
         counts = Counter()
         assert not is_caught(name, source_of(name), **QUICK), "the original has to pass"
         for label, source in mutants(name).items():
