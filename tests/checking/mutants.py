@@ -26,6 +26,7 @@ STILL_RIGHT = {
     for row in csv.DictReader(LINES, delimiter="\t", quoting=csv.QUOTE_NONE)
 }
 
+GUESTS = ("luby-mis", "bellman-ford")  # nodes that return at different times, and that never do
 QUICK = {"seeds": 1, "largest": 16, "time_limit": 2}
 
 OTHER_COMPARISONS = {
@@ -101,14 +102,15 @@ def is_caught(name, source, **effort):
     with tempfile.TemporaryDirectory() as folder, hurried:
         (file := Path(folder, "mutant.py")).write_text(source)
         reference = f"{file}:{original.function.__name__}"
-        if (
-            name in synchronizer_names()
-        ):  # the nodes of bfs sleep, wake, and return at different times
-            report = emu.check("bfs", synchronizer=reference, out=None, **effort)
+        if name in synchronizer_names():
+            calls = [(guest, {"synchronizer": reference}) for guest in GUESTS]
         else:
-            report = emu.check(reference, allow_need=original.declaration.needs, out=None, **effort)
-    assert report or report.failure.kind != "load", report
-    return not report
+            calls = [(reference, {"allow_need": original.declaration.needs})]
+        for protocol, options in calls:
+            if not (report := emu.check(protocol, out=None, **options, **effort)):
+                assert report.failure.kind != "load", report
+                return True
+    return False
 
 
 def main(names):
