@@ -57,10 +57,11 @@ def rows(peer):
             yield name, clock, f"{ours:.1f} s", f"{theirs:.1f} s", f"{ours / theirs:.2f}"
 
 
-def every_schedule_on_k4():
-    """Each shortcut is heavier than the way round it, so that many distances get corrected."""
+def every_schedule_on_k4(has_detours):
+    """With detours, each shortcut is heavier than the way round it, and must be corrected."""
     graph = nx.complete_graph(4)
-    nx.set_edge_attributes(graph, {(u, v): 2 * (v - u) - 1 for u, v in graph.edges}, "weight")
+    if has_detours:
+        nx.set_edge_attributes(graph, {(u, v): 2 * (v - u) - 1 for u, v in graph.edges}, "weight")
     job = job_from("async-bellman-ford", graph, {})
 
     def work():
@@ -73,8 +74,10 @@ def every_schedule_on_k4():
 
 
 def search_rows():
-    sample = measure(every_schedule_on_k4, repeat=2)
-    yield f"every schedule of async-bellman-ford on K4: {sample.value:,} states", *sample.cost
+    for weights, has_detours in (("equal weights", False), ("detours", True)):
+        sample = measure(every_schedule_on_k4, has_detours, repeat=2)
+        job = f"every schedule of async-bellman-ford on K4, with {weights}"
+        yield f"{job}: {sample.value:,} states", *sample.cost
     source = inspect.getsource(ricart_agrawala)
     _, cpu = seconds([*EMU, "check"], source, 0, "mutual-exclusion")
     yield "emu check of a right Ricart-Agrawala", f"{cpu:.1f} s", f"{cpu / unit():.2f}", ""

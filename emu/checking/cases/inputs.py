@@ -57,10 +57,11 @@ def draw(problem: Problem, case: Case) -> DrawnInputs:
     """Ask the problem for the inputs of a case."""
     if not (problem.inputs or case.given):  # for speed: this needs no graph
         return DrawnInputs()
-    graph = case.graph()
-    marked = any("root" in attributes for _, attributes in graph.nodes(data=True))
+    nodes = case.given.graph.nodes.values() if case.given else ()
+    marked = any("root" in attributes for attributes in nodes)
     if not problem.inputs:
         return DrawnInputs(has_root=marked)
+    graph = case.graph()
     values = seeded = problem.inputs(graph, tape := _RecordReplayRandom(case.seed, ()))
     if case.draws is not None:
         values = problem.inputs(graph, tape := _RecordReplayRandom(case.seed, case.draws))
