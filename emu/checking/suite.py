@@ -16,7 +16,7 @@ import attrs
 
 from emu.checking.cases.adversary import Adversary, Plan
 from emu.checking.cases.case import TIED_SEED, Allowance, Case
-from emu.checking.cases.graphs import FAMILIES, SIZES, Family, awkward_graphs, small_graphs
+from emu.checking.cases.graphs import FAMILIES, Family, awkward_graphs, small_graphs
 from emu.checking.cases.inputs import SeededInputs
 from emu.checking.cases.variants import DELAY_PATTERNS, PATTERNS_BESIDE_A_SEARCH, Variants
 from emu.checking.runner import CaseRunner
@@ -43,9 +43,9 @@ _TIME_LIMITS_ON_LARGE_GRAPHS = 4
 _GLANCE = 16  # work for each node: enough to see the first messages
 _STARTS = 200
 _SHARE_BESIDE_A_SEARCH = 0.05  # of the ordinary runs, which take far longer than searched ones
-_LONG_LINE = 300  # a path or ring of this size is tried whatever the budget of work
 _PATIENT_WORK, _PATIENT_ROUNDS = 1e5, 10**9  # for a run that may have to repeat lost messages
 _OUTAGES, _DELAYS_IN_AN_OUTAGE = 150, 100
+_LONG_LINES = (300, 600, 1200)  # a path or ring of such a size is tried whatever the budget
 
 
 @attrs.define
@@ -370,7 +370,7 @@ class Suite:
             *smaller, last = rounds
             is_fixed = bool(smaller) and rounds[smaller[-1]] == rounds[last]
             reach = rounds[last] * (2 if family.name == "rings" else 1) if is_fixed else 0
-            n = next((n for n in SIZES if n >= _LONG_LINE and n > reach + 1), SIZES[-1])
+            n = next((n for n in _LONG_LINES if n > reach + 1), _LONG_LINES[-1])
             if not last < n <= spec.largest:
                 return
             case = self._variants.of(family.shape(n), 0, self.resolved.param_choices)

@@ -26,7 +26,7 @@ STILL_RIGHT = {
     for row in csv.DictReader(LINES, delimiter="\t", quoting=csv.QUOTE_NONE)
 }
 
-GUESTS = ("luby-mis", "bellman-ford")  # nodes that return at different times, and that never do
+GUESTS = ("luby-mis", f"{Path(__file__).with_name('races.py')}:rests_when_done")
 QUICK = {"seeds": 1, "largest": 16, "time_limit": 2}
 
 OTHER_COMPARISONS = {

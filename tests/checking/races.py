@@ -72,6 +72,17 @@ async def argues_after_a_streak(node):
         node.send((await node.receive())[0], "no")
 
 
+@emu.protocol(problem="leader")
+async def rests_when_done(node):
+    """A right guest that never returns, so its synchroniser has to fall silent with it."""
+    best = node.id
+    node.broadcast(best)
+    while True:
+        node.decide(best)
+        if (heard := max((await node.wait()).values())) > best:
+            node.broadcast(best := heard)
+
+
 async def believes_any_echo(node):
     await node.exchange("hello")
     return not await node.sync()

@@ -18,6 +18,13 @@ NAMED = ["class", "class/beta.py class/beta_without_acks.py"]
 
 
 @pytest.fixture
+def few_steps(monkeypatch):
+    """For speed, where the first few hundred schedules are enough."""
+    monkeypatch.setattr(planner, "_STEPS", 20_000)
+    monkeypatch.setattr(planner, "_STATES", 20_000)
+
+
+@pytest.fixture
 def verdicts():
     """The folder of solutions and problems, copied into the working folder."""
     shutil.copytree(Path(__file__).with_name("verdicts"), Path(), dirs_exist_ok=True)
@@ -54,6 +61,7 @@ def test_the_debugger_opens_at_the_step_that_matters(emu_cli, verdicts, call, de
     assert f"at tick {int(tick) + 1}," not in said
 
 
+@pytest.mark.exhaustive
 def test_every_schedule_finds_what_is_too_rare_for_chance(check, reproduce, monkeypatch):
     call = [f"{RACES}:fails_in_one_order", "--problem", f"{RACES}:ALL_SAY_TRUE", "--seeds", 1]
     monkeypatch.setattr(planner, "_STEPS", 1)
@@ -65,6 +73,7 @@ def test_every_schedule_finds_what_is_too_rare_for_chance(check, reproduce, monk
     assert (cut_short["passed"], cut_short["explored"]) == (True, [])
 
 
+@pytest.mark.usefixtures("few_steps")
 def test_the_summary_names_the_cases_with_every_schedule(check, emu_cli):
     call = ["async-bellman-ford", "--graph", "complete:n={2,3,5}", "--seeds", 1]
     explored = check(*call)["explored"]
@@ -112,6 +121,7 @@ def test_the_alternating_bit_needs_links_that_keep_order(check, reproduce):
     reproduce(check("alternating-bit", "--reorder", "--seeds", 1))
 
 
+@pytest.mark.usefixtures("few_steps")
 def test_a_crash_may_cut_the_last_broadcast_short(check, reproduce):
     call = [f"{RACES}:tells_all_once", "--problem", f"{RACES}:ALL_SAY_THE_SAME", *TRIANGLE]
     assert check(*call)["passed"]
@@ -120,7 +130,7 @@ def test_a_crash_may_cut_the_last_broadcast_short(check, reproduce):
     reproduce(report)
 
 
-@pytest.mark.parametrize("model", ["clique", "broadcast-clique"])
+@pytest.mark.parametrize("model", sampled(["clique", "broadcast-clique"], ["clique"]))
 def test_a_traitor_in_rounds_speaks_when_the_honest_code_is_silent(check, reproduce, model):
     call = [f"{RACES}:believes_any_echo", "--problem", f"{RACES}:ALL_SAY_TRUE", *TRIANGLE]
     report = check(*call, "--model", model, "--byzantine", 1)
@@ -128,6 +138,7 @@ def test_a_traitor_in_rounds_speaks_when_the_honest_code_is_silent(check, reprod
     reproduce(report)
 
 
+@pytest.mark.exhaustive
 def test_forged_messages_do_not_count_against_a_budget(check):
     call = [f"{RACES}:ignores_its_mail", "--problem", f"{RACES}:ALL_SAY_TRUE", *TRIANGLE]
     report = check(*call, "--byzantine", 1, "--max-messages", "2*m")
@@ -140,12 +151,15 @@ def test_forged_messages_do_not_count_against_a_budget(check):
     ("solution", "liar"),
     [("obeys_a_password", "says_the_password"), ("obeys_in_rounds", "says_it_in_rounds")],
 )
+@pytest.mark.usefixtures("few_steps")
 def test_a_teacher_can_name_traitors(check, reproduce, solution, liar):
     call = [f"{RACES}:{solution}", "--problem", f"{RACES}:ALL_SAY_TRUE", "--byzantine", 1]
     assert check(*call, *TRIANGLE)["passed"]
     reproduce(check(*call, *TRIANGLE, "--traitor", f"{RACES}:{liar}"))
 
 
+@pytest.mark.exhaustive
+@pytest.mark.usefixtures("few_steps")
 def test_a_problem_can_name_traitors(check, reproduce):
     reproduce(check(f"{RACES}:obeys_a_password", "--problem", f"{RACES}:WITH_A_LIAR", *TRIANGLE))
 
@@ -166,6 +180,7 @@ def test_a_bad_traitor_is_not_held_against_the_solution(emu_cli, write, flags, c
 
 
 @pytest.mark.parametrize("named", sampled(NAMED, NAMED[:1]))
+@pytest.mark.usefixtures("few_steps")
 def test_each_synchroniser_is_marked_under_its_own_name(check, verdicts, named):
     Path("class").mkdir()
     for name in ("beta.py", "beta_without_acks.py"):

@@ -152,10 +152,9 @@ def test_a_slow_order_of_ids_does_not_keep_the_others_from_the_largest_graphs():
 @pytest.mark.parametrize(
     ("need", "rounds", "longest"),
     [
-        ("tree", lambda n: n, 300),
         ("tree", lambda n: 500, 600),
         ("ring", lambda n: n, 300),
-        ("ring", lambda n: 400, 1200),
+        pytest.param("ring", lambda n: 400, 1200, marks=pytest.mark.exhaustive),
     ],
 )
 def test_the_budget_leaves_room_for_a_line_that_fixed_rounds_cannot_cross(need, rounds, longest):

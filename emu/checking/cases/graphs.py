@@ -22,14 +22,12 @@ from emu.support.text.patterns import names_matching
 EVERY_NUMBERING = 4  # on 5 nodes there are already 1,024 numbered graphs
 SMALL = "small graphs"
 
-SIZES = (14, 35, 70, 150, 300, 600, 1200)
+SIZES = (14, 35, 70, 150, 300, 1200)
 """The sizes of the large graphs. From 35 on, each is well past a power of two, so that many ids
 are a bit longer than at the size before.
 """
 
 _DENSE_SIZES = SIZES[:4]
-# To save time, families that are much alike take turns at the largest sizes.
-_WITHOUT_600 = tuple(n for n in SIZES if n != 600)
 _BALANCED_SIZES = (35, 150, 600)
 _HIGH_GIRTH = {
     14: ([5, -5], 7),  # the Heawood graph, of girth 6
@@ -107,17 +105,15 @@ def _lollipop(n: int) -> nx.Graph[Any]:
 FAMILIES = (
     Family("rings", nx.cycle_graph, runs=5),
     Family("paths", nx.path_graph, runs=5),
-    Family("trees", lambda n: nx.random_labeled_tree(n, seed=n), sizes=_WITHOUT_600),
+    Family("trees", lambda n: nx.random_labeled_tree(n, seed=n)),
     Family("binary trees", lambda n: nx.full_rary_tree(2, n), sizes=_BALANCED_SIZES),
     Family("4-ary trees", lambda n: nx.full_rary_tree(4, n), sizes=_BALANCED_SIZES),
     Family("high girth", lambda n: nx.LCF_graph(n, *_HIGH_GIRTH[n]), sizes=tuple(_HIGH_GIRTH)),
-    Family("stars", lambda n: nx.star_graph(n - 1), sizes=_WITHOUT_600),
-    Family("grids", _grid, sizes=_WITHOUT_600),
-    Family(
-        "sparse random", lambda n: nx.fast_gnp_random_graph(n, 2.5 / n, seed=n), sizes=_WITHOUT_600
-    ),
+    Family("stars", lambda n: nx.star_graph(n - 1)),
+    Family("grids", _grid),
+    Family("sparse random", lambda n: nx.fast_gnp_random_graph(n, 2.5 / n, seed=n)),
     Family("4-regular", lambda n: nx.random_regular_graph(4, n, seed=n)),
-    Family("lollipops", _lollipop, sizes=_WITHOUT_600),
+    Family("lollipops", _lollipop),
     Family("dense random", lambda n: nx.gnp_random_graph(n, 0.5, seed=n), sizes=_DENSE_SIZES),
     Family("cliques", nx.complete_graph, sizes=_DENSE_SIZES),
 )
