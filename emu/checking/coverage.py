@@ -45,6 +45,8 @@ class Coverage:
     """Topic -> choice -> size -> runs."""
     explored: list[dict[str, Any]] = attrs.field(factory=list)
     """The cases on which every schedule was tried, as the JSON has them."""
+    params: set[str] = attrs.field(factory=set)
+    """The repr of each choice of parameters under which some run passed."""
     uses_timeouts: bool = False
     """Whether a search has seen a node wait with a timeout, which ends all searching."""
 
@@ -56,6 +58,7 @@ class Coverage:
 
     def count_runs(self, case: Case, runs: int) -> None:
         self.runs += runs
+        self.params.add(repr(case.params))
         for topic, choice in case.tags.items():
             self.tags[topic][choice][case.n] += runs
 

@@ -110,3 +110,8 @@ def test_a_node_with_a_comma_in_its_label_can_crash(check, write):
     report = check("flood-set", "--graph", "cities.csv", "--seeds", 1)
     assert report["passed"]
     assert "seeded crashes" in report["tried"]["faults"]
+
+
+def test_the_summary_names_only_the_parameters_that_fit_a_graph(emu_cli):
+    done = emu_cli("check", "phase-king", "--graph", "complete:n=2", "--seeds", 1)
+    assert "parameters  f=0\n" in done.output

@@ -48,8 +48,9 @@ def of_a_pass(resolved: ResolvedSpec, coverage: Coverage, *, given: bool) -> Row
         heading = f"{counted(coverage.untried.total(), 'run')} that would take too long:"
         lines = [f"from {n:,} nodes: {', '.join(first[n])}" for n in sorted(first)]
         yield from _titled("not tried", [heading, *lines])
-    if any(resolved.param_choices):
-        yield "parameters", "; ".join(", ".join(_assigned(each)) for each in resolved.param_choices)
+    tried = [params for params in resolved.param_choices if repr(params) in coverage.params]
+    if any(tried):
+        yield "parameters", "; ".join(", ".join(_assigned(each)) for each in tried)
     for topic in ("ids", "ports", "weights"):
         if tags[topic]:
             yield topic, ", ".join(tags[topic])
