@@ -3,6 +3,7 @@
 Each can be called from a protocol of your own: `from protocols import luby_mis`.
 """
 
+import functools
 import pkgutil
 from importlib import metadata
 from pathlib import Path
@@ -15,6 +16,7 @@ _namesakes: list[str] = pkgutil.extend_path([], __name__)
 __path__[:0] = [folder for folder in _namesakes if not Path(folder, "__init__.py").exists()]
 
 
+@functools.cache
 def _shipped() -> dict[str, metadata.EntryPoint]:
     entries = metadata.entry_points(group="emu.protocols")
     return {entry.attr: entry for entry in entries if entry.module.startswith("protocols.")}
@@ -24,8 +26,7 @@ def __getattr__(name: str) -> Any:
     """Import a protocol when it is first asked for, so that a run loads only its own."""
     if name.startswith("_") or not (entry := _shipped().get(name)):
         raise AttributeError(f"module 'protocols' has no attribute {name!r}")
-    globals()[name] = function = entry.load()
-    return function
+    return entry.load()  # on each use, so that a check that forbids this import sees it
 
 
 def __dir__() -> list[str]:

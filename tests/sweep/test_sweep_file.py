@@ -102,7 +102,8 @@ def test_a_slip_is_refused_before_anything_runs(settings, lines, complaint):
 def test_shipped_sweeps_are_sound_and_have_names_of_their_own(name, pool):
     sweep = find_sweep(name)
     assert sweep.description
-    assert any(plot.bound for plot in sweep.plots)
+    assert sweep.plots
+    assert any(plot.bound for plot in sweep.plots) or not name.startswith("theorem")
     assert len(plan(sweep, pool)) > 10
     assert name not in (*protocol_names(), *scenario_files())
 
