@@ -1,8 +1,10 @@
 """The contract in .importlinter holds, and notices each kind of wrong import."""
 
+import re
 import shutil
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import click
@@ -42,3 +44,10 @@ def test_a_planted_import_breaks_it(tmp_path, file, planted, contract):
     done = lint(tmp_path)
     assert done.returncode == 1
     assert f"{contract} BROKEN" in click.unstyle(done.stdout)
+
+
+def test_no_two_classes_share_a_name():
+    files = [*(ROOT / "emu").rglob("*.py"), *(ROOT / "protocols").rglob("*.py")]
+    texts = (file.read_text(encoding="utf-8") for file in files)
+    names = Counter(name for text in texts for name in re.findall(r"^class (\w+)", text, re.M))
+    assert [name for name, count in names.items() if count > 1] == []

@@ -12,7 +12,7 @@ from emu.batch import journal
 from emu.batch.cluster import on_cluster
 from emu.batch.pool import Pool, Submit, on_this_machine
 from emu.checking.marking.entries import Entry, list_entries, names_one_protocol, single_entry
-from emu.checking.marking.marker import UNPACKED, Marker
+from emu.checking.marking.marker import UNPACKED, ClassMarker
 from emu.checking.marking.marks import Mark, gradescope_bytes
 from emu.checking.marking.roster import read_roster, with_roster
 from emu.checking.marking.task import Exercise, load_exercise
@@ -73,7 +73,7 @@ def mark(
         journal.open_journal(out, "marking", exercise.name) as opened,
         _workers(flags) as submit,
     ):
-        marker = Marker(exercise, out, flags.marks, opened, note)
+        marker = ClassMarker(exercise, out, flags.marks, opened, note)
         marker.plan(entries, retry=flags.retry)
         width = min(_WIDEST_NAME, max(len(_label(entry)) for entry in entries))
         try:
@@ -155,7 +155,7 @@ def _workers(flags: MarkingFlags) -> Iterator[Submit]:
             yield submit
 
 
-def _in_order(marker: Marker, submit: Submit) -> Iterator[Mark]:
+def _in_order(marker: ClassMarker, submit: Submit) -> Iterator[Mark]:
     """Run the checks, and yield each mark as soon as it and all before it are finished."""
     steps, total = marker.run(submit), len(marker.marks)
     next(steps)
@@ -181,7 +181,7 @@ def _print_line(mark: Mark, width: int) -> None:
     console().print(line, soft_wrap=True)
 
 
-def _conclude(marker: Marker, flags: MarkingFlags, *, as_json: bool) -> int:
+def _conclude(marker: ClassMarker, flags: MarkingFlags, *, as_json: bool) -> int:
     """Print the totals or the JSON, and return the exit status."""
     marks = marker.marks
     counts = Counter(mark.verdict for mark in marks)

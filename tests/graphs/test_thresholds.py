@@ -1,8 +1,9 @@
-"""Each threshold and rule of the table reader has a small file that is read differently without it.
+"""Small files that are read differently if a threshold or a rule of the table reader changes.
 
 BOUNDARIES has the sizes of samples and the like. thresholds.jsonl has files that a search found by
 changing one comparison or condition at a time. It records what they give, which for a file that is
-too small to tell need not be what its author meant.
+too small to tell need not be what its author meant. That search has covered nearly all
+comparisons, and about half of the conditions.
 """
 
 import json

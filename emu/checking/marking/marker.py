@@ -35,7 +35,7 @@ _LONGEST_STEM = 50  # characters, which can take four bytes each in the name of 
 
 
 @attrs.define
-class Marker:
+class ClassMarker:
     """The marks of one class, of which some may still have to be worked out."""
 
     exercise: Exercise

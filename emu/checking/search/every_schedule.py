@@ -14,8 +14,8 @@ from typing import NamedTuple, TypeAlias
 import attrs
 
 from emu.checking.search.stepping import (
-    Ending,
     OutOfBudget,
+    ScheduleEnding,
     StepCounter,
     Suspended,
     final_outputs,
@@ -117,18 +117,18 @@ class Explorer:
         steps = self._counter.steps
         return self.states + _COST_OF_A_STEP * steps + _COST_OF_AN_ENDING * self._endings
 
-    def endings(self) -> Generator[Ending, None, None]:
+    def endings(self) -> Generator[ScheduleEnding, None, None]:
         """Yield each distinct way in which a run can end. Raise `OutOfBudget` if there are more."""
         try:
             yield from self._search()
         except (_NodeFailed, Suspended):
-            yield Ending(self._moves)
+            yield ScheduleEnding(self._moves)
         finally:
             for state in self._node_states:
                 if state.live:
                     state.live.close()
 
-    def _search(self) -> Iterator[Ending]:
+    def _search(self) -> Iterator[ScheduleEnding]:
         visited, path = self._visited, self._path
         start = tuple(self._started(v) for v in range(self._job.network.n))
         visited.add(start)
@@ -231,7 +231,7 @@ class Explorer:
         self._node_states.append(state)
         return state
 
-    def _ended(self, start: _GlobalState, state: _GlobalState) -> Iterator[Ending]:
+    def _ended(self, start: _GlobalState, state: _GlobalState) -> Iterator[ScheduleEnding]:
         """Yield the ending of a final state, unless a problem could not tell it from another."""
         logs = [node.guest_log for node in state]
         unread = any(
@@ -248,7 +248,7 @@ class Explorer:
             self._outcomes.add(outcome)
             self._endings += 1
             steps = list(self._history_steps(start)) if has_events else []
-            yield Ending(self._moves, outputs, messages, bits, steps)
+            yield ScheduleEnding(self._moves, outputs, messages, bits, steps)
 
     def _history_steps(self, start: _GlobalState) -> Iterator[HistoryStep]:
         nodes = list(start)

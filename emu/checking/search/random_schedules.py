@@ -7,7 +7,13 @@ from typing import Any, NamedTuple
 
 import attrs
 
-from emu.checking.search.stepping import Ending, StepCounter, Suspended, final_outputs, node_maker
+from emu.checking.search.stepping import (
+    ScheduleEnding,
+    StepCounter,
+    Suspended,
+    final_outputs,
+    node_maker,
+)
 from emu.engine.errors import ProtocolError
 from emu.engine.fault_kinds import Crash, Fault, Move
 from emu.engine.faults import Link
@@ -160,12 +166,12 @@ class RandomRun:
         """The messages that honest nodes have sent."""
         return self._forger.heard
 
-    def ending(self, most_steps: int) -> Ending:
+    def ending(self, most_steps: int) -> ScheduleEnding:
         """Run until nothing is under way, or until a rule is broken."""
         try:
             self._run(most_steps)
         except (_Stopped, Suspended):
-            return Ending(self._plan)
+            return ScheduleEnding(self._plan)
         finally:
             for node in self._nodes:
                 node.close()
@@ -173,7 +179,7 @@ class RandomRun:
         unread = any(v in self._unread_requests or self._queues[v, v] for v in self._last)
         outputs = final_outputs(self._job, self._last, logs, unread_requests=unread)
         steps = self._steps if any(step.events for step in self._steps) else ()
-        return Ending(self._plan, outputs, self._messages, self._bits, steps)
+        return ScheduleEnding(self._plan, outputs, self._messages, self._bits, steps)
 
     def _plan(self) -> list[Fault]:
         return [*self._crashes, *(Move(*move) for move in self._moves)]

@@ -89,7 +89,7 @@ def node_maker(job: Job) -> Callable[[int], DirectNode]:
     return lambda v: DirectNode(network, v, program_at(v), user, log_guest=network.synchronized)
 
 
-class Ending(NamedTuple):
+class ScheduleEnding(NamedTuple):
     """How one schedule ended, as plain data. Nodes go by the engine's numbers."""
 
     plan: Callable[[], Sequence[Fault]]
@@ -119,7 +119,7 @@ def final_outputs(
     return {v: effects.decision[0] if effects.decision else None for v, effects in last.items()}
 
 
-def looks_wrong(job: Job, ending: Ending) -> bool:
+def looks_wrong(job: Job, ending: ScheduleEnding) -> bool:
     """Return whether the schedule is worth a run on the real engine, which has the last word."""
     network = job.network
     budgets = ((ending.messages, network.max_messages), (ending.bits, network.max_bits))

@@ -15,7 +15,13 @@ from emu.checking.running.judge import pack_answer
 from emu.checking.running.run_case import case_numbers, is_literal, job_of, solution_of
 from emu.checking.search.every_schedule import Explorer
 from emu.checking.search.random_schedules import Powers, RandomRun
-from emu.checking.search.stepping import Ending, OutOfBudget, StepCounter, UsesTimeouts, looks_wrong
+from emu.checking.search.stepping import (
+    OutOfBudget,
+    ScheduleEnding,
+    StepCounter,
+    UsesTimeouts,
+    looks_wrong,
+)
 from emu.checking.spec import CheckSpec, ResolvedSpec
 from emu.engine.costs import Cost
 from emu.engine.emulation import rare_collections
@@ -84,7 +90,7 @@ def _is_suspect(
     result: SearchResult,
     case: Case,
     job: Job,
-    ending: Ending,
+    ending: ScheduleEnding,
 ) -> bool:
     """Return whether an ending needs a run on the real engine. If not, add its answer to `result`.
 
@@ -230,7 +236,7 @@ def _searching(result: SearchResult, limits: SearchLimits) -> Iterator[StepCount
     result.seconds = counter.seconds_used
 
 
-def _with_plan(case: Case, job: Job, ending: Ending) -> Case:
+def _with_plan(case: Case, job: Job, ending: ScheduleEnding) -> Case:
     numbers = case_numbers(case, job)
     plan = (fault.relabel(numbers.__getitem__) for fault in ending.plan())
     return attrs.evolve(case, faults=(*case.faults, *plan))
