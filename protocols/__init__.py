@@ -18,6 +18,7 @@ __path__[:0] = [folder for folder in _namesakes if not Path(folder, "__init__.py
 
 @functools.cache
 def _shipped() -> dict[str, metadata.EntryPoint]:
+    """Return the entry points of this package's protocols, by the name of the function."""
     entries = metadata.entry_points(group="emu.protocols")
     return {entry.attr: entry for entry in entries if entry.module.startswith("protocols.")}
 

@@ -98,6 +98,7 @@ class _StepRecorder(Observer):
                 self.steps[actor.id].append(self._step(actor, round))
 
     def _step(self, actor: Actor, round: Round) -> Step:
+        """Build the record of what one node received, sent and returned in a round."""
         # A board stays shared, or a round of broadcasts would take n^2 memory.
         inbox = actor.inbox if isinstance(actor.inbox, BoardInbox) else dict(actor.inbox)
         requests: list[object] = []

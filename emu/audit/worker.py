@@ -33,6 +33,7 @@ def prepare_process() -> None:
 
 @functools.cache
 def _tripwires() -> Tripwires:
+    """Return this process's tripwires, which the first call installs."""
     tripwires = Tripwires()
     os.chdir(Path.cwd().anchor)  # Windows cannot delete a folder in which a process waits
     Worker.current.take_snapshot()

@@ -71,6 +71,7 @@ def examine(
 
 
 def _announce(progress: Callable[[str], None], part: PartSpec, status: str) -> None:
+    """Report a status to the progress callback, after the part's name if it has one."""
     progress(f"{part.name}, {status}" if part.name else status)
 
 

@@ -145,6 +145,7 @@ class CaseRunner:
         return blame_solution(outcome, self.resolved.spec)
 
     def _drawn(self, case: Case) -> DrawnInputs:
+        """Have the judge generate the nodes' inputs for a case."""
         return ask_problem(self.judge, functools.partial(run_case.draw, self.resolved, case))
 
     def _pursue(self, case: Case, failure: Failed) -> Outcome:

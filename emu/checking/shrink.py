@@ -186,6 +186,7 @@ def _lower(number: int, least: int) -> list[int]:
 
 
 def _halvings(count: int) -> Iterator[int]:
+    """Yield half of `count`, rounded up, and then halve that repeatedly down to 1."""
     size = (count + 1) // 2
     while size:
         yield size

@@ -64,6 +64,7 @@ def _traitors(traitors: Any) -> tuple[str, ...]:
 
 
 def _modules(names: Any) -> tuple[str, ...]:
+    """Validate the module names of `forbid`, and return them without duplicates."""
     listed = names if isinstance(names, list | tuple) else [names]
     for name in listed:
         if not (isinstance(name, str) and all(map(str.isidentifier, name.split(".")))):
@@ -72,6 +73,7 @@ def _modules(names: Any) -> tuple[str, ...]:
 
 
 def _require(name: str, value: Any, least: float, most: float, in_words: str, kind: Any) -> None:
+    """Raise unless a setting is a number of type `kind` from `least` to `most`."""
     if isinstance(value, bool) or not isinstance(value, kind) or not least <= value <= most:
         raise InputError(f"{name} has to be {in_words}, not {brief(value)}.")
 

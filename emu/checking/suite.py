@@ -360,7 +360,7 @@ class Suite:
             self._long_line(line, budget)
 
     def _long_line(self, family: Family, budget: "_LargeGraphBudget") -> None:
-        """Try a long path or ring, which only the time limit can cut short.
+        """Run the solution on a long path or ring, even if the budget had left that run out.
 
         It catches a solution that floods for a fixed number of rounds. If the rounds have stopped
         growing with n, the line is made longer than those rounds can cross.

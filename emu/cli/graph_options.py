@@ -15,6 +15,7 @@ _DEFAULTS = ReadOptions()
 
 
 def _limit(name: str, meaning: str) -> Callable[[Any], Any]:
+    """Make the option `--max-NAME`, which limits the size of a graph."""
     default = getattr(_DEFAULTS, f"max_{name}")
     return click.option(
         f"--max-{name}",

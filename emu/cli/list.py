@@ -48,6 +48,7 @@ def _section(title: str, rows: Iterable[tuple[str, str]]) -> None:
 
 
 def _headline(name: str) -> str:
+    """Return the first line of a protocol's description, or the error from loading it."""
     try:
         return _first_line(find_protocol(name).description)
     except InputError as error:  # one broken plug-in must not hide the rest

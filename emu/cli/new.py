@@ -195,6 +195,7 @@ class StartingPoint:
 
 
 def _filled(text: str, first: str, others: str = "") -> str:
+    """Wrap text, with one prefix for the first line and another for the other lines."""
     return textwrap.fill(
         text, 92, initial_indent=first, subsequent_indent=others or first, break_long_words=False
     )

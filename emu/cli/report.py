@@ -29,6 +29,7 @@ def verdict_line(result: Result) -> Text:
 
 
 def _facts(result: Result, graph_name: str) -> Iterator[tuple[str, str]]:
+    """Yield a heading and a text for each row of a run's summary."""
     settings = "".join(f", {name}={v}" for name, v in result.params.items() if v is not None)
     yield "protocol", f"{result.protocol}{settings}, in {result.model}, seed {result.seed}"
     if result.settings:

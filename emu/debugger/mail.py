@@ -38,6 +38,7 @@ class _Fate:
 
     @classmethod
     def of(cls, receiver: int, copies: Sequence[Flight]) -> Self:
+        """Work out what happened to a message from the copies that are due at its receiver."""
         if not copies:
             return cls(receiver, lost=True)
         forgery = describe(copies[0].message) if copies[0].replaced else None

@@ -118,6 +118,7 @@ class Prompt(abc.ABC):
         return (inspect.getdoc(getattr(self, _method_name(command))) or "").split("\n")
 
     def _summary_row(self, command: str) -> Text:
+        """Format a command's line in the help: its alias, its usage and its summary."""
         usage, gist, *_ = self._help_lines(command)
         short = next((alias for alias, name in self.aliases.items() if name == command), "")
         return Text.assemble((f"{short:>2}  ", QUIET), (f"{usage:<20}", "bold"), gist)

@@ -161,6 +161,7 @@ def schedule(trace: Trace) -> list[Text]:
 
 
 def _move_row(trace: Trace, number: int) -> Text:
+    """Format the move of the schedule that has this number, counted from 1."""
     move = trace.network.faults.schedule[number - 1].relabel(trace.labels.__getitem__)
     return Text.assemble((f"{number:,}. ", QUIET), plain(move.describe()))
 

@@ -47,6 +47,7 @@ def _position(attributes: Attributes) -> tuple[float, float] | None:
 
 
 def _point(given: Any) -> tuple[float, float] | None:
+    """Parse a position as finite (x, y) coordinates, or return None."""
     if isinstance(given, str):  # Graphviz writes "x,y", and "x,y!" to pin a node.
         given = given.strip("!()[]").split(",")
     try:

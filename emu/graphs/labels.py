@@ -68,4 +68,5 @@ def find_label(labels: Iterable[Label], text: str) -> Label:
 
 
 def _loosely(text: str) -> str:
+    """Remove whitespace and fold the case, so that labels can be compared without either."""
     return "".join(text.split()).casefold()

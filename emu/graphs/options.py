@@ -22,11 +22,13 @@ class OverLimitError(InputError):
 
 
 def _text(_: object, field: "attrs.Attribute[Any]", value: object) -> None:
+    """Validate that an option is a string or None."""
     if not isinstance(value, str | None):
         raise InputError(f"{field.name} must be text in quotes, not {value!r}")
 
 
 def _count(_: object, field: "attrs.Attribute[Any]", value: object) -> None:
+    """Validate that an option is a non-negative integer."""
     if type(value) is not int or value < 0:
         raise InputError(f"{field.name} must be a whole number from 0 up, not {value!r}")
 

@@ -107,6 +107,7 @@ def protocol(
 
 
 def _listed(names: str | Iterable[str]) -> tuple[str, ...]:
+    """Convert one name or several names to a tuple."""
     return (names,) if isinstance(names, str) else tuple(names)
 
 

@@ -98,6 +98,7 @@ class ResourceEstimate:
 
 
 def _value(estimate: Estimate | None, who: str, measures: Measures) -> float:
+    """Evaluate a declared resource estimate, which is a function or a formula."""
     if estimate is None:
         return 0
     try:

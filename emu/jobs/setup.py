@@ -37,7 +37,7 @@ class Setup:
 
     @classmethod
     def of(cls, scenario: Scenario, protocol: Protocol, problem: Problem | None) -> Self:
-        """Refuse settings that do not fit a protocol and a problem that are loaded already."""
+        """Build a setup from a loaded protocol and problem, and raise if the settings conflict."""
         if problem:
             offered = [name for name, row in SETTINGS.items() if row.from_problem]
             unset = [name for name in offered if getattr(scenario, name) is None]

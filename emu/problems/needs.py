@@ -83,6 +83,7 @@ def _provide_diameter(graph: nx.Graph[Any], inputs: Inputs) -> None:
 
 
 def _tell_all(inputs: Inputs, **facts: int) -> None:
+    """Add these values to the input of every node."""
     for given in inputs.values():
         given |= facts
 

@@ -76,6 +76,7 @@ def _validate_parts(parts: object, source: str) -> None:
 
 
 def _check(problem: Problem, answer: Answer) -> Verdict:
+    """Call a third-party problem's checker, and make sure that it returns a Verdict."""
     who = f"the checker of {problem.name}"
     with _reporting_errors_of(who, f"the outputs {brief(answer.outputs)}"):
         verdict: object = problem.check(answer)
@@ -87,6 +88,7 @@ def _check(problem: Problem, answer: Answer) -> Verdict:
 def _inputs(
     problem: Problem, graph: nx.Graph[Any], rng: random.Random
 ) -> Mapping[Label, Mapping[str, Any]]:
+    """Call a third-party problem's input generator, and validate what it returns."""
     assert problem.inputs is not None
     who = f"the function for the inputs of {problem.name}"
     with _reporting_errors_of(who, f"a graph of {counted(len(graph), 'node')}"):
@@ -103,6 +105,7 @@ def _inputs(
 
 
 def _allows(problem: Problem, graph: nx.Graph[Any], params: Mapping[str, Any]) -> bool:
+    """Call a third-party problem's `allows`, and report any exception as that function's."""
     assert problem.allows is not None
     with _reporting_errors_of(
         f"`allows` of {problem.name}", f"a graph of {counted(len(graph), 'node')}"

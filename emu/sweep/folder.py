@@ -39,7 +39,7 @@ class ResultsFolder:
         return [self._row(run) for run in self.runs if run.task.key in self._journal.records]
 
     def rows_to_plot(self) -> list[Row]:
-        """Return each run's row with its grid and pattern, once for each place that names it."""
+        """Return a copy of each run's row for each grid and pattern of the sweep that names it."""
         return [{**self._row(run), **origin} for run in self.runs for origin in run.origins]
 
     def missing(self) -> list[PlannedRun]:

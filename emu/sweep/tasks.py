@@ -119,7 +119,7 @@ def _diameter(scenario: Scenario) -> Row:
 
 
 def validate_code(scenario: Scenario) -> tuple[str, dict[str, Any]]:
-    """Refuse misspelt code or parameters. Return the model, and the parameters with defaults."""
+    """Check that a scenario's code and parameters load, and return its model and parameters."""
     # A condition that a protocol cannot run under gives a refused row, and is no mistake.
     setup = Setup.load(scenario.without_conditions())
     if scenario.synchronizer:

@@ -46,6 +46,7 @@ def _digest(file: Path) -> str | None:
 
 
 def source_file(protocol: Protocol) -> str:
+    """Return the name of the file that defines the protocol's function, or "" if there is none."""
     code = getattr(inspect.unwrap(protocol.function), "__code__", None)
     return code.co_filename if code else ""
 

@@ -161,7 +161,7 @@ class GhsNode:
                 self.node.send(self.parent, part)
 
     def change_root(self) -> None:
-        """Pass the turn along the way to the best exit, or ask to join across that exit."""
+        """Forward "reroot" towards the lightest outgoing edge, or send "join" over that edge."""
         if (u := self.toward_best) in self.branches:
             self.node.send(u, "reroot")
         else:

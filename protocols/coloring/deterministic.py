@@ -26,11 +26,13 @@ _PROBABILITIES = np.array([0, *map(probability, range(1, 256))])
 
 
 def _seconds(measures: Measures) -> float:
+    """Estimate how many seconds it takes to emulate the protocol on a graph."""
     n, copies = measures["n"], measures["degree"] + 1
     return float(n * copies**2 * block_values(measures) / 2.5e6 + measures["wedges"] * copies / 5e5)
 
 
 def _memory(measures: Measures) -> float:
+    """Estimate how many bytes it takes to emulate the protocol on a graph."""
     n, copies = measures["n"], measures["degree"] + 1
     rivals = 150 * n * copies**2 + 40 * measures["wedges"] * copies
     return float(rivals + 400 * n * block_values(measures))
@@ -95,7 +97,8 @@ class ColorCopies(Host):
         return rivals
 
     def light_rivals(self) -> dict[int, float]:
-        """Return the d of each light copy nearby. For speed, all are summed in one array."""
+        """Map each nearby copy whose effective degree is below HEAVY to that degree."""
+        # For speed, all the effective degrees are summed in one array.
         row_of = {u: row for row, u in enumerate(self.exponents)}
         exponents = np.frombuffer(b"".join(map(bytes, self.exponents.values())), np.uint8)
         p = _PROBABILITIES[exponents].reshape(len(row_of), self.copies)

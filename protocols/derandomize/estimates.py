@@ -99,6 +99,7 @@ class Estimate:
     __hash__ = object.__hash__
 
     def _refuse_either(self, _other: object) -> NoReturn:
+        """Raise the error for coins that are combined by `|` or `^`."""
         raise ProtocolError(
             "coins are joined by & alone.",
             "At least one of two is a + b - (a & b). Exactly one is a + b - 2 * (a & b).",

@@ -296,6 +296,7 @@ def _as_weight(number: Factor) -> Weight:
 
 
 def _refuse_three(ids: Iterable[int]) -> NoReturn:
+    """Raise the error for a term that depends on three ids, under pairwise independence."""
     a, b, c, *_ = sorted(ids)
     raise ProtocolError(
         f"a term of this estimate depends on the ids {a}, {b} and {c} at once, and in this search "

@@ -76,6 +76,7 @@ class Tosses:
         return [x._value_at((points >> shift) % POINTS) for shift in self._shifts]
 
     def _split_lanes(self, lanes: int) -> list[int]:
+        """Unpack an integer that holds one counter for each seed into a list of the counters."""
         return [(lanes >> shift) % POINTS for shift in self._shifts] if lanes else []
 
 

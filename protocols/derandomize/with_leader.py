@@ -65,6 +65,7 @@ class LeaderSearch:
         return self._heads(seed, family)
 
     def _values_under(self, seeds: tuple[PartialSeed, ...]) -> list[Number]:
+        """Evaluate this node's terms under each of these seeds."""
         return values.tosses(_FOR_ANY_COIN, seeds).values(self._terms)
 
     def _heads(self, seed: PartialSeed, family: ToeplitzCoins = _FOR_ANY_COIN) -> Heads:

@@ -102,7 +102,7 @@ class Host(abc.ABC):
 
     @abc.abstractmethod
     def light_rivals(self) -> Mapping[int, float]:
-        """Return the d of each light rival of this node's contenders. No other d is needed."""
+        """Map each rival of this node's contenders to its effective degree, if below HEAVY."""
 
     @abc.abstractmethod
     async def mark_and_join(self, is_marked: Callable[[int, int], bool]) -> None:

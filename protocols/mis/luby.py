@@ -180,6 +180,7 @@ class LubyStep:
 
 
 def _marked_by(heads: Heads) -> Callable[[Rank], bool]:
+    """Make a predicate for whether these coin tosses mark the node of a given rank."""
     return lambda u: heads(mark(u))
 
 

@@ -92,6 +92,7 @@ def _joined(pieces: list[Any]) -> list[Any]:
 
 
 def _big_int(_code: int, data: bytes) -> Any:
+    """Decode the msgpack extension that holds a large signed integer."""
     return int.from_bytes(data, signed=True)
 
 

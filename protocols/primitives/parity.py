@@ -99,6 +99,7 @@ class BlockExpectation:
 
 
 def _weight_by_event(terms: Iterable[tuple[Event, int]]) -> Counter[Event]:
+    """Add up the weights of the terms that have the same event."""
     weights: Counter[Event] = Counter()
     for event, weight in terms:
         weights[event] += weight

@@ -147,6 +147,7 @@ def decode_numbers(messages: Iterable[Any]) -> list[Number]:
 
 
 def _joined(data: bytes, split: int) -> Number:
+    """Decode a fraction whose numerator is the first `split` bytes, followed by its denominator."""
     return ratio(int.from_bytes(data[:split], signed=True), int.from_bytes(data[split:]))
 
 

@@ -143,6 +143,7 @@ class Adversary:
                 yield from (two_faced + self._split(traitors, camp) for camp in _subsets(honest))
 
     def _groups(self, most: int) -> Iterator[tuple[int, ...]]:
+        """Yield every set of 1 to `most` nodes, the smallest sets first."""
         for size in range(1, most + 1):
             yield from itertools.combinations(range(len(self.links)), size)
 
@@ -180,6 +181,7 @@ class Adversary:
         return "lying traitors", self._any_lies(traitors, rng)
 
     def _any_lies(self, traitors: Sequence[int], rng: random.Random) -> Plan:
+        """Plan a random message, or silence, for each outgoing link of a traitor in each round."""
         return tuple(
             _lie(v, u, round, rng.choice([*said, *said, _SILENCE]))
             for round, said in self.said.items()
@@ -194,6 +196,7 @@ class Adversary:
         return [(v, u) for v in traitors for u in self.links[v] if u not in traitors]
 
     def _silence(self, traitors: Sequence[int]) -> Plan:
+        """Plan that every message from these traitors is lost."""
         return tuple(OneWayCut(v, u) for v, u in self._outgoing_links(traitors))
 
     def _split(self, traitors: Sequence[int], camp: Sequence[int]) -> Plan:
@@ -207,6 +210,7 @@ class Adversary:
 
 
 def _lie(sender: int, receiver: int, round: int, message: Any) -> Fault:
+    """Return the fault that replaces or drops the message on one link in one round."""
     cut = OneWayCut(sender, receiver, round, round)
     return cut if message is _SILENCE else Replacement(cut, message)
 
@@ -228,5 +232,6 @@ def _subsets(items: Sequence[int]) -> Iterator[tuple[int, ...]]:
 
 
 def _up_to(count: int, noun: str) -> str:
+    """Format a limit on faults, such as "1 crash" or "up to 2 crashes"."""
     plural = f"{count} crashes" if noun == "crash" else counted(count, noun)
     return f"1 {noun}" if count == 1 else f"up to {plural}"

@@ -145,6 +145,7 @@ def _is_file(path: Path) -> bool:
 
 
 def _given(source: GraphSource) -> Case:
+    """Load a graph that the user supplied, as a case that remembers its labels and origin."""
     loaded = load_graph(source)
     graph, labels = loaded.graph.copy(), natural_order(loaded.graph)
     origin: str | Path | None
@@ -159,6 +160,7 @@ def _given(source: GraphSource) -> Case:
 
 
 def _shape(graph: nx.Graph[Any], family: str, labels: Sequence[Label] = ()) -> Case:
+    """Convert a graph to a case whose nodes are numbered from 0."""
     number = {label: v for v, label in enumerate(labels or graph)}
     edges = {
         (min(number[u], number[v]), max(number[u], number[v])): edge.get("weight")

@@ -49,6 +49,7 @@ class _RecordReplayRandom(random.Random):
         return self._next(int(super().random() * 2**_FLOAT_BITS), _FLOAT_BITS) / (1 << _FLOAT_BITS)
 
     def _next(self, fresh: int, bits: int) -> int:
+        """Record and return the next replayed draw, or `fresh` if none is left, cut to `bits`."""
         self.draws.append(next(self._due, fresh) % (1 << bits))
         return self.draws[-1]
 

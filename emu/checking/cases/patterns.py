@@ -89,11 +89,13 @@ def _detours(case: Case, _rng: random.Random) -> Edges:
 
 
 def _drawn(case: Case, rng: random.Random) -> Edges:
+    """Give each edge a random weight, from one range that is chosen at random."""
     lightest, heaviest = rng.choice(_WEIGHT_RANGES)
     return {edge: rng.randint(lightest, heaviest) for edge in case.edges}
 
 
 def _heavy(case: Case, rng: random.Random) -> Edges:
+    """Give each edge a random weight from 1 to n^3."""
     return {edge: rng.randint(1, case.n**3) for edge in case.edges}
 
 

@@ -35,6 +35,7 @@ class Variants:
 
     @property
     def _ids(self) -> str | None:
+        """Return the spec's setting for how ids are assigned, if it has one."""
         return self.resolved.spec.settings.get("ids")
 
     def fresh_seed(self) -> int:
@@ -139,4 +140,5 @@ def _with_ports(case: Case, run: int) -> Case:
 
 
 def _nth(choices: Mapping[str, object], run: int) -> str:
+    """Return the name of the choice for this run, cycling through the choices in order."""
     return list(choices)[run % len(choices)]

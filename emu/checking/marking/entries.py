@@ -89,6 +89,7 @@ def _entry(path: Path) -> Entry:
 
 
 def _contents(folder: Path) -> list[Path]:
+    """List a folder in natural order, without the names that `is_clutter` rejects."""
     try:
         names = natural_order(path.name for path in folder.iterdir())
     except OSError as error:

@@ -209,6 +209,7 @@ def _from_here(text: str) -> str:
 
 
 def _table_key(data: bytes) -> str:
+    """Return the journal key which records that the marker wrote a table with this content."""
     return f"table {hashlib.sha256(data).hexdigest()[:16]}"
 
 

@@ -115,6 +115,7 @@ def _digests(opened: Iterable[object]) -> dict[Path, str]:
 
 
 def _by_path(sources: SourceFiles) -> dict[Path, str]:
+    """Map the path of each source file to its digest."""
     return {sources.folder / name: digest for name, digest in sources.digests.items()}
 
 
@@ -192,6 +193,7 @@ class MarkingTask(Task):
         return attrs.evolve(self, spec=_with_texts(self.spec, on_worker), moved=moved)
 
     def _as_at_home(self, text: str) -> str:
+        """Replace the paths of a cluster worker's copied folders with the original paths."""
         for copy, home in self.moved.items():
             text = text.replace(copy, home)
         return text

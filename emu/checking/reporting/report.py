@@ -266,6 +266,7 @@ def build_report(name: str, result: PartResult, saved: tuple[str, str] | None) -
 
 
 def _failure(failure: Failed | None) -> ReportedFailure | None:
+    """Convert a failure to the form in which a report holds it."""
     if not failure:
         return None
     file, line = (failure.place.file, failure.place.line) if failure.place else (None, None)
@@ -331,6 +332,7 @@ def save(
 
 
 def _command(failure: Failed, scenario: Path, node: object) -> list[object]:
+    """Return the words of the `emu` command that reproduces a failure from its scenario."""
     if failure.kind is Kind.AUDIT:
         return ["emu", "audit", scenario]
     if failure.round is None:  # the run does not get far enough to leave a trace

@@ -96,6 +96,7 @@ def _schedules(resolved: ResolvedSpec, coverage: Coverage) -> Iterator[str]:
 
 
 def _built_in(coverage: Coverage) -> Iterator[str]:
+    """Yield phrases that say which built-in graphs were tried, and up to what size."""
     if small := coverage.sizes.get(SMALL):
         yield f"all of up to {counted(max(small), 'node')}" + (
             " that fit" if coverage.skipped else ""
@@ -105,6 +106,7 @@ def _built_in(coverage: Coverage) -> Iterator[str]:
 
 
 def _given(coverage: Coverage) -> Iterator[str]:
+    """Yield a phrase for each family of the user's graphs, with the sizes that were tried."""
     for family, sizes in coverage.sizes.items():
         listed = ", ".join(f"{n:,}" for n in sorted(sizes))
         yield f"{family}, with " + (f"{listed} nodes" if 1 < len(sizes) <= 12 else _span(sizes))
@@ -137,6 +139,7 @@ def of_a_failure(resolved: ResolvedSpec, failure: Failed, case: Case, drawn: Dra
 
 
 def _delays(case: Case, shortest: int, longest: int) -> str:
+    """Describe the message delays of a case in words."""
     if shortest == longest:
         return f"{counted(longest, 'tick')} for every message"
     if not case.slow:
@@ -157,20 +160,25 @@ def _titled(title: str, lines: Iterable[str]) -> Rows:
 
 
 def _by_size(sizes: Mapping[str, int]) -> dict[int, list[str]]:
+    """Group the names of graph families by their size."""
     return {n: [name for name in sizes if sizes[name] == n] for n in sizes.values()}
 
 
 def _span(sizes: Collection[int]) -> str:
+    """Format the range of these sizes, such as "4 to 64 nodes"."""
     return (f"{min(sizes):,} to " if len(sizes) > 1 else "") + counted(max(sizes), "node")
 
 
 def _listed(items: list[str], most: int) -> str:
+    """Join the first `most` items with commas, and add "..." if there are more."""
     return ", ".join(items[:most]) + (", ..." if len(items) > most else "")
 
 
 def _by_node(table: Mapping[Any, Any]) -> str:
+    """Format the first entries of a table as "node: value", separated by commas."""
     return _listed([f"{v}: {brief(value)}" for v, value in table.items()], _MOST_NODES)
 
 
 def _assigned(params: Mapping[str, Any]) -> list[str]:
+    """Format each parameter as "name=value"."""
     return [f"{name}={value}" for name, value in params.items()]

@@ -201,6 +201,7 @@ def _resolve(
 
 
 def _takes_any(protocol: Protocol) -> bool:
+    """Return whether the protocol's function takes `**kwargs`."""
     return any(parameter.kind is parameter.VAR_KEYWORD for parameter in protocol.parameters)
 
 

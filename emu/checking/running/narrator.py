@@ -91,6 +91,7 @@ class Narrator(Observer):
         return (deciders[0], self._decided_at[deciders[0]]) if deciders else None
 
     def _arrival(self, letter: Letter | None) -> str:
+        """Describe what wakes a node: a timeout, a request or a message."""
         if not letter:
             return "times out"
         sender, message = letter

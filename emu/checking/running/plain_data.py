@@ -241,7 +241,7 @@ class _PlainUnpickler(pickle.Unpickler):
 
 
 def _defined(name: str) -> Any:
-    """Stand in a pickle for one of the problem's definitions, which the unpickler looks up."""
+    """Represent one of the problem's definitions in a pickle; the unpickler looks it up by name."""
     raise LookupError(name)
 
 
@@ -285,6 +285,7 @@ def _instance(kind: type, content: Any) -> Any:
 
 
 def _stand_in(name: str, content: Any, by_value: bool, looks: tuple[str, str, bool]) -> Any:
+    """Build a substitute for an object, from its built-in content and its class's name."""
     made = _instance(_stand_in_class(name, _built_in_base(type(content)), by_value), content)
     made.__looks__ = looks
     return made

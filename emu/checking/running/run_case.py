@@ -97,6 +97,7 @@ class Meter(Observer):
             self._listen(round)
 
     def _listen(self, round: Round) -> None:
+        """Record a limited sample of the round's lost messages and of its distinct messages."""
         if len(self.lost) < _MOST_LOSSES_NOTED:
             self.lost += [(*link, round.number) for link in round.damage.lost]
         if round.parcels and len(self.said) < _MOST_ROUNDS_NOTED:
@@ -122,6 +123,7 @@ def objections(resolved: ResolvedSpec, cases: Sequence[Case]) -> list[str | None
 
 
 def draw(resolved: ResolvedSpec, case: Case) -> inputs.DrawnInputs:
+    """Ask the spec's problem to generate the nodes' inputs for a case."""
     return inputs.draw(problem_of(resolved), case)
 
 
@@ -165,6 +167,7 @@ def case_numbers(case: Case, job: Job) -> list[int]:
 
 
 def _objection(resolved: ResolvedSpec, problem: Problem, case: Case) -> str | None:
+    """Return why a case is not allowed or does not meet the needs, or None if it can be run."""
     graph = case.graph()
     given = gather_inputs(graph, list(map(case.label, range(case.n))), {})
     try:
@@ -266,6 +269,7 @@ def _honest_outputs(job: Job, result: Result) -> dict[int, object]:
 
 
 def _failure(error: ProtocolError) -> Failed:
+    """Convert a protocol's error to a failed outcome, but raise a MemoryError that caused it."""
     if isinstance(error.__cause__, MemoryError):
         raise error.__cause__
     if isinstance(error.__cause__, RefusedImport):

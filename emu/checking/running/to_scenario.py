@@ -82,6 +82,7 @@ def _forged_messages(case: Case) -> list[Message]:
 
 
 def _ids(resolved: ResolvedSpec, case: Case) -> Any:
+    """Return the scenario's `ids` setting that reproduces the ids of a case."""
     if case.ids:
         return {case.label(v): x for v, x in enumerate(case.ids)}
     ids = resolved.spec.settings.get("ids")
@@ -89,6 +90,7 @@ def _ids(resolved: ResolvedSpec, case: Case) -> Any:
 
 
 def _ports(case: Case) -> dict[Any, list[Any]] | None:
+    """Return each node's neighbours in port order, or None if the case sets no ports."""
     if not case.ports:
         return None
     if not (numbering := port_numbering(case.skeleton(), case.ports)):

@@ -174,6 +174,7 @@ class Explorer:
         return deliverable
 
     def _started(self, v: int) -> _NodeState:
+        """Create node `v`, run its first step, and return its state."""
         node = self._new_node(v)
         return self._state_of(node, self._counter.step(node), None, ())
 
@@ -261,4 +262,5 @@ class Explorer:
             yield HistoryStep(v, len(node.received), tick, senders, sent_at, node.effects.events)
 
     def _moves(self) -> list[Move]:
+        """Return the deliveries on the current search path, as the moves of a schedule."""
         return [letter.move() for letter in self._path]

@@ -119,6 +119,7 @@ class _Forger:
         return self._scripts[key]
 
     def _script(self, link: Link) -> object:
+        """Return the key of the list of forged messages that this link carries."""
         return None if self._collude else link[0], self._camp[link[1]]
 
 
@@ -182,6 +183,7 @@ class RandomRun:
         return ScheduleEnding(self._plan, outputs, self._messages, self._bits, steps)
 
     def _plan(self) -> list[Fault]:
+        """Return the crashes and the deliveries of this run, as faults that reproduce it."""
         return [*self._crashes, *(Move(*move) for move in self._moves)]
 
     def _run(self, most_steps: int) -> None:

@@ -219,6 +219,7 @@ def schedules_per_seed(spec: CheckSpec) -> int:
 
 
 def _mostly_all(most: int, rng: random.Random) -> int:
+    """Draw a number of faulty nodes, which is `most` at least two times in three."""
     return rng.choice([most, most, rng.randint(1, most)]) if most else 0
 
 
@@ -237,6 +238,7 @@ def _searching(result: SearchResult, limits: SearchLimits) -> Iterator[StepCount
 
 
 def _with_plan(case: Case, job: Job, ending: ScheduleEnding) -> Case:
+    """Return the case with the added faults that reproduce this ending of a search."""
     numbers = case_numbers(case, job)
     plan = (fault.relabel(numbers.__getitem__) for fault in ending.plan())
     return attrs.evolve(case, faults=(*case.faults, *plan))

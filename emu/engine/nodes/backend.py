@@ -207,6 +207,7 @@ class NodeBackend(abc.ABC):
         self._busy_links.update(receivers)
 
     def _refuse_second(self, receivers: tuple[int, ...] | None) -> NoReturn:
+        """Raise the error for a second message on one link in one round."""
         self.refuse(
             f"a second message to {self._recipient(receivers)} in one round; a link carries one.",
             "Put both in one tuple, or `await node.sync()` between them.",

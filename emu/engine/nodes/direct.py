@@ -1,4 +1,4 @@
-"""Steps an asynchronous node and its user directly, for searches that choose each delivery."""
+"""Steps an asynchronous node and its user (the code that sends it requests) in a search."""
 
 from typing import NamedTuple
 

@@ -60,6 +60,7 @@ class Stepper(NodeBackend):
         return [*((frame, frame.f_lineno) for frame in frames), *self.guest_stack()]
 
     async def end_round(self, timeout_rounds: int | None) -> Inbox:
+        """Suspend the node's code until the next call of `resume`, and return the new inbox."""
         if self.asynchronous:
             self.refuse_clock()
         self.alarm = None if timeout_rounds is None else self.round + timeout_rounds

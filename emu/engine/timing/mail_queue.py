@@ -59,6 +59,7 @@ class MailQueue:
         return [(u, last_due[u]) for u in receivers] if self._recording else []
 
     def add_request(self, now: int, node: int, value: Message) -> None:
+        """Queue a request from a node's user, as a letter to that node with no sender."""
         self._add(now, ((None, value), 0), node, node)
 
     def at(self, tick: int) -> Arrivals:
@@ -142,6 +143,7 @@ class ScheduledQueue(MailQueue):
         return ticks
 
     def _draw(self, now: int, link: Link) -> list[int]:
+        """Return the ticks at which the schedule delivers the latest letter on this link."""
         if ticks := [t for t in self._ticks_of.get((link, self._sent[link]), ()) if t > now]:
             return ticks
         self._last_taken = max(self._last_taken, now) + 1

@@ -115,6 +115,7 @@ class InRounds(Emulation[Actor]):
     _actor = Actor
 
     async def _coordinate(self) -> None:
+        """Deliver the mail and wake the nodes, round after round, until the run ends."""
         router, wake_ups, ran = MailRouter(self.actors), WakeUps(self.actors), self.actors
         while not self._barrier.closed:
             board, addressees = router.deliver(self._close_round(ran))

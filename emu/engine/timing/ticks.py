@@ -75,6 +75,7 @@ class InTicks(Emulation[AsynchronousActor]):
         return wrong_inbox(self._network, [actor.guest_log for actor in self.actors])
 
     async def _coordinate(self) -> None:
+        """Deliver the letters and timeouts in order of their ticks, until the run ends."""
         network, actors, queue = self._network, self.actors, self._queue
         links = sum(map(network.link_count, range(network.n)))
         most_under_way = _FEW_UNDER_WAY + min(_UNDER_WAY_ON_A_LINK, network.n) * links

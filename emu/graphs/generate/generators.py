@@ -210,6 +210,7 @@ def _within_precision(p: float) -> float:
 
 
 def _circle(n: int) -> list[tuple[float, float]]:
+    """Return n evenly spaced points on the unit circle."""
     return [(math.cos(math.tau * i / n), math.sin(math.tau * i / n)) for i in range(n)]
 
 

@@ -133,6 +133,7 @@ def _with_weights(graph: Graph, bounds: tuple[int, int], seed: int) -> Graph:
 
 
 def _whole(text: str, least: int = 1) -> int:
+    """Parse an integer that is at least `least`."""
     digits = text.replace("_", "")
     if not re.fullmatch(r"[0-9]{1,100}", digits) or int(digits) < least:
         raise ValueError(f"a whole number from {least} up")
@@ -140,6 +141,7 @@ def _whole(text: str, least: int = 1) -> int:
 
 
 def _real(text: str, most: float, expected: str) -> float:
+    """Parse a real number from 0 to `most`."""
     with suppress(ValueError):
         if 0 <= float(text) <= most:
             return float(text)

@@ -126,6 +126,7 @@ def _candidates(document: Document) -> list[Interpretation]:
 
 
 def _as_format(name: str, document: Document, confidence: Confidence = SURE) -> Interpretation:
+    """Return the interpretation that reads a document in the named format."""
     return Interpretation(name, confidence, partial(FORMATS[name].read, document))
 
 

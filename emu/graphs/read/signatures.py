@@ -17,6 +17,7 @@ def _head_has(pattern: str) -> Callable[[Document], bool]:
 
 
 def _data_starts(pattern: str) -> Callable[[Document], bool]:
+    """Make a predicate for whether a document's data lines start with this pattern."""
     compiled = re.compile(pattern, re.IGNORECASE | re.DOTALL)
     return lambda document: compiled.match("\n".join(document.sample) + "\n") is not None
 

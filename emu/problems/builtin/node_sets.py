@@ -92,6 +92,7 @@ def _verdict_on_set(answer: Answer, inside: str, outside: str) -> Callable[..., 
 
 
 def _share(answer: Answer) -> str:
+    """Format the size of the chosen set, such as "3 of 8 nodes"."""
     return f"{sum(answer.outputs.values()):,} of {len(answer.graph):,} nodes"
 
 

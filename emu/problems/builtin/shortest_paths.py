@@ -55,6 +55,7 @@ def check_paths(answer: Answer, name: str, *, weighted: bool) -> Verdict:
 
 
 def _shown(distance: Fraction | int) -> float:
+    """Convert an exact distance to an int or a float, for display."""
     return float(distance) if distance.denominator > 1 and distance < 2**53 else round(distance)
 
 

@@ -71,6 +71,7 @@ def refuse_if_input(path: Path, name: str | None = None) -> None:
 
 
 def _claims() -> _Claims:
+    """Return the current record of files in use, or an empty record if there is none."""
     return _current.get(None) or _Claims()
 
 
@@ -81,6 +82,7 @@ def _claimant(claims: _ByIdentity, identity: Hashable) -> str | None:
 
 
 def _clash(output: str, source: str) -> InputError:
+    """Return the error for an output file that would overwrite an input."""
     return InputError(f"{output} would replace {source}. Choose another name for the output.")
 
 

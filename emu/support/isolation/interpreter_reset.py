@@ -78,6 +78,7 @@ class InterpreterReset:
         self._keep({name for name in new if package_of(name) in staying})
 
     def _keep(self, modules: set[str]) -> None:
+        """Keep these modules loaded across resets, and copy their globals to detect changes."""
         self._kept |= modules
         for name in modules:
             names = _namespace(sys.modules[name])

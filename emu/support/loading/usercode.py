@@ -72,6 +72,7 @@ def keeping_working_folder() -> Iterator[None]:
 
 
 def _return_to(folder: Path) -> None:
+    """Change the working directory back to `folder`, and ignore a failure to do so."""
     with contextlib.suppress(OSError):
         os.chdir(folder)
 

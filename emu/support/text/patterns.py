@@ -57,6 +57,7 @@ def expand_braces(pattern: str) -> list[str]:
 
 
 def _files(name: str, folder: Path) -> list[str]:
+    """Expand a name with `*` to the sorted files that match, and raise if none does."""
     if "*" not in name:
         return [name]
     pattern = "*".join(map(glob.escape, name.strip().replace("\\", "/").split("*")))

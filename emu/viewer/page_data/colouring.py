@@ -155,6 +155,7 @@ def _look_history(
 
 
 def _places_of_looks(looks: Iterable[Look]) -> dict[Look, int]:
+    """Number the distinct looks in the order of their first appearance."""
     return {look: place for place, look in enumerate(dict.fromkeys(looks))}
 
 

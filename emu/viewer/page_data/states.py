@@ -74,6 +74,7 @@ class StateLog:
         return looks_for(collections.Counter(texts), f"{self._verb} ")
 
     def _add_shown(self, index: int, v: int, shown: Mapping[str, Any]) -> None:
+        """Record the values that node `v` passed to `node.show` in the round at `index`."""
         for key, value in shown.items():
             text = as_text(value)
             add_change(self.shown[key].setdefault(v, []), index, text)
@@ -90,6 +91,7 @@ class StateLog:
                 add_change(self._leaders.setdefault(v, []), index, leads)
 
     def _looks_of_values(self, key: str, palette: LookPalette) -> dict[str, Look]:
+        """Assign a style from the palette to each value that nodes showed under this key."""
         histories = self.shown[key].values()
         values = {text: self._colours[key][text] for history in histories for _, text in history}
         # There may be more values than looks. Those that nodes move to last need them most.

@@ -147,6 +147,7 @@ class RoutingPlayer:
         self.packets = [packet for _, packet in mail]
 
     def _outgoing(self, addressed: Iterable[tuple[int, Packet]]) -> Outgoing:
+        """Group (player, packet) pairs by the player that is to receive them."""
         letters = defaultdict(list)
         for player, packet in addressed:
             letters[player].append(tuple.__new__(_Fields, packet))  # for speed: _make is Python

@@ -86,6 +86,7 @@ def _texts(data: bytes, name: str, max_bytes: int) -> dict[str, bytes] | None:
 
 
 def _line(cells: list[str]) -> str:
+    """Format a row of cells as a line of CSV."""
     if len(cells) == 1:  # Lines of text that were pasted into one column.
         return f"{cells[0]}\n"
     quoted = ('"' + c.replace('"', '""') + '"' if _NEEDS_QUOTES.search(c) else c for c in cells)

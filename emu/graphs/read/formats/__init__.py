@@ -27,6 +27,7 @@ class Format:
 
 
 def _table(name: str, recognizes: Callable[[Document], bool] = lambda _: False) -> Format:
+    """Define a format that is read by the table reader, and that has no file extension."""
     read = partial(tables.read_as, name)
     return Format(name, (), recognizes, read, names_weights=name != "matrix")
 

@@ -202,6 +202,7 @@ class _Parser:
         return nodes
 
     def _node(self, name: str, scope: _Scope) -> int | str:
+        """Skip any ports after a node's name, add the node to the scope, and return its label."""
         while self._tokens.accept(":"):  # A port says only where on the node an edge is drawn.
             self._tokens.name()
         label = parse_label(name)

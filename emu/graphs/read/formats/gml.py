@@ -104,6 +104,7 @@ def _graph_parts(records: Records) -> Iterator[_List]:
 
 
 def _entry(key: str, text: str, quoted: bool) -> tuple[str, object]:
+    """Decode one key and its value, unescaping a string that was in quotes."""
     if quoted:
         text = _ENTITY.sub(lambda entity: html.unescape(entity[0]), text.replace('\\"', '"'))
     if key.lower() in _NAMING_KEYS:
@@ -113,6 +114,7 @@ def _entry(key: str, text: str, quoted: bool) -> tuple[str, object]:
 
 
 def _take_name(part: _List, key: str, records: Records) -> int | str:
+    """Remove a required key from a GML list, and return its value as a node's label."""
     name = part.values.pop(key, None)
     if isinstance(name, list) and key == "id":  # The first is the id, the second an attribute.
         name = name[0]

@@ -68,6 +68,7 @@ def _add_graph(line: str, builder: GraphBuilder) -> None:
 
 
 def _number(characters: str) -> int:
+    """Decode an integer that is written with six bits in each character."""
     return int(_bits(characters), 2)
 
 

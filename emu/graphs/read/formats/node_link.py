@@ -132,6 +132,7 @@ def _edges_by_column(top: _Object) -> list[_Object] | None:
 
 
 def _list(value: Any, key: str, place: int, records: Records) -> list[Any]:
+    """Return a JSON array, or the values of a JSON object, and raise for any other value."""
     if not isinstance(value, list | dict):
         raise records.error(place, f'"{key}" has to be a list, not {brief(value)}')
     return value if isinstance(value, list) else list(value.values())
@@ -220,6 +221,7 @@ def _add(nodes: list[_Object], links: list[_Link], records: Records) -> None:
 
 
 def _ids(nodes: list[_Object], records: Records) -> list[_Label] | None:
+    """Remove and return the nodes' ids, or return None if no id key is common to all nodes."""
     for key in ("id", "Id", "ID", "key"):
         lacking = [node for node in nodes if node.get(key) is None]
         if not lacking:

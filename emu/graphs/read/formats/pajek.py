@@ -71,6 +71,7 @@ class _Network:
             self._take(line.split())
 
     def _start(self, keyword: str, arguments: list[str]) -> None:
+        """Begin a section such as `*Vertices`, and choose the method that parses its lines."""
         sections = {
             "vertices": self._vertex,
             **dict.fromkeys(["edges", "arcs", "links"], self._edge),

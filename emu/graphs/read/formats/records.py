@@ -77,5 +77,6 @@ class Records:
 
 
 def _some(labels: list[Hashable], noun: str) -> str:
+    """Format the number of distinct labels, with the first label as an example."""
     count = len(set(labels))
     return f"{counted(count, noun)} ({brief(labels[0])}{', ...' if count > 1 else ''})"

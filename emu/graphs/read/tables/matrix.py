@@ -190,6 +190,7 @@ def _confidence(square: _Square) -> Confidence | None:
 
 
 def _fill(square: _Square, builder: GraphBuilder) -> None:
+    """Add the nodes and edges of an adjacency matrix to the builder."""
     builder.expect(nodes=square.size)
     sources, targets = ([parse_label(name) for name in names] for names in square.names())
     for label in sources:

@@ -160,5 +160,6 @@ def _is_nearly_a_matching(graph: Graph, least_edges: int) -> bool:
 
 
 def _weights(graph: Graph) -> set[float]:
+    """Return the distinct weights among the graph's first edges."""
     edges = islice(graph.edges(data=True), _LOOKED_AT)
     return {edge["weight"] for _, _, edge in edges if "weight" in edge}

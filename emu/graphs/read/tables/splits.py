@@ -77,6 +77,7 @@ def splits(document: Document) -> Iterator[Table]:
 
 
 def _candidates(document: Document) -> Iterator[Table]:
+    """Yield a table for each plausible way to split the document's lines into fields."""
     if punctuation.is_drawn(document.sample):
         yield attrs.evolve(_by_lines(document, punctuation.split_drawn, "pairs"), usual=True)
         return
@@ -155,6 +156,8 @@ def _runs_of_pairs(document: Document) -> list[Row]:
 
 
 def _by_lines(document: Document, split: _Split, edge_format: str | None = None) -> Table:
+    """Make a table whose rows are the document's data lines, each divided by `split`."""
+
     def rows() -> Iterator[Row]:
         return ((i, row) for i, line in document.data_lines() if (row := split(line)))
 
@@ -162,6 +165,7 @@ def _by_lines(document: Document, split: _Split, edge_format: str | None = None)
 
 
 def _split_bits(line: str) -> list[str]:
+    """Split a line such as `0110` into single digits, and any other line at whitespace."""
     return list(line.strip()) if _BITS.fullmatch(line.strip()) else line.split()
 
 
