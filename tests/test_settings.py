@@ -39,6 +39,7 @@ from emu.jobs.keywords import CheckOptions, Options
 from emu.jobs.scenario import SETTINGS, Scenario
 from emu.jobs.scenario_file import read_scenario
 from emu.jobs.settings import InCheck, flag_for
+from tests.helpers import sampled
 
 PROBE = """
 import zlib
@@ -254,7 +255,10 @@ def test_a_check_passes_its_settings_on_to_the_counterexample(left_out):
     assert outcome(report["counterexample"]["scenario"]) in report["failure"]["message"]
 
 
-@pytest.mark.parametrize("fault", [{"crashes": 1}, {"loss": 0.3}, {"byzantine": 1}], ids=str)
+FAULTS_OF_A_CHECK = [{"crashes": 1}, {"loss": 0.3}, {"byzantine": 1}]
+
+
+@pytest.mark.parametrize("fault", sampled(FAULTS_OF_A_CHECK, [{"loss": 0.3}]), ids=str)
 def test_the_faults_that_a_check_finds_strike_again(fault, emu_cli, write):
     graph = nx.complete_graph(["Paris, TX", "a@1", '"b"', "x=y.py"])
     report = emu.check(write("hears.py", HEARS_ALL), graph, seeds=1, **fault)

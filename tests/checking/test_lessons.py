@@ -61,6 +61,7 @@ def test_a_near_miss_is_caught(check, name):
     assert report["failure"]["kind"] == "wrong", report
 
 
+@pytest.mark.exhaustive
 def test_coins_make_names_but_for_a_small_risk(quick_check):
     work_through(ROOT / "docs/lessons/8-anonymous.md")
     assert not quick_check("names.py", "--ids", "none")["passed"]

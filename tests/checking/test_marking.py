@@ -46,6 +46,7 @@ def marked(check):
     return lambda file, *flags: check(file, "--problem", "course/task.py", "--seeds", 1, *flags)
 
 
+@pytest.mark.exhaustive
 def test_one_file_sets_graphs_inputs_faults_and_budgets(marked):
     report = marked("right.py")
     assert report["passed"]
@@ -58,6 +59,7 @@ def test_a_flag_overrides_the_file(marked):
     assert (report["failure"]["kind"], report["counterexample"]["nodes"]) == ("rounds", 3)
 
 
+@pytest.mark.exhaustive
 def test_a_solution_that_needs_no_crash_fails_by_one(marked, write, reproduce):
     write("diameter.py", FLOOD.format(parameters="", rounds=2))
     report = marked("diameter.py")

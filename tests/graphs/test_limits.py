@@ -93,6 +93,7 @@ HUGE = {
 }
 
 
+@pytest.mark.exhaustive
 @pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's cap on memory")
 def test_refusals_fit_under_caps_on_memory_and_time(tmp_path):
     for name, (content, _) in HUGE.items():

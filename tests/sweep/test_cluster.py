@@ -67,6 +67,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_rows_of_a_local_sweep(
     assert psutil.Process(workers[1].pid).children() == []
 
 
+@pytest.mark.exhaustive
 def test_a_run_that_keeps_taking_its_worker_down_is_a_row(lab, sweep, write, table, monkeypatch):
     monkeypatch.setenv("TMPDIR", str(Path.cwd()))
     monkeypatch.setenv("DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES", "0")  # for speed; it is 3

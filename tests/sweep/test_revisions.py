@@ -68,6 +68,7 @@ def test_a_sweep_of_the_last_release_resumes_without_running_anything(sweep, tmp
     assert all(row.items() <= new.items() for row, new in zip(old, table(), strict=True))
 
 
+@pytest.mark.exhaustive
 def test_installed_code_is_keyed_by_its_source_or_else_its_revision(sweep, write, monkeypatch):
     write("site/own-1.dist-info/METADATA", "Name: own\nVersion: 1")
     write("site/own-1.dist-info/entry_points.txt", "[emu.protocols]\nidle = own:idle")
