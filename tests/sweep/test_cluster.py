@@ -6,6 +6,7 @@ from pathlib import Path
 
 import distributed
 import psutil
+import pytest
 
 SERVER = """
     import asyncio, sys, dask, distributed

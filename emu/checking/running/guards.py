@@ -26,7 +26,7 @@ from emu.support.loading.packages import folder_of, package_of
 from emu.support.loading.usercode import split_reference
 
 # These modules import on behalf of whoever calls them.
-_LOADERS = ("importlib", "emu.jobs.catalog", "emu.support.loading.packages")
+_LOADERS = ("importlib", "importlib_metadata", "emu.jobs.catalog", "emu.support.loading.packages")
 
 
 class RefusedImport(ImportError):
@@ -124,7 +124,9 @@ def _refuse_modules(problem: str | None, traitors: tuple[str, ...]) -> _ImportGu
     digests = (x for file, _ in files for x in SourceFiles.of_script(file).digests.values())
     guard = _ImportGuard(frozenset(digests))
     builtins.__import__ = guard.guarding(builtins.__import__)
-    for module in (importlib, importlib.metadata):
+    # Once it is imported, as by Dask, the backport of `importlib.metadata` loads all entry points.
+    backport = sys.modules.get("importlib_metadata")
+    for module in filter(None, (importlib, importlib.metadata, backport)):
         vars(module)["import_module"] = guard.guarding(vars(module)["import_module"])
     return guard
 
