@@ -2,9 +2,11 @@
 
 import inspect
 import itertools
+import linecache
 import sys
 import traceback
 from collections.abc import Callable, Iterable
+from pathlib import Path
 from types import CodeType, FrameType
 from typing import Any, TypeAlias, TypeVar
 
@@ -59,8 +61,15 @@ def innermost_place(stack: Iterable[FrameLine]) -> Place | None:
 
 
 def _in_hidden_package(frame: FrameType) -> bool:
-    package = sys.modules.get(str(frame.f_globals.get("__name__")).partition(".")[0])
-    return bool(getattr(package, "__dict__", {}).get("__tracebackhide__"))
+    """Say whether the `__init__.py` of the frame's top-level package sets `__tracebackhide__`.
+
+    This reads the file, since a worker may have unloaded the package while its code still runs.
+    """
+    package, folders = frame.f_globals.get("__package__"), Path(frame.f_code.co_filename).parents
+    if not (isinstance(package, str) and package and package.count(".") < len(folders)):
+        return False
+    lines = linecache.getlines(str(folders[package.count(".")] / "__init__.py"))
+    return any(line.startswith("__tracebackhide__ = True") for line in lines)
 
 
 def current_stack() -> list[FrameLine]:
