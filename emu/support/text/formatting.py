@@ -1,5 +1,6 @@
 """Formats numbers, sizes, times and values for use in a sentence."""
 
+import re
 import reprlib
 
 
@@ -11,8 +12,8 @@ def counted(count: int, noun: str) -> str:
 def brief(value: object) -> str:
     """Return a short repr of any value, for use in a message."""
     try:
-        return reprlib.repr(value)
-    except ValueError:  # Python refuses to print an int of some thousand digits
+        return re.sub(r"<int instance with [^>]*>", "a huge number", reprlib.repr(value))
+    except ValueError:  # Python will not print thousands of digits; newer ones write the above
         return "a huge number"
 
 
