@@ -147,7 +147,8 @@ def worker_for(owner: int) -> Child:
     It is a new interpreter, since this one may have run the protocol already. It is kept between
     audits, since starting it takes longer than a small audit.
     """
-    worker = Child(environment=_ENVIRONMENT)
+    # It waits in the root, since Windows cannot delete a folder in which a process waits.
+    worker = Child(environment=_ENVIRONMENT, folder=Path.cwd().anchor)
     atexit.register(lambda: worker.stop() if os.getpid() == owner else None)
     return worker
 

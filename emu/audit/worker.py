@@ -6,7 +6,6 @@ loaded for each node and unloaded afterwards.
 
 import contextlib
 import functools
-import os
 import pickle
 import sys
 from collections.abc import Mapping
@@ -35,7 +34,6 @@ def prepare_process() -> None:
 def _tripwires() -> Tripwires:
     """Return this process's tripwires, which the first call installs."""
     tripwires = Tripwires()
-    os.chdir(Path.cwd().anchor)  # Windows cannot delete a folder in which a process waits
     Worker.current.take_snapshot()
     return tripwires
 

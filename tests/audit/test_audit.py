@@ -7,6 +7,7 @@ from emu.audit import AuditError, verify
 from emu.jobs.catalog import protocol_names, scenario_files
 from emu.jobs.scenario import Scenario
 from emu.jobs.scenario_file import find_scenario
+from emu.support.isolation.child import Child
 from emu.support.loading.usercode import load_module
 from tests.helpers import audit
 
@@ -184,3 +185,11 @@ def test_every_shipped_scenario_passes(name):
     if not (scenario.faults or scenario.inputs or scenario.reading):  # these name nodes or columns
         scenario = scenario.overridden(graph=SMALL)
     assert audit(scenario).valid is not False
+
+
+def test_an_honest_protocol_needs_no_new_process_for_each_node(write, monkeypatch):
+    started, spawn = [], Child._spawn
+    monkeypatch.setattr(Child, "_spawn", lambda child: started.append(child) or spawn(child))
+    file = write("honest.py", "async def honest(node): return len(await node.exchange(0))")
+    assert set(audit(Scenario(file, "ring:n=12")).outputs.values()) == {2}
+    assert len(started) <= 2

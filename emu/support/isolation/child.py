@@ -47,9 +47,16 @@ class Child:
     once. Otherwise it is a new interpreter: multiprocessing would import the caller's `__main__`.
     """
 
-    def __init__(self, *, fork: bool = False, environment: Mapping[str, str] | None = None) -> None:
+    def __init__(
+        self,
+        *,
+        fork: bool = False,
+        environment: Mapping[str, str] | None = None,
+        folder: str | None = None,
+    ) -> None:
         self._fork = fork and not system.PORTABLE
         self._environment = environment
+        self._folder = folder  # where a new interpreter starts
         self._resources = contextlib.ExitStack()
         self._lock = threading.Lock()
         self._process: _Process | None = None
@@ -125,6 +132,7 @@ class Child:
             stdout=subprocess.PIPE,
             stderr=self._crash_log,
             env=self._environment,
+            cwd=self._folder,
             start_new_session=True,
         )
 
