@@ -104,5 +104,5 @@ def is_alive(process):
 
 def sampled(cases, sample):
     """For `parametrize`: the cases outside the sample are left to `pytest -m exhaustive`."""
-    assert set(sample) <= set(cases)
+    assert all(each in cases for each in sample)
     return [x if x in sample else pytest.param(x, marks=pytest.mark.exhaustive) for x in cases]
