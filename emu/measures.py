@@ -5,7 +5,6 @@ import math
 import numbers
 import os
 import re
-import traceback
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
@@ -13,12 +12,18 @@ from typing import Any
 
 import attrs
 
-from emu.engine.errors import InputError, Place, ProtocolError
+from emu.engine.errors import InputError
 from emu.engine.network import Network
 from emu.engine.observer import Observer, Round
 from emu.result import Result
-from emu.support.loading.libraries import is_numpy, user_line
-from emu.support.loading.usercode import load_module, split_reference
+from emu.support.loading.libraries import is_numpy
+from emu.support.loading.user_functions import (
+    functions_among,
+    line_that_raised,
+    names_in_file,
+    signature_of,
+)
+from emu.support.loading.usercode import split_reference
 from emu.support.text.formatting import brief
 from emu.support.text.suggestions import unknown
 from emu.trace.read import read_trace
@@ -122,22 +127,18 @@ def load_measures(asked: Iterable[Any]) -> tuple[list[str], list[Callable[..., A
 
 
 def _function_in_file(path: Path, name: str | None) -> Any:
-    try:
-        defined = vars(load_module(path))
-    except ProtocolError as error:  # here, it is not the protocol that is at fault
-        raise InputError(str(error)) from error
+    defined = names_in_file(path)
     if not name:
         raise InputError(f"name the function that measures, as in {path}:FUNCTION")
     if name not in defined:
-        functions = [key for key, value in defined.items() if inspect.isfunction(value)]
-        raise unknown("function", name, functions, f"in {path}")
+        raise unknown("function", name, functions_among(defined), f"in {path}")
     return defined[name]
 
 
 def _takes(function: Callable[..., Any], count: int) -> bool:
     """Return whether the function can be called with so many arguments."""
     try:
-        inspect.signature(function).bind(*[None] * count)
+        signature_of(function).bind(*[None] * count)
     except (TypeError, ValueError):
         return False
     return True
@@ -155,8 +156,7 @@ def _call(function: Callable[..., Any], arguments: Sequence[object]) -> dict[str
     except MemoryError:
         raise
     except (Exception, SystemExit) as error:
-        frames = reversed(traceback.extract_tb(error.__traceback__))
-        place = user_line(Place(frame.filename, frame.lineno or 0) for frame in frames)
+        place = line_that_raised(error)
         where = f" ({place})" if place else ""
         raise InputError(
             f"the measure {name}{where} raised {type(error).__name__}: {error}"

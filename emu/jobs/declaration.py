@@ -1,7 +1,6 @@
 """The decorator `@emu.protocol`, and a protocol function with what it declares."""
 
 import inspect
-import sys
 from collections.abc import Callable, Coroutine, Iterable, Mapping
 from typing import Any, TypeAlias, TypeVar, overload
 
@@ -12,6 +11,7 @@ from emu.engine.models import Model
 from emu.jobs.resource_estimate import Advice, Estimate, ResourceEstimate
 from emu.problems import Problem
 from emu.problems.needs import as_needs
+from emu.support.loading.user_functions import signature_of
 from emu.support.text.suggestions import unknown
 
 ProtocolFunction: TypeAlias = Callable[..., Coroutine[Any, Any, Any]]
@@ -111,15 +111,6 @@ def _listed(names: str | Iterable[str]) -> tuple[str, ...]:
     return (names,) if isinstance(names, str) else tuple(names)
 
 
-def _signature(function: ProtocolFunction) -> inspect.Signature:
-    """Return a function's signature, also if its hints name what only a type checker imports."""
-    if sys.version_info >= (3, 14):  # which evaluates the hints when they are asked for
-        import annotationlib
-
-        return inspect.signature(function, annotation_format=annotationlib.Format.FORWARDREF)
-    return inspect.signature(function)
-
-
 def declaration_of(function: object) -> Declaration:
     """Return what a function declares with `@emu.protocol`, or else the defaults."""
     return getattr(function, _ATTRIBUTE, Declaration())
@@ -146,7 +137,7 @@ class Protocol:
     def __attrs_post_init__(self) -> None:
         if not inspect.iscoroutinefunction(self.function):
             raise InputError(f"{self.name} is not an async function. Write `async def`.")
-        if not _signature(self.function).parameters:
+        if not signature_of(self.function).parameters:
             raise InputError(f"{self.name} takes no arguments. Its first has to be the node.")
         for parameter in self.parameters:
             if parameter.kind is parameter.POSITIONAL_ONLY:
@@ -165,7 +156,7 @@ class Protocol:
         try:
             signature = inspect.signature(self.function, eval_str=True)
         except Exception:  # a hint that only a type checker reads
-            signature = _signature(self.function)
+            signature = signature_of(self.function)
         return list(signature.parameters.values())[1:]
 
     def without_defaults(self, params: Mapping[str, Any]) -> dict[str, Any]:

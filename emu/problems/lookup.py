@@ -7,11 +7,12 @@ from collections.abc import Iterable
 from importlib import metadata
 from pathlib import Path
 
-from emu.engine.errors import InputError, ProtocolError
+from emu.engine.errors import InputError
 from emu.problems import builtin
 from emu.problems.base import Problem
 from emu.problems.third_party import guarded
-from emu.support.loading.usercode import load_module, split_reference
+from emu.support.loading.user_functions import names_in_file
+from emu.support.loading.usercode import split_reference
 from emu.support.text.suggestions import unknown
 
 _GROUP = "emu.problems"
@@ -67,10 +68,7 @@ def _built_in() -> dict[str, Problem]:
 
 def _problem_in_file(path: Path, name: str | None) -> tuple[object, str | None]:
     """Return the file's problem, and the name of the part if `name` names one."""
-    try:
-        names = vars(load_module(path))
-    except ProtocolError as error:  # here, it is not the protocol that is at fault
-        raise InputError(str(error)) from error
+    names = names_in_file(path)
     problems = [key for key, value in names.items() if isinstance(value, Problem)]
     if name:
         parts = names[problems[0]].parts if len(problems) == 1 else ()

@@ -3,7 +3,6 @@
 import inspect
 import random
 import sys
-import traceback
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
@@ -13,10 +12,14 @@ import attrs
 import networkx as nx
 import numpy as np
 
-from emu.engine.errors import InputError, Place, ProtocolError
+from emu.engine.errors import InputError
 from emu.graphs.builder import Graph
-from emu.support.loading.libraries import user_line
-from emu.support.loading.usercode import load_module
+from emu.support.loading.user_functions import (
+    functions_among,
+    line_that_raised,
+    names_in_file,
+    signature_of,
+)
 from emu.support.text.formatting import brief
 from emu.support.text.suggestions import unknown
 
@@ -31,17 +34,14 @@ class GraphFunction:
 
     @classmethod
     def load(cls, file: Path, name: str) -> Self:
-        try:
-            found = vars(load_module(file.expanduser()))
-        except ProtocolError as error:  # No protocol is at fault.
-            raise InputError(str(error)) from None
-        functions = [key for key, value in found.items() if inspect.isfunction(value)]
+        found = names_in_file(file.expanduser())
+        functions = functions_among(found)
         if not name.isidentifier():
             example = f"{file.name}:{next(iter(functions), 'ladder')}:n=32"
             raise InputError(f"a spec names a function after its file, as in {example}")
         if not callable(found.get(name)):
             raise unknown("function", name, functions, f"in {file}")
-        declared = inspect.signature(found[name]).parameters.values()
+        declared = signature_of(found[name]).parameters.values()
         named = {p.name: p for p in declared if p.kind in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY)}
         return cls(name, found[name], named)
 
@@ -66,8 +66,7 @@ class GraphFunction:
         except MemoryError:
             raise
         except (Exception, SystemExit) as error:
-            frames = reversed(traceback.extract_tb(error.__traceback__))
-            place = user_line(Place(frame.filename, frame.lineno or 1) for frame in frames)
+            place = line_that_raised(error)
             problem = f"{self.name} raised {type(error).__name__}: {error}"
             raise InputError(f"{place}: {problem}" if place else problem) from None
         return result.copy() if isinstance(result, nx.Graph) else self._from_edges(result)
