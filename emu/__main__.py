@@ -32,9 +32,15 @@ def _restart_with_fixed_set_order() -> None:
     iterates over such a set does the same in a check, in the debugger and in a replay.
     """
     can_restart = os.name == "posix" and os.path.isfile(sys.argv[0])  # noqa: PTH113
-    if can_restart and not os.environ.get("PYTHONHASHSEED"):
-        arguments = [sys.executable, *sys.orig_argv[1:]]
-        os.execve(sys.executable, arguments, os.environ | {"PYTHONHASHSEED": "0"})
+    arguments, environment = sys.orig_argv[1:], dict(os.environ)
+    chosen, is_ignored = environment.get("PYTHONHASHSEED"), arguments[:1] == ["-E"]
+    if not can_restart or (chosen and not is_ignored):
+        return
+    if is_ignored:  # pipx adds -E, which ignores all PYTHON variables; drop the others instead
+        arguments = arguments[1:]
+        environment = {name: x for name, x in environment.items() if not name.startswith("PYTHON")}
+    environment["PYTHONHASHSEED"] = chosen or "0"
+    os.execve(sys.executable, [sys.executable, *arguments], environment)
 
 
 def _exit_at_once(*_signal: object) -> None:

@@ -19,6 +19,15 @@ def test_ctrl_c_during_the_imports_gives_no_traceback(write, tmp_path, command):
     assert (done.returncode, done.stderr) == (130, b"interrupted\n")
 
 
+@pytest.mark.skipif(os.name != "posix", reason="only there can a process replace itself")
+@pytest.mark.parametrize("flags", [[], ["-E"]], ids=["plain", "as pipx starts it"])
+def test_the_command_fixes_the_order_of_sets(write, flags):
+    code = "import sys\nasync def f(node): print('random:', sys.flags.hash_randomization)"
+    command = [sys.executable, *flags, "-m", "emu", "run", write("f.py", code), "--graph=path:n=1"]
+    printed = subprocess.check_output(command, env=os.environ | {"PYTHONHASHSEED": ""}, text=True)
+    assert printed.startswith("random: 0")
+
+
 def test_a_terminal_of_unknown_width_is_printed_to(emu_cli, monkeypatch):
     monkeypatch.setenv("COLUMNS", "0")
     assert "valid: a BFS tree" in emu_cli("run", "bfs").stdout
