@@ -107,6 +107,13 @@ def test_the_flag_repeats_and_a_scenario_finds_the_file_beside_it(emu_cli, write
     assert "\nawake " in text
 
 
+def test_a_whole_number_is_printed_with_all_its_digits(emu_cli, write):
+    write("mine.py", "def big(result): return {'exact': 10**15 + 1, 'huge': 10**400}")
+    text = emu_cli("run", "bfs", "--measure", "mine.py:big").stdout
+    assert ["exact", "1,000,000,000,000,001"] in map(str.split, text.splitlines())
+    assert "\nhuge " in text
+
+
 MINE = """
 def fails(result, trace):
     return 1 / 0

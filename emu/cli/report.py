@@ -59,9 +59,16 @@ def _facts(result: Result, graph_name: str) -> Iterator[tuple[str, str]]:
     checkers = result.verdict.measures if result.verdict else {}
     for name, figure in result.measures.items():
         if name not in checkers:
-            yield name, "none" if figure is None else f"{figure:,.12g}"
+            yield name, _figure(figure)
     for remark in result.notes:
         yield "note", remark
+
+
+def _figure(figure: float | None) -> str:
+    """Format a measure. A whole number keeps all its digits."""
+    if figure is None:
+        return "none"
+    return f"{figure:,}" if isinstance(figure, int) else f"{figure:,.12g}"
 
 
 def _preview(result: Result) -> tuple[str, str]:
