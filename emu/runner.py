@@ -14,7 +14,6 @@ from emu.engine.costs import Cost
 from emu.engine.emulation import Emulation, rare_collections
 from emu.engine.errors import EmuError, InputError, Objection
 from emu.engine.history import History
-from emu.engine.models import Model
 from emu.engine.network import Network
 from emu.engine.observer import Observer
 from emu.engine.timing.rounds import InRounds
@@ -164,7 +163,7 @@ def _result(job: Job, emulation: Emulation[Any]) -> Result:
         messages=ledger.total.messages,
         bits=ledger.total.bits,
         max_message_bits=ledger.max_message_bits,
-        bandwidth_bits=None if network.model is Model.LOCAL else network.bandwidth,
+        bandwidth_bits=network.bandwidth if network.model.bounded else None,
         stages=ledger.stages,
         verdict=verdict,
         notes=tuple(dict.fromkeys(emulation.notes())),

@@ -69,7 +69,7 @@ class Network:
     def addressable(self, node_id: int) -> Container[int]:
         """Return the ids that this node can address one by one. Its own id may be among them."""
         if self.model.has_all_links:
-            return range(self.n if self.model is Model.CLIQUE else 0)
+            return range(0 if self.model.broadcast_only else self.n)
         return self.weights[node_id]
 
     def address(self, viewer: int, other: int) -> int:

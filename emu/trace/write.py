@@ -136,9 +136,7 @@ class Recorder(Observer):
         try:
             packed = self._packer.pack(shown)
             if _LIKE_AN_EXTENSION.search(packed):
-                unpack(
-                    packed
-                )  # a foreign extension type would make the whole trace read as damaged
+                unpack(packed)  # a foreign extension would make the whole trace read as damaged
             return packed
         except Exception:  # one bad value must not hide the others
             each = {name: unpack(self._packer.pack_any(value)) for name, value in shown.items()}

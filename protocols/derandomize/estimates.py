@@ -244,6 +244,7 @@ def _checked_id(id: int) -> int:
         raise ProtocolError(
             f"the id of a coin or choice is a whole number from 0 to 2^{ID_BITS} - 1, not {id!r}.",
             "For the coin of an edge, take min(u, v) * node.id_bound + max(u, v).",
+            "If the nodes' own ids are too large, run with --ids sorted.",
         )
     return id
 

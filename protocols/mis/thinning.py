@@ -6,7 +6,6 @@ the coins are named by the ids modulo a small prime. docs/det-mis.md has the pro
 
 import functools
 import itertools
-import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 
@@ -16,6 +15,7 @@ from protocols.derandomize.with_leader import LeaderSearch
 from protocols.mis.luby import LubyStep, Rank, mark
 from protocols.mis.phase import Contender
 from protocols.primitives.leader import Leader
+from protocols.primitives.prime_field import is_prime
 from protocols.primitives.sums import add_up
 
 _ABOUT_THINNING = "A node has too many edges left to broadcast, so a phase of Luby's MIS runs."
@@ -58,7 +58,7 @@ async def choose_prime(node: Node, leader: Leader, step: LubyStep) -> int:
         own = sum(map(surplus, group))
         return bool(await add_up(node, leader, [own], lambda sums: sums[0] >= 0))
 
-    primes = filter(_is_prime, itertools.count(2))
+    primes = filter(is_prime, itertools.count(2))
     with node.stage("prime", _ABOUT_PRIME):
         group = [next(primes)]
         while not await keeps_half(group):
@@ -73,7 +73,3 @@ async def choose_prime(node: Node, leader: Leader, step: LubyStep) -> int:
 def _mark_modulo(prime: int) -> Callable[[Rank], Coin]:
     """Return a function that gives each node the coin named by its id modulo the prime."""
     return lambda u: coin(u.id % prime, u.p)
-
-
-def _is_prime(number: int) -> bool:
-    return all(number % divisor for divisor in range(2, math.isqrt(number) + 1))

@@ -17,7 +17,7 @@ def smallest_field(palette: int, slope: int | Fraction, offset: int | Fraction) 
         for k in range(palette.bit_length() + 1)
     )
     least, k = min(sizes)
-    return next(q for q in itertools.count(least) if _is_prime(q)), k
+    return next(q for q in itertools.count(least) if is_prime(q)), k
 
 
 def value_at(x: int, number: int, q: int) -> int:
@@ -29,7 +29,7 @@ def value_at(x: int, number: int, q: int) -> int:
     return value
 
 
-def _is_prime(number: int) -> bool:
+def is_prime(number: int) -> bool:
     return number > 1 and all(number % p for p in range(2, math.isqrt(number) + 1))
 
 

@@ -14,6 +14,7 @@ from emu.engine.diagnostics.source_lines import innermost_place
 from emu.engine.errors import ProtocolError
 
 _OF_A_NODE = re.compile(r"(Translated|Restricted)?Node\.")
+_BEHIND_RECEIVE = (".next_letter", "._translated_letter", "._letter_from_inside", "._oldest_letter")
 
 
 def explain(exception: BaseException) -> ProtocolError:
@@ -89,7 +90,7 @@ def _close_unawaited_calls(exception: BaseException) -> bool:
 def missing_await(function: str) -> ProtocolError:
     """Return the error for a call that was never awaited, given the function's qualified name."""
     call = f"{function}()"
-    if function.endswith((".next_letter", "Node._translated_letter", "Node._letter_from_inside")):
+    if function.endswith(_BEHIND_RECEIVE):
         call = "node.receive()"
     elif function.endswith(".end_round") or _OF_A_NODE.match(function):
         call = "node.sync(), node.exchange() or node.wait()"

@@ -45,8 +45,9 @@ class NodeBackend(abc.ABC):
 
     __slots__ = (
         "_addressable", "_busy_links", "_unwound", "alarm", "asynchronous", "captions", "decision",
-        "error", "guest_log", "guest_stack", "id", "inbox", "network", "notes", "outbox", "refused",
-        "reports", "rng", "round", "set_aside", "shown", "stage", "wire",
+        "error", "guest_log", "guest_stack", "id", "inbox", "inboxes_set_aside",
+        "letters_set_aside", "network", "notes", "outbox", "refused", "reports", "rng", "round",
+        "shown", "stage", "wire",
     )  # fmt: skip
 
     def __init__(self, network: Network, node_id: int, wire: Wire, *, recording: bool) -> None:
@@ -57,8 +58,10 @@ class NodeBackend(abc.ABC):
         self.alarm: int | None = None
         """The tick or round in which the node wakes even without mail, if there is one."""
         self.inbox = NO_MAIL
-        self.set_aside: list[Any] | None = None
-        """What came from outside while code ran in `node.within`: inboxes, or else letters."""
+        self.inboxes_set_aside: list[tuple[Any, int, Inbox]] | None = None
+        """(the result of `node.within`, round, inbox) for each round with mail from outside."""
+        self.letters_set_aside: list[Letter] | None = None
+        """The letters from outside that came while asynchronous code ran in `node.within`."""
         self.outbox: list[Parcel] = []
         self.reports: list[Message] | None = None
         """The reports of the current step. For speed, it is None until there is one."""

@@ -189,8 +189,8 @@ class Node:
         backend = self._backend
         if backend.error:
             raise Halt
-        if backend.set_aside and backend.asynchronous:
-            return self._letter_set_aside()
+        if backend.letters_set_aside:
+            return self._oldest_letter(backend.letters_set_aside)
         if timeout is None:
             return backend.next_letter(None)
         if not hasattr(timeout, "__index__") or timeout < 1:
@@ -262,23 +262,21 @@ class Node:
     async def _mail_until(self, end: int) -> Mapping[int, Inbox]:
         """Gather the mail set aside, and what comes up to the round `end`, by round."""
         backend, mail = self._backend, defaultdict[int, dict[int, Any]](dict)
-        set_aside, backend.set_aside = backend.set_aside or [], []
+        set_aside, backend.inboxes_set_aside = backend.inboxes_set_aside or [], []
         for entry in set_aside:
             view, round, inbox = entry
             if self._encloses(view):
                 mail[round] |= {u: x for u, x in inbox.items() if u not in view.weights}
             else:
-                backend.set_aside.append(entry)
+                backend.inboxes_set_aside.append(entry)
         while backend.round < end:
             if inbox := await self.wait(end - backend.round):
                 mail[backend.round] |= inbox
         return {round: MappingProxyType(dict(sorted(mail[round].items()))) for round in mail}
 
-    async def _letter_set_aside(self) -> Letter:
-        """Remove and return the oldest letter that `within` has set aside."""
-        assert self._backend.set_aside
-        letter: Letter = self._backend.set_aside.pop(0)
-        return letter
+    async def _oldest_letter(self, set_aside: list[Letter]) -> Letter:
+        """Remove and return the oldest of the letters that `within` has set aside."""
+        return set_aside.pop(0)
 
     def _encloses(self, view: "RestrictedNode") -> bool:
         """Say whether `view` was made from this node, directly or through other views."""
@@ -360,8 +358,8 @@ class RestrictedNode(Node):
         backend, inbox = self._backend, self._outer.inbox
         inside = only_from(inbox, self.neighbors)
         if len(inside) < len(inbox):
-            backend.set_aside = backend.set_aside or []
-            backend.set_aside.append((self, backend.round, inbox))
+            backend.inboxes_set_aside = backend.inboxes_set_aside or []
+            backend.inboxes_set_aside.append((self, backend.round, inbox))
         return inside
 
     async def _exchanged(self, coming: Awaitable[Inbox]) -> Inbox:
@@ -387,7 +385,7 @@ class RestrictedNode(Node):
                 letter = None
                 break
             coming = self._outer.receive(None if end is None else end - backend.round)
-        backend.set_aside = [*outside, *(backend.set_aside or ())]
+        backend.letters_set_aside = [*outside, *(backend.letters_set_aside or ())]
         return letter
 
     def _rebuilt_on(self, node: Node) -> Node:
