@@ -57,6 +57,7 @@ SWEEP = """\
 protocol = ["luby-mis", "det-mis"]
 graph = "ring:n={8,16,32}"
 """
+SMALL_CHECK = "--graph ring:n=5 --seeds 1"  # a full check takes minutes under Wine
 
 
 def typed(command, *expected, status=0, keys=""):
@@ -89,6 +90,7 @@ def run():
     write("flood.py", FLOOD)
     typed("emu run flood.py --graph ring:n=8", "0: 7")
     write("g.csv", "a,b\nb,c\n")
+    typed("emu graph g.csv", "nodes")
     typed(r"emu run bfs --graph g.csv --out .\G.CSV", "would replace", status=2)
 
 
@@ -97,9 +99,17 @@ def check():
     verdict = typed('emu check mine.py --out "my failures"', "not independent", status=1)
     typed(re.search(r"emu debug [^\r\n]*", verdict)[0], "node 0", keys="next\nquit\n")
     write("mine.py", LUBY)
-    typed("emu check mine.py --seeds 1", "passed")  # a full check takes minutes under Wine
+    typed(f"emu check mine.py {SMALL_CHECK}", "passed")
     write("spin.py", SPIN.format("9**9**9"))
     typed("emu check spin.py --problem mis", "spin.py:5", status=1)
+
+
+def marking():
+    Path("class").mkdir()
+    write("class/right.py", LUBY)
+    write("class/wrong.py", FLOOD)
+    typed(f"emu check class --problem mis --marks marks.csv {SMALL_CHECK}", "1 of 2", status=1)
+    assert len(Path("marks.csv").read_text(encoding="utf-8-sig").splitlines()) == 3
 
 
 def audit():
@@ -112,7 +122,9 @@ def audit():
 def debug_and_view():
     typed("emu debug det-mis --node 11", "round 1", keys="next\nquit\n")
     typed("emu view det-mis --out run.html", "wrote run.html")
-    assert "<svg" in Path("run.html").read_text(encoding="utf-8")
+    typed("emu view det-mis --round 40 --draw round.svg", "wrote round.svg")
+    for file in ("run.html", "round.svg"):
+        assert "<svg" in Path(file).read_text(encoding="utf-8")
 
 
 def sweep():
@@ -138,7 +150,10 @@ def stopped_sweeps():
     print("         a killed sweep left no worker")
 
 
-STEPS = {step.__name__: step for step in (run, check, audit, debug_and_view, sweep, stopped_sweeps)}
+STEPS = {
+    step.__name__: step
+    for step in (run, check, marking, audit, debug_and_view, sweep, stopped_sweeps)
+}
 
 if __name__ == "__main__":
     with (
