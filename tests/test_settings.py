@@ -177,10 +177,18 @@ def test_the_typed_classes_follow_the_table():
             assert name in attrs.fields_dict(emu.Problem)
 
 
+def test_flags_files_and_traces_give_the_same_run():
+    assert_each_way_gives_the_same_run(AWKWARD)
+
+
+@pytest.mark.exhaustive
 @settings(max_examples=2)
 @given(LABELS)
-@example(AWKWARD)
-def test_flags_files_and_traces_give_the_same_run(labels):
+def test_flags_files_and_traces_give_the_same_run_with_any_labels(labels):
+    assert_each_way_gives_the_same_run(labels)
+
+
+def assert_each_way_gives_the_same_run(labels):
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         write_files(labels)
         for name, keywords in examples(*labels).items():
