@@ -5,6 +5,7 @@ import attrs
 import pytest
 
 import emu
+from tests.viewer.timing import WAIT_FOR, settled
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
 QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
@@ -15,12 +16,6 @@ THRIFTY = [
 ]
 # Chromium drops a key that comes in the last frame of an animated scroll.
 STEADY = ["--disable-smooth-scrolling"]
-WAIT_FOR = """async (selector) => {
-  for (let tries = 3000; !document.querySelector(selector); tries--) {
-    if (!tries) throw new Error(`the page has no ${selector}`);
-    await new Promise((resume) => setTimeout(resume, 20));
-  }
-}"""
 
 
 def without_browser(reason):
@@ -44,7 +39,9 @@ def browser():
 
 @pytest.fixture(scope="module")
 def tab(browser):
-    return browser.new_page()
+    tab = browser.new_page()
+    tab.set_default_timeout(120_000)  # milliseconds; it ends a hang, and measures nothing
+    return tab
 
 
 @pytest.fixture
@@ -67,7 +64,7 @@ def visit(tab):
         tab.set_viewport_size({"width": size[0], "height": size[1]})
         tab.goto(path.as_uri() + address)
         tab.evaluate(WAIT_FOR, ready)
-        return tab
+        return settled(tab)
 
     yield open_file
     for event, listener in listeners.items():

@@ -8,6 +8,7 @@ from emu.viewer.figures.messages import COPY, OVERTAKES
 from emu.viewer.palette import EVENT_SYMBOLS
 from tests.viewer import pages
 from tests.viewer.reading import each, now, texts
+from tests.viewer.timing import settled
 
 
 @emu.protocol(asynchronous=True)
@@ -46,8 +47,9 @@ def test_the_page_shows_reports_a_timeout_a_copy_and_an_overtaking_message(play)
         ("reports 2",),
         ("times out",),
     ]
-    assert page.locator("#network g.event.timeout").count() == 1
+    assert settled(page).locator("#network g.event.timeout").count() == 1
     page.keyboard.press("s")
+    settled(page)
     assert each(page, "#diagram g.event", "class") == [*["event report"] * 4, "event timeout"]
     assert sorted(texts(page, "#diagram text.event")) == ["1", "1", "2", "3"]
     assert each(page, ".arrows.copy, .arrows.overtaking", "data-count") == ["1", "1"]
@@ -81,7 +83,7 @@ def test_the_events_that_a_verdict_names_are_marked_and_linked(emu_cli, visit):
     }
     page.click("#marked-events button >> nth=0")
     assert (now(page), each(page, "path.selected", "data-id")) == (first.time, [str(first.node)])
-    assert texts(page, "#network text.event") == ["'acquire'", "(1) 'granted'"]
+    assert texts(settled(page), "#network text.event") == ["'acquire'", "(1) 'granted'"]
 
     svg = ElementTree.parse("a.svg").getroot()
     requests = [event for event in result.history if event.kind == "request"]

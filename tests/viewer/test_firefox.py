@@ -9,9 +9,11 @@ import subprocess
 import pytest
 from websockets.sync.client import connect
 
-from tests.viewer.conftest import WAIT_FOR, without_browser
+from tests.viewer.conftest import without_browser
+from tests.viewer.timing import SETTLE, WAIT_FOR
 
 OFFLINE = 'user_pref("network.dns.disabled", true);'
+TIMEOUT = 120  # seconds; it ends a hang, and measures nothing
 RIGHT, DOWN, END = "\ue014", "\ue015", "\ue010"
 
 
@@ -26,7 +28,7 @@ class Firefox:
 
     def call(self, method, **params):
         self._socket.send(json.dumps({"id": next(self._ids), "method": method, "params": params}))
-        while (reply := json.loads(self._socket.recv(timeout=120)))["type"] == "event":
+        while (reply := self._receive())["type"] == "event":
             self.complaints.append(reply["params"]["text"])
         assert reply["type"] == "success", reply
         return reply["result"]
@@ -41,7 +43,14 @@ class Firefox:
         strokes = [{"type": way, "value": key} for key in keys for way in ("keyDown", "keyUp")]
         keyboard = {"type": "key", "id": "keyboard", "actions": strokes}
         self.call("input.performActions", context=self.tab, actions=[keyboard])
-        self.evaluate("new Promise((done) => requestAnimationFrame(() => setTimeout(done)))")
+        self.evaluate(f"({SETTLE})()")
+
+    def first_complaint(self):
+        """Wait for a complaint, which can come after the reply to the command that caused it."""
+        return (self.complaints or [self._receive()["params"]["text"]])[0]
+
+    def _receive(self):
+        return json.loads(self._socket.recv(timeout=TIMEOUT))
 
     def text(self, selector):
         return self.evaluate(f"document.querySelector({selector!r}).textContent")
@@ -57,7 +66,8 @@ def firefox(tmp_path):
     with subprocess.Popen([executable, *flags], stderr=subprocess.PIPE, text=True) as process:
         try:
             found = (re.search(r"BiDi listening on (ws://\S+)", line) for line in process.stderr)
-            with connect(f"{next(filter(None, found))[1]}/session", proxy=None) as socket:
+            address = f"{next(filter(None, found))[1]}/session"
+            with connect(address, proxy=None, open_timeout=TIMEOUT, ping_interval=None) as socket:
                 yield Firefox(socket)
         finally:
             process.terminate()
@@ -79,4 +89,4 @@ def test_firefox_steps_a_page_without_a_script_error(firefox, karate):
     # An error in the page's own code would have been noticed.
     firefox.evaluate("document.querySelector('#legend').remove()")
     firefox.press("m")
-    assert "TypeError" in firefox.complaints[0]
+    assert "TypeError" in firefox.first_complaint()

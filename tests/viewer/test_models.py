@@ -5,6 +5,7 @@ from pathlib import Path
 import emu
 from tests.viewer import pages
 from tests.viewer.reading import PANEL, by_node, each, node, now, rows, texts
+from tests.viewer.timing import settled
 
 TIP = """(path) => {
   const { x, y, width, height } = path.getBoundingClientRect();
@@ -29,9 +30,9 @@ async def race(node):
 def test_a_delayed_message_moves_along_its_link_until_it_is_read(play):
     page = play(race, "path:n=3", delay="1..5", slow="0", address="#round=0&node=0")
     assert texts(page, "#outbox small") == ["arrives in tick 5"]
-    goal = page.eval_on_selector(node(1), TIP)[0]
     gaps = []
     for _ in range(4):
+        goal = settled(page).eval_on_selector(node(1), TIP)[0]
         gaps.append(abs(page.eval_on_selector(".sent:not(.faint) .heads", TIP)[0] - goal))
         page.keyboard.press("ArrowRight")
     assert gaps == sorted(set(gaps), reverse=True)
@@ -79,7 +80,7 @@ def test_ports_stand_at_the_ends_of_edges(play, tmp_path):
         f"from {u} (port {ports[0].index(u)})" for u in (1, 2, 3)
     ]
     page.keyboard.press("o")
-    assert set(each(page, "text.port", "data-id")) == {"0"}
+    assert set(each(settled(page), "text.port", "data-id")) == {"0"}
 
 
 def test_nodes_carry_the_ids_that_their_messages_do(play):

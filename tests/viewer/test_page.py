@@ -14,6 +14,7 @@ from emu.viewer import excerpt
 from tests.viewer import pages
 from tests.viewer.pages import MARKED_UP_GRAPH, MARKUP
 from tests.viewer.reading import PANEL, each, node, now
+from tests.viewer.timing import hold_timers, let_pass, settled
 
 
 def test_the_panel_follows_the_trace_and_the_replay(visit, karate):
@@ -88,12 +89,15 @@ def test_scrubbing_playing_and_the_address(visit, karate):
     page.mouse.up()
     page.wait_for_url(re.compile("#round=30&node=5$"))
 
+    hold_timers(page)
     page.select_option("#speed", "15")
     page.click("#play")
-    page.wait_for_selector('#timeline:not([aria-valuenow="30"])')
+    for milliseconds, expected in [(60, 30), (10, 31), (70, 32)]:
+        let_pass(page, milliseconds)
+        assert now(page) == expected
     page.keyboard.press("Space")
-    assert page.text_content("#play") == "Play"
-    assert now(page) > 30
+    let_pass(page, 1000)
+    assert (page.text_content("#play"), now(page)) == ("Play", 32)
 
 
 def test_nodes_look_as_their_state_and_at_last_as_the_answer(visit, karate):
@@ -132,7 +136,7 @@ def test_a_message_leads_to_its_sender_and_a_node_sees_only_so_much(play):
     page.check("#alone")
     assert each(page, ".node:not(.hidden)", "data-id") == ["3", "4", "5"]
     assert each(page, ".node:not(.unknown)", "data-id") == ["4"]
-    page.click('.bubble[data-sender="5"]')
+    settled(page).click('.bubble[data-sender="5"]')
     assert (now(page), page.text_content("#node-name")) == (0, "Node 5")
     page.keyboard.press("Escape")
     assert not each(page, ".node.hidden", "data-id")
@@ -143,7 +147,7 @@ def test_pan_and_zoom(visit, karate):
 
     def after(move):
         move()
-        page.evaluate("new Promise((done) => requestAnimationFrame(done))")
+        settled(page)
         boxes = [page.locator(node(v)).bounding_box() for v in (0, 33)]
         return [round(box["x"] + box["width"] / 2, 1) for box in boxes]
 
@@ -258,9 +262,10 @@ def test_on_a_phone_nothing_is_wider_than_the_screen(visit, karate):
 def test_the_player_runs_embedded_in_a_notebook(visit, tmp_path):
     cell = emu.view(pages.gossip, "ring:n=4")._repr_html_()
     (tmp_path / "notebook.html").write_text(f"<!doctype html>{cell}", encoding="utf-8")
-    player = visit(tmp_path / "notebook.html", ready="iframe").frame_locator("iframe")
-    player.locator(node(2)).click()
-    player.locator("#next-round").click()
+    player = visit(tmp_path / "notebook.html", ready="iframe").frames[1]
+    player.wait_for_selector(node(2))
+    settled(player).click(node(2))
+    settled(player).click("#next-round")
     assert player.locator("#inbox .letter").count() == 2
 
 

@@ -7,6 +7,7 @@ import pytest
 
 from tests.viewer import pages
 from tests.viewer.reading import by_node, each, node, now, rows, texts
+from tests.viewer.timing import settled
 
 
 class Offer(NamedTuple):
@@ -29,7 +30,7 @@ def test_a_protocol_that_shows_nothing_is_coloured_and_labelled_by_its_variables
     assert by_node(page, ".caption.value") == dict(enumerate("12344"))
     assert len(set(each(page, ".node path", "fill"))) == 4
     page.select_option("#colouring", label="heard")
-    assert by_node(page, ".caption.value") == dict(enumerate("12221"))
+    assert by_node(settled(page), ".caption.value") == dict(enumerate("12221"))
     page.wait_for_url(re.compile("colour=.heard"))
 
 
@@ -67,7 +68,7 @@ def test_the_causal_past_grows_by_a_hop_a_round_and_stops_at_a_cut(play):
     page.keyboard.press("End")
     assert each(page, ".node:not(.unheard)", "data-id") == ["2", "3", "4", "5", "6"]
     assert "node 3 can have heard of 4 of 6 other nodes" in page.text_content("#diagram-note")
-    page.click("#diagram .dot >> nth=7", force=True)
+    settled(page).click("#diagram .dot >> nth=7", force=True)
     assert (now(page), each(page, "path.selected", "data-id")) == (1, ["0"])
 
 
@@ -75,8 +76,7 @@ def test_a_lecture_has_large_type_a_large_picture_and_the_protocols_words(play):
     page = play(market, "path:n=2")
 
     def sizes():
-        page.evaluate("new Promise((done) => requestAnimationFrame(done))")
-        picture = page.locator("#network").bounding_box()
+        picture = settled(page).locator("#network").bounding_box()
         return picture["width"] * picture["height"], page.locator("#round").bounding_box()["height"]
 
     usual = sizes()

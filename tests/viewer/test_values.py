@@ -9,6 +9,7 @@ import emu
 from emu.viewer.values import shortened
 from tests.viewer import pages
 from tests.viewer.reading import PANEL, by_node, each, now, rows, texts
+from tests.viewer.timing import settled
 
 ROUNDED = {
     12347.699999999999: "12347.7",
@@ -95,7 +96,7 @@ def test_a_verdict_says_which_ids_its_labels_stand_for(play):
     page.keyboard.press("End")
     assert f"node {leader} is the leader" in page.inner_text("#verdict")
     assert f"node {leader} has id 19" in page.inner_text("#verdict")
-    assert by_node(page, ".caption.name")[19] == f"node {leader}"
+    assert by_node(settled(page), ".caption.name")[19] == f"node {leader}"
 
 
 @pytest.mark.parametrize("model", ["congest", "broadcast-clique"])

@@ -10,21 +10,25 @@ const PANES = ["diagram", "table", "costs", "node"];
 
 /** Each node that the user chooses gets an entry in the history, so Back returns to the last. */
 export function keepAddress(run, state, colouring) {
-  let [timer, unwritten, nodeOfEntry] = [];
+  let entry; // the {node, hash} of the history's entry that the page last read or wrote
+  let unwritten = null; // the {node, hash} that waits for the timer
+  let timer;
   const read = () => {
-    const { place, problems } = placeIn(
-      new URLSearchParams(location.hash.slice(1)),
-      run,
-      colouring,
-    );
-    [unwritten, nodeOfEntry] = [null, place.node];
+    const address = new URLSearchParams(location.hash.slice(1));
+    const { place, problems } = placeIn(address, run, colouring);
     state.set(place);
     fill(byId("address-note"), problems.join(" "));
+    entry = { node: place.node, hash: location.hash };
+    unwritten = null; // this change came from the address
   };
   const write = () => {
-    if (unwritten.node === nodeOfEntry) history.replaceState(null, "", unwritten.address);
-    else history.pushState(null, "", unwritten.address);
-    [nodeOfEntry, unwritten] = [unwritten.node, null];
+    // After Back or Forward, a timer can fire before `hashchange` does. The address then belongs
+    // to an entry that the page has yet to read, and a write would destroy that entry.
+    if (!unwritten || location.hash !== entry.hash) return;
+    if (unwritten.node === entry.node) history.replaceState(null, "", unwritten.hash);
+    else history.pushState(null, "", unwritten.hash);
+    entry = { node: unwritten.node, hash: location.hash };
+    unwritten = null;
   };
 
   read();
@@ -32,8 +36,9 @@ export function keepAddress(run, state, colouring) {
   addEventListener("hashchange", read);
   state.watch(() => {
     fill(byId("address-note"));
-    if (unwritten?.node === nodeOfEntry && state.node !== nodeOfEntry) write();
-    unwritten = { node: state.node, address: addressOf(run, state) };
+    // The entry of a node that the user leaves has to hold the round in which it was left.
+    if (unwritten?.node === entry.node && state.node !== entry.node) write();
+    unwritten = { node: state.node, hash: addressOf(run, state) };
     clearTimeout(timer);
     timer = setTimeout(write, QUIET_MILLISECONDS);
   });
