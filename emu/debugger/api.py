@@ -5,8 +5,8 @@ import operator
 from collections.abc import Hashable, Iterable
 from typing import Unpack
 
-from emu.debugger import screens
 from emu.debugger.command_input import Script, piped_script
+from emu.debugger.screens.stop import greeting
 from emu.debugger.session import Session
 from emu.debugger.shell import Shell
 from emu.debugger.verdict import Evidence, NodeAtTime
@@ -55,18 +55,19 @@ def open_shell(
     watcher: Watcher = unwatched,
 ) -> None:
     """Run the debugger on a recorded run. `watcher` shows the progress of what-if runs."""
-    trace = run.trace
-    start = NodeAtTime(0 if node is None else trace.id_of(node), 0)
+    trace, evidence = run.trace, Evidence(run.trace)
     if node is None:
-        start = Evidence(trace).decisive or start
+        start = evidence.decisive or NodeAtTime(0, 0)
+    else:
+        start = NodeAtTime(trace.id_of(node), 0)
     if round is not None:
-        start = Evidence(trace).stop_within(start.node_id, round)
+        start = evidence.stop_within(start.node_id, round)
     with (
         contextlib.closing(Branches(run, watcher)) as branches,
         contextlib.closing(Session(trace, run.code, start.node_id)) as session,
     ):
         shell = Shell(session, branches, script)
-        shell.say(screens.greeting(trace))
+        shell.say(greeting(trace))
         remark = session.go_to(start.round, record=start.record)
         if node is None and round is None:
             remark = _go_to_wrong_guest_round(session) or remark

@@ -22,7 +22,7 @@ from emu.graphs.read.text import decode
 from emu.support.text.terminal import printable
 
 Complete: TypeAlias = Callable[[str], tuple[str, list[str]]]
-"""From a line so far, to the end of it that is being typed, and what that may become."""
+"""Takes the line so far, and returns its unfinished last word and that word's completions."""
 
 
 class Script(io.TextIOBase):

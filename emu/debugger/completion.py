@@ -9,7 +9,7 @@ from emu.debugger.session import Session
 from emu.debugger.whatif.parse import KINDS
 
 Completions: TypeAlias = tuple[str, list[str]]
-"""The end of the line that is being typed, and what it may become."""
+"""The unfinished word at the end of a line, and its possible completions."""
 
 
 def complete_argument(session: Session, command: str, typed: str) -> Completions:

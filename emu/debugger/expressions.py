@@ -52,12 +52,14 @@ class Expression:
 
     @classmethod
     def parse(cls, text: str) -> Self:
+        if not (text := text.strip()):
+            raise InputError("an expression is missing, as in: print len(inbox)")
         try:
-            tree = ast.parse(text.strip(), mode="eval")
-            return cls(text.strip(), tree, compile(tree, "<typed>", "eval"))
+            tree = ast.parse(text, mode="eval")
+            return cls(text, tree, compile(tree, "<typed>", "eval"))
         except (SyntaxError, ValueError, RecursionError) as error:
             reason = getattr(error, "msg", error)
-            raise InputError(f"{text.strip()!r} is not a Python expression: {reason}.") from None
+            raise InputError(f"{text!r} is not a Python expression: {reason}.") from None
 
     def free_names(self) -> list[str]:
         """Return the names that the expression uses and does not bind itself."""

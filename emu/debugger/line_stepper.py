@@ -58,10 +58,8 @@ class RoundStepper(pdb.Pdb):
         return stack, next((i for i, entry in enumerate(stack) if entry[0] is f), len(stack) - 1)
 
     def format_stack_entry(self, frame_lineno: tuple[FrameType, int], lprefix: str = ": ") -> str:
-        entry, file = (
-            super().format_stack_entry(frame_lineno, lprefix),
-            frame_lineno[0].f_code.co_filename,
-        )
+        entry = super().format_stack_entry(frame_lineno, lprefix)
+        file = frame_lineno[0].f_code.co_filename
         return entry.replace(self.canonic(file), cell, 1) if (cell := cell_name(file)) else entry
 
     def _stop_in_caller(self, frame: FrameType) -> None:

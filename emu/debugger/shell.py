@@ -8,14 +8,16 @@ from typing import ClassVar
 
 from rich.text import Text
 
-from emu.debugger import screens
-from emu.debugger.breakpoints import AtLine, AtStage, Breakpoint, Watch, When
+from emu.debugger.breakpoints import AtLine, Breakpoint, Watch, When
 from emu.debugger.command_input import Script
 from emu.debugger.completion import Completions, complete_argument, complete_expression, offer
 from emu.debugger.expressions import Expression
 from emu.debugger.line_stepper import RoundStepper
-from emu.debugger.mail import Mail
+from emu.debugger.parse_breakpoint import parse_breakpoint
 from emu.debugger.prompt import Prompt
+from emu.debugger.screens import code, history
+from emu.debugger.screens.mail import Mail
+from emu.debugger.screens.stop import ending, stop
 from emu.debugger.session import Session
 from emu.debugger.text import QUIET, plain
 from emu.debugger.whatif.branches import Branches
@@ -45,15 +47,15 @@ class Shell(Prompt):
 
     def show_stop(self, remark: str = "") -> None:
         self.remark(remark, "cyan")
-        self.say(screens.stop(self._session, self._branches.sentences, self.width), crop=True)
-        self.say(screens.ending(self._session))
+        self.say(stop(self._session, self._branches.sentences, self.width), crop=True)
+        self.say(ending(self._session))
 
     def default(self, line: str) -> None:
         """Evaluate a line that is not a command as an expression, as pdb does."""
         word = line.split()[0]
         if word.replace("-", "").isalpha():
             try:
-                self._session.check_names(_parse_expression(line))
+                self._session.check_names(Expression.parse(line))
             except InputError:
                 if word not in self._session.names_here():
                     raise unknown("command", word, self.commands()) from None
@@ -92,13 +94,13 @@ class Shell(Prompt):
 
     def do_continue(self, _arg: str) -> None:
         """continue
-        Go to the next hit of a break or watch, or the end.
+        Go to the next stop that hits a breakpoint or a watch.
         """
         self.show_stop(self._session.run_forward())
 
     def do_reverse_continue(self, _arg: str) -> None:
         """reverse-continue
-        Go to the hit before, or the start.
+        Go back to the last stop that hit one.
         """
         self.show_stop(self._session.run_back())
 
@@ -119,13 +121,13 @@ class Shell(Prompt):
 
     def do_inbox(self, arg: str) -> None:
         """inbox [LABEL|all]
-        List what came in, with its bits.
+        List the messages that the node read, with their sizes.
         """
         self._list_mail(self._mail().inbox, arg)
 
     def do_outbox(self, arg: str) -> None:
         """outbox [LABEL|all]
-        List what goes out, with its bits.
+        List the messages that it sent, with their sizes.
         """
         self._list_mail(self._mail().outbox, arg)
 
@@ -133,38 +135,39 @@ class Shell(Prompt):
         """where
         Show the stack, through sub-protocols.
         """
-        self.say(screens.stack(self._session))
+        self.say(code.stack(self._session))
 
     def do_up(self, arg: str) -> None:
         """up [N]
         Select the caller's frame.
         """
         self._session.select_outer_frame(_parse_number(arg or "1"))
-        self.say(screens.frame_rows(self._session.frame))
+        self.say(code.frame_rows(self._session.frame))
 
     def do_down(self, arg: str) -> None:
         """down [N]
         Select the frame that this one called.
         """
         self._session.select_outer_frame(-_parse_number(arg or "1"))
-        self.say(screens.frame_rows(self._session.frame))
+        self.say(code.frame_rows(self._session.frame))
 
     def do_list(self, arg: str) -> None:
         """list [LINE[, LAST]]
-        Show the source around the frame's line, or another.
+        Show the source around the current line, or around LINE.
         """
         first, _, last = arg.partition(",")
         line = _parse_number(first) if first else self._session.frame.line
-        lines = (
-            (line, _parse_number(last)) if last else (line - _LISTED_AROUND, line + _LISTED_AROUND)
-        )
-        self.say(list(screens.listing(self._session, *lines)) or [plain("no such lines")])
+        if last:
+            rows = code.listing(self._session, line, _parse_number(last))
+        else:
+            rows = code.listing(self._session, line - _LISTED_AROUND, line + _LISTED_AROUND)
+        self.say(list(rows) or [plain("no such lines")])
 
     def do_locals(self, _arg: str) -> None:
         """locals
         Show the frame's variables.
         """
-        self.say(screens.variables(self._session.frame), crop=True)
+        self.say(code.variables(self._session.frame), crop=True)
 
     def do_print(self, arg: str) -> None:
         """print EXPR
@@ -172,7 +175,7 @@ class Shell(Prompt):
         It sees the frame's variables, then the shown state, then the other frames' variables, and
         also `round`, `stage`, `inbox`, `shown`, `requests`, `reports` and `timed_out`.
         """
-        value = self._session.evaluate(expression := _parse_expression(arg))
+        value = self._session.evaluate(expression := Expression.parse(arg))
         if value.unset:
             self._session.check_names(expression)
             raise InputError(
@@ -210,70 +213,30 @@ class Shell(Prompt):
         """watch EXPR
         Show a value at each stop, and break when it changes.
         """
-        self._add(Watch(_parse_expression(arg)))
+        self._add(Watch(Expression.parse(arg)))
 
     def do_break(self, arg: str) -> None:
         """break [WHERE]
-        Break at a line, a `stage NAME` or `if EXPR`; or list.
+        Set a breakpoint, or list the breakpoints and watches.
         break [FILE:]LINE [if EXPR]   in each round that runs the line
         break FUNCTION [if EXPR]      the same, for its first line
         break stage NAME              in each round that enters the stage
         break if EXPR                 at each stop where EXPR is true
         """
         if arg:
-            self._add(self._parse_breakpoint(arg))
+            self._add(parse_breakpoint(self._session, arg))
             return
         points = self._session.breakpoints.numbered.items()
         self.say([plain(f"#{n}, {point}") for n, point in points] or [plain("nothing is set")])
 
     def do_clear(self, arg: str) -> None:
         """clear [NUMBER...]
-        Remove these breaks and watches, or all.
+        Remove these breakpoints and watches, or all.
         """
         points = self._session.breakpoints
         for number in [_parse_number(n.lstrip("#")) for n in arg.split()] or list(points.numbered):
             points.remove(number)
             self.remark(f"cleared #{number}")
-
-    def _parse_breakpoint(self, arg: str) -> Breakpoint:
-        """Parse the argument of `break`."""
-        session = self._session
-        kind, _, rest = arg.partition(" ")
-        if kind == "if":
-            return When(_parse_expression(rest))
-        if kind == "stage":
-            point, stages = AtStage(rest.strip().strip("'\"")), session.stages()
-            if not any(map(point.covers, stages)):
-                raise unknown("stage", point.name, stages)
-            return point
-        try:
-            return self._parse_line_breakpoint(arg)
-        except InputError:
-            if self._is_a_value(arg):
-                raise InputError(
-                    f"{arg} is a value, and not a place in the code. To stop where it is true, "
-                    f"type `break if {arg}`. To stop where it changes, type `watch {arg}`."
-                ) from None
-            raise
-
-    def _is_a_value(self, typed: str) -> bool:
-        """Return whether the text is an expression over variables that the protocol has."""
-        try:
-            self._session.check_names(expression := _parse_expression(typed))
-        except InputError:
-            return False
-        is_place = typed.endswith(".py") or re.match(r"[\w.]+( *,| +if\b)", typed)
-        return bool(expression.free_names()) and not is_place
-
-    def _parse_line_breakpoint(self, arg: str) -> AtLine:
-        session = self._session
-        if not (parts := re.fullmatch(r"([\w./:\\\[\]-]+)(?:(?: *,| +if\b)(.+))?", arg)):
-            raise InputError("break takes LINE, FILE:LINE, FUNCTION, `stage NAME` or `if EXPR`.")
-        if not session.source:
-            raise InputError(f"there are no lines to break at: {session.timeline.code}.")
-        file = session.frame.file if session.timeline.frames(session.index) else session.source.main
-        condition = _parse_expression(parts[2]) if parts[2] else None
-        return AtLine(session.source.find(parts[1], file), condition)
 
     def _add(self, point: Breakpoint) -> None:
         """Check the names in a breakpoint, add it, and print it with its current value."""
@@ -291,14 +254,15 @@ class Shell(Prompt):
 
     def do_why(self, arg: str) -> None:
         """why [LABEL]
-        Show whom this node can have heard of, or by what way.
-        That is its causal past: all from which a chain of messages leads to this stop.
+        Show this stop's causal past.
+        That is every node from which a chain of messages leads to this stop.
+        With LABEL, show the chain that brings the latest news of that node.
         """
         session = self._session
         if arg:
-            self.say(screens.causal_chain(session, session.trace.id_of(arg)), crop=True)
+            self.say(history.causal_chain(session, session.trace.id_of(arg)), crop=True)
         else:
-            self.say(screens.causal_summary(session), crop=True)
+            self.say(history.causal_summary(session), crop=True)
 
     def do_events(self, arg: str) -> None:
         """events [NUMBER|all]
@@ -306,7 +270,7 @@ class Shell(Prompt):
         Without `all`, the list has only the events around this stop.
         """
         if arg in ("", "all"):
-            self.say(screens.events(self._session, whole=bool(arg)), crop=True)
+            self.say(history.events(self._session, whole=bool(arg)), crop=True)
         else:
             self.show_stop(self._session.go_to_event(_parse_number(arg.lstrip("#"))))
 
@@ -314,11 +278,11 @@ class Shell(Prompt):
         """schedule
         List the moves of the run's schedule.
         """
-        self.say(screens.schedule(self._session.trace), crop=True)
+        self.say(history.schedule(self._session.trace), crop=True)
 
     def do_whatif(self, arg: str) -> None:
         """whatif [FAULT]
-        Run again with a `drop`, `replace` or `crash`; or list.
+        Run again with one more fault, or list the what-ifs.
         whatif drop [SENDER]          its message in this inbox is lost
         whatif replace SENDER VALUE   it reads VALUE, which may be an expression
         whatif crash [LABEL]          this node, or that one, does not run this round
@@ -358,12 +322,6 @@ def _parse_number(text: str) -> int:
     if not re.fullmatch(r"[0-9]{1,18}", digits := text.strip().replace(",", "")):
         raise InputError(f"expected a whole number, 0 or more, not {text.strip()!r}.")
     return int(digits)
-
-
-def _parse_expression(text: str) -> Expression:
-    if not text.strip():
-        raise InputError("an expression is missing, as in: print len(inbox)")
-    return Expression.parse(text)
 
 
 def _scenario_path(typed: str) -> Path:

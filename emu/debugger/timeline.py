@@ -141,16 +141,16 @@ class Timeline:
             return 0
         files = [frame.f_code.co_filename for frame, _ in self.stack(index)]
         if (error := self.error_at(index)) and error.kind not in _ERRORS_WITHOUT_A_LINE:
-            return max(own_frame(files, file) for file in {*files} & {*self.source.files} or [""])
+            own = [depth for depth, file in enumerate(files) if file in self.source.files]
+            return max(own, default=len(files) - 1)
         return own_frame(files, self.source.main)
 
     def names(self, index: int, selected: int | None = None) -> dict[str, Any]:
         """Return the namespace for an expression, which is valid until the replay moves on."""
         frames = [frame for frame, _ in self.stack(index)]
         selected = self.default_frame(index) if selected is None else selected
-        if selected >= (
-            hosts := self.synchronizer_depth([frame.f_code.co_filename for frame in frames])
-        ):
+        hosts = self.synchronizer_depth([frame.f_code.co_filename for frame in frames])
+        if selected >= hosts:
             # A synchroniser is no caller of its guest, so its names must hide none of ours.
             frames, selected = frames[hosts:] + frames[:hosts], selected - hosts
         given = self.added_names(index) | ({"guest": guest} if (guest := self.guest(index)) else {})

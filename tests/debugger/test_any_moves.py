@@ -15,8 +15,8 @@ from hypothesis.stateful import (
 )
 
 import emu
-from emu.debugger import screens
 from emu.debugger.command_input import Script
+from emu.debugger.screens.stop import ending, stop
 from emu.debugger.session import Session
 from emu.debugger.shell import Shell
 from emu.debugger.whatif.branches import Branches
@@ -48,7 +48,7 @@ async def under_delays(node):
 
 
 def screen(session):
-    return [row.plain for row in (*screens.stop(session, [], 100), *screens.ending(session))]
+    return [row.plain for row in (*stop(session, [], 100), *ending(session))]
 
 
 def screens_going_forward(run, node):

@@ -1,42 +1,25 @@
-"""The screens that the debugger prints. A stop looks the same however it was reached."""
+"""The screen of a stop, which looks the same however the stop was reached."""
 
 import itertools
-import linecache
 from collections.abc import Iterator, Mapping, Sequence
 
 from rich.text import Text
 
-from emu.debugger.breakpoints import AtLine
-from emu.debugger.changes import Change, shown_changes, variable_changes
 from emu.debugger.expressions import Value
-from emu.debugger.mail import Mail
+from emu.debugger.screens.changes import Change, shown_changes, variable_changes
+from emu.debugger.screens.code import function_and_place, source_line
+from emu.debugger.screens.history import events_of_verdict, move_row
+from emu.debugger.screens.mail import Mail
 from emu.debugger.session import Session
-from emu.debugger.text import (
-    CHANGED,
-    FAULT,
-    MARGIN,
-    QUIET,
-    at_most,
-    change,
-    flowed,
-    listed,
-    plain,
-    section,
-)
+from emu.debugger.text import CHANGED, FAULT, MARGIN, QUIET, at_most, change, flowed, plain, section
 from emu.debugger.verdict import NodeAtTime, moment_of
-from emu.engine.errors import Place
-from emu.engine.history import Event
-from emu.inspection.past import Past, causal_past
 from emu.support.text.formatting import counted
-from emu.support.text.terminal import printable
 from emu.trace.read import Trace
 from emu.trace.snapshot import Frame, describe
 
 _MOST_CHANGES, _MOST_SHOWN_ROWS, _MOST_NEW_ROWS = 5, 3, 2
-_MOST_EVENTS = 12
 _WIDEST_ITEM = 44
 _AND_MORE = "  ..."
-_MOST_PAST_ROWS, _MOST_NAMED = 8, 8
 
 
 def greeting(trace: Trace) -> Iterator[Text]:
@@ -65,33 +48,17 @@ def stop(session: Session, what_ifs: Sequence[str], width: int) -> Iterator[Text
     frames_before = timeline.frames(index - 1) if index else []
     values_before = {each: timeline.value(index - 1, each) for each in watched if index}
     frames, room = timeline.frames(index), width - MARGIN
-    mail = Mail(timeline, index)
 
     yield _heading(session, width)
     yield from section("what if", map(plain, what_ifs), CHANGED)
     moves = session.trace.network.faults.schedule
     if 1 <= step.round <= len(moves) and moves[step.round - 1].node == timeline.node_id:
-        yield from section("move", [_move_row(session.trace, step.round)])
+        yield from section("move", [move_row(session.trace, step.round)])
     yield from section("traitor", _traitor_rows(session), FAULT)
     yield from section("at", _places(session, frames))
     if guest := timeline.guest(index):
         yield from section("guest", [plain(f"has run its round {guest.round:,}")])
-    if step.requests:
-        yield from section("request", _value_rows(step.requests, "from its user"))
-    elif step.timed_out:
-        yield from section("timeout", [plain("no mail came in time, so receive returned None")])
-    else:
-        inbox = mail.received(room) or [_nothing()]
-        yield from section("unread" if timeline.missed(index) else "in", inbox)
-    yield from section("out", mail.sent(room) or [_nothing()])
-    yield from section(
-        "report", at_most(_MOST_SHOWN_ROWS, _value_rows(step.reports), "see `events`")
-    )
-    yield from section("refused", mail.refused(room), FAULT)
-    yield from section("lost", mail.lost(), FAULT)
-    yield from section("replaced", mail.replaced(), FAULT)
-    yield from section("repeated", mail.repeated(), FAULT)
-    yield from section("order", mail.reordered(), FAULT)
+    yield from _input_and_output(session, room)
     shown_before = timeline[index - 1].shown if index else {}
     news = list(shown_changes(shown_before, step.shown))
     yield from section("shown", _shown(step.shown, news, room))
@@ -102,6 +69,26 @@ def stop(session: Session, what_ifs: Sequence[str], width: int) -> Iterator[Text
         for each in watched
     )
     yield from section("watch", watches)
+
+
+def _input_and_output(session: Session, width: int) -> Iterator[Text]:
+    """Yield the rows for what woke the node, what it sent and reported, and faults in its mail."""
+    step, mail = session.step, Mail(session.timeline, session.index)
+    if step.requests:
+        yield from section("request", _value_rows(step.requests, "from its user"))
+    elif step.timed_out:
+        yield from section("timeout", [plain("no mail came in time, so receive returned None")])
+    else:
+        heading = "unread" if session.timeline.missed(session.index) else "in"
+        yield from section(heading, mail.received(width) or [plain("nothing", QUIET)])
+    yield from section("out", mail.sent(width) or [plain("nothing", QUIET)])
+    reports = _value_rows(step.reports)
+    yield from section("report", at_most(_MOST_SHOWN_ROWS, reports, "see `events`"))
+    yield from section("refused", mail.refused(width), FAULT)
+    yield from section("lost", mail.lost(), FAULT)
+    yield from section("replaced", mail.replaced(), FAULT)
+    yield from section("repeated", mail.repeated(), FAULT)
+    yield from section("order", mail.reordered(), FAULT)
 
 
 def ending(session: Session) -> Iterator[Text]:
@@ -119,8 +106,7 @@ def ending(session: Session) -> Iterator[Text]:
     elif end.result and (valid := end.result["valid"]) is not None:
         word, style = ("valid", "bold green") if valid else ("WRONG", FAULT)
         yield from section(word, [plain(end.result["verdict"])], style)
-        rows = [_event_row(session, event) for event in session.evidence.events]
-        yield from section("events", at_most(_MOST_EVENTS, rows, "see `events all`"), style)
+        yield from section("events", events_of_verdict(session), style)
 
 
 def _is_evidence(session: Session) -> bool:
@@ -128,42 +114,6 @@ def _is_evidence(session: Session) -> bool:
     evidence, step = session.evidence, session.step
     here = NodeAtTime(session.timeline.node_id, step.round, step.index)
     return here in (evidence.decisive, *(moment_of(session.trace, x) for x in evidence.events))
-
-
-def events(session: Session, *, whole: bool) -> Iterator[Text]:
-    """List the requests and reports of the run: all of them, or those around this stop."""
-    history = session.trace.history()
-    if not history:
-        yield plain("this run has no requests and no reports", QUIET)
-    so_far = sum(event.step <= session.step.index for event in history)
-    first = max(0, min(so_far - _MOST_EVENTS // 2, len(history) - _MOST_EVENTS))
-    listed_events = history if whole else history[first : first + _MOST_EVENTS]
-    pointed_at = {event.index for event in session.evidence.events}
-    for event in listed_events:
-        row = _event_row(session, event)
-        yield row.append("  in the verdict", FAULT) if event.index in pointed_at else row
-    if hidden := len(history) - len(listed_events):
-        yield plain(f"and {hidden:,} more; see `events all`", QUIET)
-
-
-def _event_row(session: Session, event: Event) -> Text:
-    node_id, time, record = moment_of(session.trace, event)
-    is_here = (node_id, record) == (session.timeline.node_id, session.step.index)
-    when = plain(f"#{event.index + 1}, {session.clock} {time:,}: ", QUIET)
-    return Text.assemble(
-        when, plain(event, "bold" if is_here else ""), ("  (here)" if is_here else "", "cyan")
-    )
-
-
-def schedule(trace: Trace) -> list[Text]:
-    moves = [_move_row(trace, i) for i in range(1, len(trace.network.faults.schedule) + 1)]
-    return moves or [plain("this run has no schedule", QUIET)]
-
-
-def _move_row(trace: Trace, number: int) -> Text:
-    """Format the move of the schedule that has this number, counted from 1."""
-    move = trace.network.faults.schedule[number - 1].relabel(trace.labels.__getitem__)
-    return Text.assemble((f"{number:,}. ", QUIET), plain(move.describe()))
 
 
 def _value_rows(values: Sequence[object], remark: str = "") -> list[Text]:
@@ -189,13 +139,13 @@ def _traitor_rows(session: Session) -> Iterator[Text]:
     """Yield a row that says how the node lies, if it is a traitor."""
     if not (traitor := session.trace.network.faults.traitors.get(session.timeline.node_id)):
         return
-    if traitor.silent or traitor.liar:
-        yield plain(
-            "sends only what a schedule forges" if traitor.silent else f"runs {traitor.liar}"
-        )
-        return
-    other = ", ".join(f"{name}={describe(x)}" for name, x in traitor.twin_input.items())
-    yield plain(f"two-faced: you see one copy, and the other has {other or 'its own coins'}")
+    if traitor.silent:
+        yield plain("sends only what a schedule forges")
+    elif traitor.liar:
+        yield plain(f"runs {traitor.liar}")
+    else:
+        other = ", ".join(f"{name}={describe(x)}" for name, x in traitor.twin_input.items())
+        yield plain(f"two-faced: you see one copy, and the other has {other or 'its own coins'}")
 
 
 def _protocol_first(session: Session, frames: Sequence[Frame]) -> list[Frame]:
@@ -210,34 +160,6 @@ def _watch_row(text: str, before: Value | None, now: Value, width: int) -> Text:
     if now == before:
         return plain(f"{text} = {now.text}")
     return change(text, before.text if before and not before.failed else None, now.text, width)
-
-
-def stack(session: Session) -> Iterator[Text]:
-    for depth, frame in enumerate(session.frames):
-        yield from frame_rows(frame, selected=depth == session.selected)
-
-
-def frame_rows(frame: Frame, *, selected: bool = True) -> Iterator[Text]:
-    yield Text.assemble("> " if selected else "  ", _function_and_place(frame))
-    yield Text.assemble("    ", plain(_source_line(frame), "bold" if selected else ""))
-
-
-def listing(session: Session, first: int, last: int) -> Iterator[Text]:
-    """Yield numbered source lines, marking breakpoints and the current line."""
-    frame = session.frame
-    marked = {p.place for p in session.breakpoints.numbered.values() if isinstance(p, AtLine)}
-    first = max(first, 1)
-    for number, line in enumerate(linecache.getlines(frame.file)[first - 1 : last], first):
-        here = number == frame.line
-        marks = f"{'B' if Place(frame.file, number) in marked else ' '}{'->' if here else '  '}"
-        code = plain(line.rstrip().expandtabs(), "bold" if here else "")
-        yield Text.assemble((f"{number:>4} ", QUIET), (marks, "bold cyan"), " ", code)
-
-
-def variables(frame: Frame) -> Iterator[Text]:
-    yield _function_and_place(frame)
-    for name, value in frame.variables.items():
-        yield Text.assemble("  ", plain(name, "bold"), " = ", plain(value))
 
 
 def _heading(session: Session, width: int) -> Text:
@@ -262,9 +184,9 @@ def _heading(session: Session, width: int) -> Text:
 
 def _shown(state: Mapping[str, object], news: Sequence[Change], width: int) -> list[Text]:
     """Lay out the values published with `node.show`, highlighting those that changed."""
-    lit = {each.name for each in news}
+    changed = {each.name for each in news}
     items = (
-        _short_assignment(name, describe(x), CHANGED if name in lit else "")
+        _short_assignment(name, describe(x), CHANGED if name in changed else "")
         for name, x in state.items()
     )
     return at_most(_MOST_SHOWN_ROWS, flowed(items, width), "see `print shown`")
@@ -286,71 +208,11 @@ def _places(session: Session, frames: Sequence[Frame]) -> Iterator[Text]:
     """Yield the line where the node waits, after the protocol's own line if that is another."""
     own = [frame for frame in frames if session.source and frame.file == session.source.main]
     for frame in [*own[-1:], *(frame for frame in frames[-1:] if frame not in own)]:
-        yield _function_and_place(frame)
-        yield plain(f"  {_source_line(frame)}")
-
-
-def _function_and_place(frame: Frame) -> Text:
-    place = printable(Place(frame.file, frame.line))
-    return Text.assemble(plain(frame.function, "green"), (f", {place}", QUIET))
-
-
-def _source_line(frame: Frame) -> str:
-    return linecache.getline(frame.file, frame.line).strip()
+        yield function_and_place(frame)
+        yield plain(f"  {source_line(frame)}")
 
 
 def _short_assignment(name: str, value: str, style: str = "") -> Text:
     item = Text.assemble(plain(f"{name}=", QUIET), plain(value, style))
     item.truncate(_WIDEST_ITEM, overflow="ellipsis")
     return item
-
-
-def _nothing() -> Text:
-    return Text("nothing", QUIET)
-
-
-def causal_summary(session: Session) -> Iterator[Text]:
-    """List the nodes in this stop's causal past, those with the most recent news first."""
-    network, past = session.trace.network, _causal_past_here(session)
-    others = counted(network.n - 1, "other node")
-    yield plain(
-        f"By {_time_and_node(session)} can have heard of {len(past.news):,} of {others}.", "cyan"
-    )
-    ages = {v: hop.sent.round for v, hop in sorted(past.news.items())}
-    by_age = itertools.groupby(sorted(ages, key=lambda v: -ages[v]), ages.__getitem__)
-    rows = [
-        plain(f"{session.clock} {round:,}: {listed([*map(network.name, nodes)], _MOST_NAMED)}")
-        for round, nodes in by_age
-    ]
-    yield from section("as of", at_most(_MOST_PAST_ROWS, rows, "see `why LABEL`"))
-    if unheard := [v for v in range(network.n) if v != past.node and v not in past.news]:
-        yield from section("never", [plain(listed([*map(network.name, unheard)], _MOST_NAMED))])
-
-
-def causal_chain(session: Session, origin: int) -> Iterator[Text]:
-    """List the chain of messages that brings this node the latest news of `origin`."""
-    trace, name = session.trace, session.trace.network.name
-    if origin == session.timeline.node_id:
-        yield plain(f"This is {session.name}. Name another, or none.", "cyan")
-        return
-    if not (hops := list(_causal_past_here(session).chain(origin))):
-        yield plain(f"By {_time_and_node(session)} has had no news of node {name(origin)}.", "cyan")
-        return
-    news = f"node {name(origin)} as of {session.clock} {hops[0].sent.round:,}"
-    yield plain(f"By {_time_and_node(session)} can have heard of {news}:", "cyan")
-    reading = {(hop.receiver, hop.read.index): hop for hop in hops}
-    for v, step in trace.steps_of({hop.receiver for hop in hops}):
-        if hop := reading.get((v, step.index)):
-            when = plain(f"{session.clock} {hop.sent.round:,}".ljust(11), QUIET)
-            way = plain(f" {name(hop.sender)} -> {name(v)}  ")
-            yield Text.assemble(when, way, plain(describe(step.inbox[hop.sender]), "bold"))
-        if hop == hops[-1]:
-            return
-
-
-def _causal_past_here(session: Session) -> Past:
-    return causal_past(session.trace, session.timeline.node_id, session.step.index)
-
-
-def _time_and_node(session: Session) -> str:
-    return f"{session.clock} {session.step.round:,}, {session.name}"

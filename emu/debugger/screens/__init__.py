@@ -1,0 +1,1 @@
+"""The screens that the debugger prints, each as rows of styled text."""
