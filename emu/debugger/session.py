@@ -126,9 +126,10 @@ class Session:
 
     def go_to(self, round: int, node_id: int | None = None, record: int = END) -> str:
         """Go to a node's latest stop at or before a round and, within a tick, a record."""
-        if node_id is not None and node_id != self.timeline.node_id:
-            self._use_timeline(Timeline(self.trace, self.timeline.code, node_id))
-        self._stop_at(self.timeline.index_at(round, record))
+        timeline = self.timeline
+        if node_id is not None and node_id != timeline.node_id:
+            timeline = Timeline(self.trace, timeline.code, node_id)
+        self._stop_at(timeline.index_at(round, record), timeline)
         self._moment = round, record
         if self.step.round == round:
             return ""
@@ -155,12 +156,11 @@ class Session:
 
     def switch(self, trace: Trace, code: Protocol | CodeUnavailable, place: Position) -> str:
         """Go to a place in another run of the same network."""
-        self._use_timeline(Timeline(trace, code, place.node_id))
+        timeline = Timeline(trace, code, place.node_id)
+        stops = timeline.stops_in(place.round)[: place.nth + 1]
+        self._stop_at(stops[-1] if stops else 0, timeline)
         self.evidence = Evidence(trace)
-        if stops := self.timeline.stops_in(place.round)[: place.nth + 1]:
-            self._stop_at(stops[-1])
-            return ""
-        return self.go_to(place.round)
+        return "" if stops else self.go_to(place.round)
 
     @property
     def position(self) -> Position:
@@ -238,10 +238,10 @@ class Session:
     def _end_remark(self, *, forward: bool) -> str:
         return f"this is the {'last' if forward else 'first'} stop of {self.name}."
 
-    def _use_timeline(self, timeline: Timeline) -> None:
-        self.timeline.close()
-        self.timeline, self.index = timeline, 0
-
-    def _stop_at(self, index: int) -> None:
+    def _stop_at(self, index: int, timeline: Timeline | None = None) -> None:
+        """Move to a stop that has been found, so that Ctrl-C during the search changes nothing."""
+        if timeline is not None and timeline is not self.timeline:
+            self.timeline.close()
+            self.timeline = timeline
         step = self.timeline[index]
         self.index, self._selected, self._moment = index, None, (step.round, step.index)

@@ -303,9 +303,8 @@ class Shell(Prompt):
         """undo
         Take back the last what-if, and go to where it was asked.
         """
-        branch = self._branches.pop()
-        run = self._branches.current
-        self._session.switch(run.trace, run.code, branch.asked_at)
+        with self._branches.undoing() as (branch, run):
+            self._session.switch(run.trace, run.code, branch.asked_at)
         self.show_stop(f"undone: {branch.fault.describe(self._session.clock)}")
 
     def do_save(self, arg: str) -> None:

@@ -1,3 +1,4 @@
+import contextlib
 import os
 import re
 import sys
@@ -10,6 +11,7 @@ import pytest
 import emu
 from emu.debugger.session import Session
 from emu.debugger.shell import Shell
+from emu.debugger.timeline import Timeline
 from emu.debugger.whatif.branches import Branches
 from emu.inspection.recorded import opened, unwatched
 
@@ -52,7 +54,8 @@ def shell(tally, tmp_path):
     run = opened(emu.read_trace("t.trace"), "tally.py")
     session = Session(run.trace, run.code, 10)
     session.go_to(1)
-    return Shell(session, Branches(run, unwatched), None)
+    with contextlib.closing(Branches(run, unwatched)) as branches, contextlib.closing(session):
+        yield Shell(session, branches, None)
 
 
 @pytest.mark.parametrize(
@@ -78,6 +81,28 @@ def shell(tally, tmp_path):
 )
 def test_completion(shell, line, typed, options):
     assert shell.complete(line) == (typed, options)
+
+
+@pytest.mark.parametrize("line", ["node 3", "from 9", "whatif crash 0", "undo"])
+def test_ctrl_c_on_the_way_to_another_node_or_run_changes_nothing(shell, line, capsys, monkeypatch):
+    class InterruptedTimeline(Timeline):
+        def index_at(self, *_):
+            raise KeyboardInterrupt
+
+    def what_it_shows():
+        capsys.readouterr()
+        for look in ("locals", "node", "why"):
+            shell.execute(look)
+        return capsys.readouterr().out
+
+    shell.execute("whatif drop 11")
+    shell.execute("up")
+    before = what_it_shows()
+    with monkeypatch.context() as patch:
+        patch.setattr("emu.debugger.session.Timeline", InterruptedTimeline)
+        with pytest.raises(KeyboardInterrupt):
+            shell.execute(line)
+    assert what_it_shows() == before
 
 
 def test_a_terminal_completes_and_keeps_its_history_between_sessions(tally, tmp_path):

@@ -62,13 +62,14 @@ class Branches:
             yield run
             self._branches.append(Branch(run, fault, at, folder.pop_all()))
 
-    def pop(self) -> Branch:
-        """Remove the latest what-if, and delete its trace."""
+    @contextlib.contextmanager
+    def undoing(self) -> Iterator[tuple[Branch, Recorded]]:
+        """Yield the latest what-if and the run before it. Delete it, unless the block fails."""
         if not self._branches:
             raise InputError("there is no what-if to undo.")
-        branch = self._branches.pop()
-        branch.folder.close()
-        return branch
+        *earlier, latest = self._branches
+        yield latest, earlier[-1].run if earlier else self._original
+        self._branches.pop().folder.close()
 
     def save(self, path: Path) -> list[Path]:
         """Write the current run as a scenario, and return the files, the scenario first."""
@@ -95,7 +96,7 @@ class Branches:
 
     def close(self) -> None:
         while self._branches:
-            self.pop()
+            self._branches.pop().folder.close()
 
     def _job(self) -> Job:
         """Return the current run's job. A stored trace's is rebuilt, and checked by a rerun."""
