@@ -4,6 +4,7 @@ import functools
 from typing import NamedTuple
 
 from emu.engine.history import Event
+from emu.inspection.verdict import marked_events
 from emu.trace.format import Packer
 from emu.trace.read import Trace
 
@@ -32,9 +33,7 @@ class Evidence:
     @functools.cached_property
     def events(self) -> list[Event]:
         """The requests and reports that the verdict points at, in the order of the run."""
-        indices = sorted(self._trace.ending.events) if self._trace.ending else []
-        history = self._trace.history() if indices else ()
-        return [history[index] for index in indices]
+        return sorted(marked_events(self._trace), key=lambda event: event.index)
 
     @functools.cached_property
     def decisive(self) -> NodeAtTime | None:

@@ -1,1 +1,1 @@
-"""Gives the debugger and the viewer a recorded run, and a node's causal past in it."""
+"""Gives the debugger and the viewer a recorded run, what its verdict names, and causal pasts."""

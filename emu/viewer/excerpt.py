@@ -11,6 +11,7 @@ from emu.engine.errors import InputError
 from emu.engine.history import Event
 from emu.engine.mail import Parcel
 from emu.engine.network import Network
+from emu.inspection.verdict import culprits, marked_events
 from emu.trace.read import Trace
 from emu.trace.records import RecordedRound
 
@@ -43,13 +44,15 @@ class Excerpt:
     """The nodes that are drawn, the nearest to the focus first."""
     replayed: Sequence[int]
     rounds: range
-    """Positions in the trace, like the next three. Under delays, a number has several."""
+    """The positions in the trace of the page's rounds. Under delays, a tick can have several."""
     opening: int
+    """The position at which the page opens."""
     last: int
     """The last position of the whole run."""
     crowded: frozenset[int]
-    """Rounds with so much mail that only that of the first node is kept."""
+    """The positions of the rounds that have so much mail that only the first node's is kept."""
     last_number: int
+    """The number of the run's last round or tick."""
     marked: Sequence[Event]
     """The events at which the verdict points."""
     notes: Sequence[str]
@@ -76,7 +79,7 @@ def choose_excerpt(trace: Trace, asked: ViewOptions) -> Excerpt:
         raise InputError(f"{trace.path} holds no whole round, so there is nothing to see.")
 
     wanted = _wanted_rounds(numbers, asked, network.clock)
-    marked = _marked_events(trace)
+    marked = marked_events(trace)
     opening = _opening_round(trace, asked, numbers, wanted, marked)
     most_per_round = MOST_ITEMS // 3
     rounds = _window(wanted, [min(size, most_per_round) for size in sizes], opening)
@@ -110,20 +113,6 @@ def choose_excerpt(trace: Trace, asked: ViewOptions) -> Excerpt:
     return Excerpt(
         focus, nodes, replayed, rounds, opening, last, crowded, numbers[last], marked, notes
     )
-
-
-def culprits(trace: Trace) -> list[int]:
-    """Return the node that failed, or the nodes that prove an answer wrong."""
-    if trace.ending is None:
-        return []
-    error = trace.ending.error
-    return [error.node] if error and error.node is not None else list(trace.ending.witness)
-
-
-def _marked_events(trace: Trace) -> list[Event]:
-    positions = trace.ending.events if trace.ending else ()
-    history = trace.history() if positions else ()
-    return [history[position] for position in positions if position in range(len(history))]
 
 
 def mail_of(round: RecordedRound, nodes: set[int]) -> Iterator[Parcel]:
@@ -167,7 +156,8 @@ def _breadth_first(network: Network, focus: Sequence[int]) -> Iterator[int]:
         seen.update(queue)
         for v in queue:
             yield v
-            queue += (fresh := [u for u in network.weights[v] if u not in seen])
+            fresh = [u for u in network.weights[v] if u not in seen]
+            queue += fresh
             seen.update(fresh)
 
 

@@ -63,7 +63,7 @@ class Look:
 
 
 def _filled(name: str, fill: str, shape: str = "circle") -> Look:
-    """Return a node style with this fill colour and a text colour that contrasts with it."""
+    """Return a look with this fill colour and a text colour that contrasts with it."""
     return Look(name, fill, shape, ink=PAPER if fill in _DARK else INK)
 
 
@@ -101,6 +101,14 @@ class LookPalette:
 
     def looks_of_groups(self, groups: Iterable[str]) -> dict[str, Look]:
         return {name: self.look(str(name)) for name in natural_order(set(groups))}
+
+
+def in_legend_order(looks: Iterable[Look]) -> list[Look]:
+    """Sort the looks that have a name: crashes, then numbers by size, then the others by name."""
+    by_name = {look.name: look for look in looks if look.name}
+    shades = {fill: place for place, fill in enumerate(_RAMP)}
+    named = [by_name[name] for name in natural_order(by_name)]
+    return sorted(named, key=lambda look: (look != CRASHED, shades.get(look.fill, len(shades))))
 
 
 def page_looks() -> dict[str, object]:

@@ -162,23 +162,39 @@ def test_without_the_library_only_svg_is_offered(emu_cli, monkeypatch):
     ids=["variable", "state", "delays"],
 )
 def test_a_round_is_drawn_as_the_page_shows_it(emu_cli, visit, protocol, flags, round):
-    emu_cli(
-        "view",
-        protocol,
-        *flags.split(),
-        "--round",
-        str(round),
-        "--draw",
-        "a.svg",
-        "--out",
-        "a.html",
-    )
+    emu_cli("view", protocol, *f"{flags} --round {round} --draw a.svg --out a.html".split())
     svg, page = ElementTree.parse("a.svg").getroot(), visit(Path("a.html").resolve())
     looks = each(page, ".node", "data-look")
     assert sorted(titles(svg)) == [f"{v}: {look}" for v, look in enumerate(looks)]
     values = [text.text for text in svg.iterfind(".//{*}text[@font-weight='bold']")]
     assert sorted(values) == sorted(by_node(page, ".caption.value").values())
     assert len(segments(svg, SENT)) == sum(map(int, each(page, ".sent [data-count]", "data-count")))
+
+
+def test_a_broadcast_to_many_shows_where_it_is_lost_or_replaced(emu_cli):
+    run = [
+        "view",
+        f"{pages.__file__}:gossip",
+        "--graph",
+        "ring:n=20",
+        "--model",
+        "broadcast-clique",
+    ]
+    emu_cli(*run, "--cut", "0,7", "--replace", "3,9@1=99", "--round", "1", "--draw", "a.svg")
+    svg = ElementTree.parse("a.svg").getroot()
+    assert {"broadcast", "lost", "a traitor's, or replaced"} <= set(svg.itertext())
+    [(start, end)] = segments(svg, ALARM)
+    assert (nearest(places(svg), start), nearest(places(svg), end)) == ("3", "9")
+
+
+def test_a_legend_lists_crashes_first_and_then_numbers_by_size():
+    async def fraction(node):
+        await node.sync()
+        return (0.25, -1, 0.125, -2, 0)[node.id]
+
+    result = emu.run(fraction, "path:n=5", faults={"crash": ["4@1"]})
+    legend = [x for x in ElementTree.fromstring(draw_answer(result)).itertext() if "×" in x]
+    assert legend == ["crashed ×1", *(f"returned {x} ×1" for x in (-2, -1, 0.125, 0.25))]
 
 
 def test_the_diagram_has_an_arrow_for_each_message_and_widens_for_asked_rounds(emu_cli):

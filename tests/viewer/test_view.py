@@ -194,17 +194,11 @@ def test_sigterm_leaves_no_trace_in_the_temporary_folder(tmp_path):
     code = "import time\nasync def slow(node):\n print('running', flush=True)\n time.sleep(600)"
     (tmp_path / "slow.py").write_text(code)
     (folder := tmp_path / "temporary").mkdir()
-    command = [
-        sys.executable,
-        "-m",
-        "emu",
-        "view",
-        tmp_path / "slow.py",
-        "--out",
-        tmp_path / "a.html",
-    ]
+    command = [sys.executable, "-m", "emu", "view", "slow.py", "--out", "a.html"]
     env = os.environ | {"TMPDIR": str(folder)}
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env=env) as process:
+    with subprocess.Popen(
+        command, stderr=subprocess.PIPE, text=True, env=env, cwd=tmp_path
+    ) as process:
         assert process.stderr.readline() == "running\n"
         assert list(folder.glob("*/*.trace"))
         process.terminate()

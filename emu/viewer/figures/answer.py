@@ -33,7 +33,7 @@ def draw_answer(result: Result) -> str:
 
 
 def _looks_by_node(result: Result, verdict: Verdict) -> dict[Hashable, Look]:
-    """Choose each node's style from its group or its output, and mark the crashed nodes."""
+    """Choose each node's look from its group or its output, and mark the crashed nodes."""
     looks = dict.fromkeys(result.graph, Look(""))
     if verdict.groups:
         by_group = LookPalette().looks_of_groups(verdict.groups.values())

@@ -13,8 +13,17 @@ from xml.etree import ElementTree
 
 import attrs
 
-from emu.support.text.ordering import natural_order
-from emu.viewer.palette import BADGES, EVENT_COLOURS, EVENT_SYMBOLS, INK, PAPER, SHAPES, Look
+from emu.support.text.terminal import printable
+from emu.viewer.palette import (
+    BADGES,
+    EVENT_COLOURS,
+    EVENT_SYMBOLS,
+    INK,
+    PAPER,
+    SHAPES,
+    Look,
+    in_legend_order,
+)
 from emu.viewer.values import cut
 
 WIDTH, CAPTION_SIZE = 480, 12
@@ -60,15 +69,15 @@ def _letter_width(letter: str) -> float:
 
 
 class Canvas:
-    """A figure in the making. What is drawn later lies on top."""
+    """An SVG figure that is drawn step by step. What is drawn later lies on top."""
 
     def __init__(self, title: str, width: float, height: float) -> None:
         self.width, self.height = width, height
         self._svg = ElementTree.Element("svg", xmlns="http://www.w3.org/2000/svg", role="img")
         self._svg.attrib |= {"font-family": "Helvetica, Arial, Liberation Sans, sans-serif"}
         self._svg.attrib |= {"stroke-linejoin": "round"}
-        self._add_element("title", title)
-        self._add_element("rect", width="100%", height="100%", fill=PAPER)
+        self._add("title", title)
+        self._add("rect", width="100%", height="100%", fill=PAPER)
         self._taken: list[tuple[complex, complex]] = []
         self._looks: collections.Counter[Look] = collections.Counter()
         self._symbols: dict[str, Callable[[complex], object]] = {}
@@ -89,13 +98,9 @@ class Canvas:
         if not shafts:
             return
         stroke = {"stroke": pen.colour, "stroke_width": pen.width}
-        self._add_element(
-            "path", d="".join(shafts), fill="none", stroke_dasharray=pen.dashes, **stroke
-        )
+        self._add("path", d="".join(shafts), fill="none", stroke_dasharray=pen.dashes, **stroke)
         if tips:
-            self._add_element(
-                "path", d="".join(tips), fill=pen.colour, **(stroke if pen.cross else {})
-            )
+            self._add("path", d="".join(tips), fill=pen.colour, **(stroke if pen.cross else {}))
         sample = attrs.evolve(pen, name="", head=min(pen.head, 8))
         self._symbols[pen.name] = lambda at: self.lines(sample, [(at - 9, at + 9 - pen.cross)])
 
@@ -103,15 +108,13 @@ class Canvas:
         """Draw circles with a pen, and list the pen in the legend."""
         style = {"stroke": pen.colour, "stroke_width": pen.width, "stroke_dasharray": pen.dashes}
         for centre in centres:
-            self._add_element(
-                "circle", cx=centre.real, cy=centre.imag, r=radius, fill="none", **style
-            )
+            self._add("circle", cx=centre.real, cy=centre.imag, r=radius, fill="none", **style)
             self._symbols[pen.name] = lambda at: self.rings(attrs.evolve(pen, name=""), [at], 6)
 
     def node(self, look: Look, centre: complex, radius: float, title: str, bold: bool) -> None:
         """Draw a node of the network, which the legend counts."""
         shape = self.shape(look, centre, radius, outline=0.26 if bold else 0.11)
-        ElementTree.SubElement(shape, "title").text = _printable(title)
+        ElementTree.SubElement(shape, "title").text = printable(title)
         self._looks[look] += 1
         self.reserve(centre, (1.9 + 1.9j) * radius)
 
@@ -121,28 +124,26 @@ class Canvas:
         """Draw a look's shape, and list the look in the legend."""
         self._looks[look] += 0
         style = {"fill": look.fill, "stroke": look.outline, "stroke_width": outline}
-        return self._add_element(
-            "path", d=SHAPES[look.shape], transform=_move_and_scale(centre, radius), **style
+        return self._add(
+            "path", d=SHAPES[look.shape], transform=_transform(centre, radius), **style
         )
 
     def badge(self, name: str, colour: str, centre: complex, radius: float) -> None:
         """Draw one of `BADGES`, which belongs to a node of this centre and radius."""
-        self._add_element(
-            "path", d=BADGES[name], transform=_move_and_scale(centre, radius), fill=colour
-        )
+        self._add("path", d=BADGES[name], transform=_transform(centre, radius), fill=colour)
         self._symbols[name] = lambda at: self.badge(name, colour, at + 9j, 7)
 
     def event(self, kind: str, centre: complex, radius: float = 5) -> None:
         """Draw the symbol of a request, a timeout or a report."""
-        place = _move_and_scale(centre, radius)
-        self._add_element("path", d=EVENT_SYMBOLS[kind], transform=place, fill=EVENT_COLOURS[kind])
+        place = _transform(centre, radius)
+        self._add("path", d=EVENT_SYMBOLS[kind], transform=place, fill=EVENT_COLOURS[kind])
         self.reserve(centre, (2 + 2j) * radius)
         self._symbols[kind] = lambda at: self.event(kind, at)
 
     def text(self, text: str, centre: complex, size: float, **style: object) -> None:
         """Write one line of text. It is centred and dark, unless `style` says otherwise."""
         place = {"x": centre.real, "y": centre.imag + 0.35 * size, "font_size": size}
-        self._add_element("text", text, **place | {"text_anchor": "middle", "fill": INK} | style)
+        self._add("text", text, **place | {"text_anchor": "middle", "fill": INK} | style)
 
     def caption(
         self, text: str, spots: Iterable[complex], *, framed: bool = False, **style: object
@@ -155,7 +156,7 @@ class Canvas:
         corner = centre - size / 2
         box = {"x": corner.real, "y": corner.imag, "width": size.real, "height": size.imag}
         frame = {"stroke": style.get("fill", INK)} if framed else {"fill_opacity": 0.85}
-        self._add_element("rect", rx=4, fill=PAPER, **box, **frame)
+        self._add("rect", rx=4, fill=PAPER, **box, **frame)
         lines = text.split("\n")
         for i, line in enumerate(lines):
             down = 1j * CAPTION_SIZE * (i - (len(lines) - 1) / 2)
@@ -198,10 +199,9 @@ class Canvas:
             count = f" ×{self._looks[look]:,}" if self._looks[look] else ""
             return cut(look.name, _LONGEST_ENTRY) + count, lambda at: self.shape(look, at, 6)
 
-        by_name = {look.name: look for look in self._looks if look.name}
-        entries = [entry(by_name[name]) for name in natural_order(by_name)]
+        entries = [entry(look) for look in in_legend_order(self._looks)]
         if (more := len(entries) - _MOST_LOOKS_IN_LEGEND) > 1:
-            entries[_MOST_LOOKS_IN_LEGEND:] = [(f"and {more:,} more", lambda _move_and_scale: None)]
+            entries[_MOST_LOOKS_IN_LEGEND:] = [(f"and {more:,} more", lambda _at: None)]
         return entries + [(name, symbol) for name, symbol in self._symbols.items() if name]
 
     def _is_free(self, centre: complex, size: complex) -> bool:
@@ -214,26 +214,20 @@ class Canvas:
             for other, other_size in self._taken
         )
 
-    def _add_element(
-        self, tag: str, text: str = "", /, **attributes: object
-    ) -> ElementTree.Element:
+    def _add(self, tag: str, text: str = "", /, **attributes: object) -> ElementTree.Element:
+        """Append an SVG element. An underscore in an attribute's name stands for a hyphen."""
         element = ElementTree.SubElement(self._svg, tag)
         for name, value in attributes.items():
             if value is not None:
                 written = f"{value:.2f}" if isinstance(value, float) else str(value)
                 element.set(name.replace("_", "-"), written)
-        element.text = _printable(text)
+        element.text = printable(text)  # XML cannot hold control characters
         return element
-
-
-def _printable(text: str) -> str:
-    """Write the characters that XML cannot hold as escapes. ElementTree escapes the markup."""
-    return text if text.isprintable() else repr(text)[1:-1]
 
 
 def _path_through(*points: complex) -> str:
     return "M" + "L".join(f"{point.real:.1f} {point.imag:.1f}" for point in points)
 
 
-def _move_and_scale(centre: complex, radius: float) -> str:
+def _transform(centre: complex, radius: float) -> str:
     return f"translate({centre.real:.1f} {centre.imag:.1f}) scale({radius:.2f})"

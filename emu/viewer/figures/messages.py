@@ -79,7 +79,7 @@ def message_text(run: Mapping[str, Any], entry: MailEntry, receiver: int | None 
 
 def event_caption(event: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:
     """Return the text and the style of an event's caption. A marked event has its number."""
-    text = cut(shortened(event["text"]), 22)
+    text = cut(shortened(event["text"]), _LONGEST_LINE)
     if "mark" in event:
         return f"({event['mark']}) {text}", {"fill": ALARM, "font_weight": "bold"}
     return text, {"fill": EVENT_COLOURS[event["kind"]]}
@@ -87,8 +87,8 @@ def event_caption(event: Mapping[str, Any]) -> tuple[str, dict[str, Any]]:
 
 def verdict_remarks(run: Mapping[str, Any]) -> list[str]:
     """List a bad verdict and the events that it names, each with its number and its time."""
-    ending, clock = run["ending"], "tick" if run["asynchronous"] else "round"
+    ending, unit = run["ending"], run["unit"]
     if ending["kind"] not in ("wrong", "failed"):
         return []
-    events = [f"({x['mark']}) In {clock} {x['time']}, {x['text']}." for x in ending["events"]]
+    events = [f"({x['mark']}) In {unit} {x['time']}, {x['text']}." for x in ending["events"]]
     return [f"{ending['kind']}: {ending['text']}", *events]

@@ -47,16 +47,13 @@ class NetworkFigure:
         self._bold: set[frozenset[Hashable]] = set()
         self.canvas.lines(Pen("", EDGE, min(1, self.radius / 5)), self._segments_of_edges(edges))
 
-    def bold_edges(self, name: str, edges: Iterable[Edge], colour: str = INK) -> None:
-        edges = list(edges)
-        self.canvas.lines(
-            Pen(name, colour, min(2.4, self.radius / 2)), self._segments_of_edges(edges)
-        )
+    def bold_edges(self, name: str, edges: Sequence[Edge], colour: str = INK) -> None:
+        pen = Pen(name, colour, min(2.4, self.radius / 2))
+        self.canvas.lines(pen, self._segments_of_edges(edges))
         self._bold.update(map(frozenset, edges))
 
-    def arrows(self, name: str, edges: Iterable[Edge], colour: str = INK) -> None:
+    def arrows(self, name: str, edges: Sequence[Edge], colour: str = INK) -> None:
         """Draw directed edges, whose heads touch the node that they point at."""
-        edges = list(edges)
         pen = Pen(name, colour, min(2, self.radius / 2), head=min(10, 1.3 * self.radius))
         ways = self._segments_of_edges(edges)
         self.canvas.lines(pen, [(a, b - 1.05 * self.radius * direction(a, b)) for a, b in ways])
@@ -95,15 +92,15 @@ class NetworkFigure:
         for v, neighbors in ports.items():
             for port, u in enumerate(neighbors):
                 for start, end in self._segments_of_edges([(v, u)]):
-                    reach = [
-                        min(self.radius + gap, 0.45 * abs(end - start)) for gap in (8, 14, 22, 30)
-                    ]
-                    spots = [start + x * direction(start, end) for x in reach]
-                    missing += not self.canvas.caption(
-                        str(port), spots, fill=PORT, font_style="italic"
-                    )
+                    missing += not self._write_port(port, start, end)
         left_out = f" {missing} of them had no room." if missing else ""
         return [f"Numbers in italics are ports.{left_out}"]
+
+    def _write_port(self, port: int, start: complex, end: complex) -> bool:
+        """Write a port on its edge, as near to `start` as there is room. Tell whether there was."""
+        distances = (min(self.radius + gap, 0.45 * abs(end - start)) for gap in (8, 14, 22, 30))
+        spots = (start + distance * direction(start, end) for distance in distances)
+        return self.canvas.caption(str(port), spots, fill=PORT, font_style="italic") is not None
 
     def names_and_weights(self) -> list[str]:
         """Write long names and the weights, and return a remark on those that had no room."""
@@ -113,9 +110,8 @@ class NetworkFigure:
             missing += len(names) - self.beside_nodes(names)
         weighted = {edge: weight for edge, weight in self._edges.items() if weight}
         bold = [edge for edge in weighted if frozenset(edge) in self._bold]
-        edges = (
-            dict.fromkeys([*bold, *weighted]) if len(weighted) <= _MOST_CAPTIONED_EDGES else bold
-        )
+        all_fit = len(weighted) <= _MOST_CAPTIONED_EDGES
+        edges = dict.fromkeys([*bold, *weighted]) if all_fit else bold
         if len(edges) <= _MOST_CAPTIONED_EDGES:
             for edge, (start, end) in zip(edges, self._segments_of_edges(edges), strict=True):
                 spots = [start + share * (end - start) for share in (0.5, 0.38, 0.62)]

@@ -1,7 +1,7 @@
 """Draws the space-time diagram: a line for each node, a dot for a step, an arrow for a message."""
 
 import collections
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import attrs
@@ -37,29 +37,35 @@ def draw_space_time(run: Mapping[str, Any], *, all_rounds: bool = False) -> str:
     diagram.draw_axes()
     diagram.draw_mail()
     diagram.draw_steps()
-    diagram.draw_events()
-    return diagram.canvas.finish([" ".join(diagram.remarks), *verdict_remarks(run)])
+    remarks = [*diagram.remarks()]
+    if missing := diagram.draw_events():
+        remarks.append(f"The values of {missing} of the events had no room.")
+    return diagram.canvas.finish([" ".join(remarks), *verdict_remarks(run)])
+
+
+def _drawn_indices(run: Mapping[str, Any], fitting: int) -> range:
+    """Choose `fitting` rounds that hold the opening round, or more to hold all marked events."""
+    last = run["opening"]["index"]
+    earliest_mark = min((event["index"] for event in run["ending"]["events"]), default=last)
+    count = min(max(fitting, last + 1 - earliest_mark), _MOST_COLUMNS)
+    first = max(last + 1 - count, 0)
+    return range(first, min(first + count, len(run["rounds"])))
 
 
 class _Diagram:
     """A canvas with a row for each drawn node, and a column for each drawn round or wave."""
 
     def __init__(self, run: Mapping[str, Any], all_rounds: bool) -> None:
-        self._run, self.remarks = run, list[str]()
+        self._run = run
         nearest = set(run["nearest"][:_MOST_ROWS])
         self._names = {v: cut(run["labels"][v], 12) for v in run["nodes"] if v in nearest}
         if "ids" in run:
             self._names = {v: f"{name} (id {run['ids'][v]})" for v, name in self._names.items()}
-        self._clock = "tick" if run["asynchronous"] else "round"
-        self._left = 10 + max(text_size(x).real for x in (self._clock, *self._names.values()))
+        self._left = 10 + max(text_size(x).real for x in (run["unit"], *self._names.values()))
 
         least = _LEAST_WAVE if run["asynchronous"] else _LEAST_ROUND
-        most = _MOST_COLUMNS if all_rounds else int((WIDTH - self._left) / least)
-        last = run["opening"]["index"]
-        earliest_mark = min((x["index"] for x in run["ending"]["events"]), default=last)
-        most = min(max(most, last + 1 - earliest_mark), _MOST_COLUMNS)
-        first = max(last + 1 - most, 0)
-        self._indices = range(len(run["rounds"]))[first : first + most]
+        fitting = _MOST_COLUMNS if all_rounds else int((WIDTH - self._left) / least)
+        self._indices = _drawn_indices(run, fitting)
         self._column = max((WIDTH - self._left) / len(self._indices), least)
         row = min(max(_USUAL_HEIGHT / len(self._names), _LEAST_ROW), _MOST_ROW)
         self._rows = {v: _TOP + (i + 0.5) * row for i, v in enumerate(self._names)}
@@ -67,18 +73,22 @@ class _Diagram:
         width = self._left + self._column * len(self._indices)
         title = f"The space-time diagram of {run['protocol']}"
         self.canvas = Canvas(title, width, _TOP + row * len(self._rows) + 4)
+
+    def remarks(self) -> Iterator[str]:
+        """Yield sentences that say what the diagram leaves out, and what its colours mean."""
+        run = self._run
         start, stop = (run["rounds"][self._indices[end]]["number"] for end in (0, -1))
         if (start, stop) != (0, run["lastRound"]):
-            self.remarks.append(f"{self._clock.title()}s {start} to {stop} of {run['lastRound']}.")
+            yield f"{run['unit'].title()}s {start} to {stop} of {run['lastRound']}."
         if guess := run["automatic"]["guess"]:
-            self.remarks.append(f"Dots are coloured by {cut(guess['name'], 24)}.")
+            yield f"Dots are coloured by {cut(guess['name'], 24)}."
         if len(self._rows) < len(run["labels"]):
-            self.remarks.append(f"{len(self._rows)} of the {len(run['labels']):,} nodes are drawn.")
+            yield f"{len(self._rows)} of the {len(run['labels']):,} nodes are drawn."
 
     def draw_axes(self) -> None:
         """Write the rounds' numbers and the nodes' names, and draw each node's line."""
         run, canvas = self._run, self.canvas
-        self._write_name(self._clock, 9, MUTED)
+        self._write_name(run["unit"], 9, MUTED)
         numbers = {run["rounds"][i]["number"]: i for i in reversed(self._indices)}
         for number, index in sorted(numbers.items()):
             canvas.caption(f"{number} ", [complex(self._column_x(index), 9)], fill=MUTED)
@@ -86,10 +96,8 @@ class _Diagram:
         for v, y in self._rows.items():
             self._write_name(self._names[v], y, ALARM if v in run["traitors"] else INK)
             crash = run["crashed"].get(v, {"index": self._indices.stop})
-            stop = min(
-                max(self._column_x(run["returned"].get(v, crash["index"])), self._left),
-                canvas.width,
-            )
+            last_step = run["returned"].get(v, crash["index"])
+            stop = self._within_columns(self._column_x(last_step))
             lines.append((complex(self._left, y), complex(stop, y)))
         canvas.lines(Pen("", EDGE, 1), lines)
 
@@ -109,9 +117,9 @@ class _Diagram:
             else:
                 tip = end - self._radius * direction(start, end)
                 arrows[each.pen].append((start, (start + end) / 2 if each.pen is LOST else tip))
+        thinner = min(1, 4 / max(counts.values(), default=1) ** 0.5 + 0.2)
         for pen in PENS:
             inside = ((self._clipped(a, b), self._clipped(b, a)) for a, b in arrows[pen])
-            thinner = min(1, 4 / max([1, *counts.values()]) ** 0.5 + 0.2)
             scaled = attrs.evolve(pen, width=thinner * pen.width, head=max(thinner, 0.6) * pen.head)
             self.canvas.lines(scaled, [(a, b) for a, b in inside if a.real < b.real])
         rings = [centre for centre, is_inside in senders.items() if is_inside]
@@ -126,19 +134,20 @@ class _Diagram:
                     self.canvas.shape(look_at(self._run, v, index), centre, self._radius)
                     self.canvas.reserve(centre, (2 + 2j) * self._radius)
 
-    def draw_events(self) -> None:
-        """Draw requests and timeouts above their steps and reports below, and then their values."""
-        placed = []
+    def draw_events(self) -> int:
+        """Draw requests and timeouts above their steps and reports below, and then their values.
+
+        Return the number of values that had no room.
+        """
+        placed, size = [], max(self._radius, 4.5)
         for index in self._indices:
             stacked: collections.Counter[tuple[int, bool]] = collections.Counter()
             for event in self._run["rounds"][index]["events"]:
                 if (v := event["node"]) in self._rows:
                     is_report = event["kind"] == "report"
-                    outward, size = 1j if is_report else -1j, max(self._radius, 4.5)
-                    step = self._place_of_step(v, index)
-                    centre = step + outward * (
-                        self._radius + size * (1.3 + 2 * stacked[v, is_report])
-                    )
+                    outward = 1j if is_report else -1j
+                    distance = self._radius + size * (1.3 + 2 * stacked[v, is_report])
+                    centre = self._place_of_step(v, index) + outward * distance
                     stacked[v, is_report] += 1
                     self.canvas.event(event["kind"], centre, size)
                     self.canvas.rings(MARK, [centre] if "mark" in event else [], 1.5 * size)
@@ -150,8 +159,7 @@ class _Diagram:
             spots = [centre + 14 * outward + x * max(aside - 6, 0) for x in (0, 1, -1)]
             spots += [centre + x * (aside + 8) + 2 * outward for x in (1, -1)]
             missing += bool(text) and not self.canvas.caption(text, spots, **style)
-        if missing:
-            self.remarks.append(f"The values of {missing} of the events had no room.")
+        return missing
 
     def _write_name(self, text: str, y: float, colour: str) -> None:
         place = complex(self._left - 5, y)
@@ -164,9 +172,12 @@ class _Diagram:
     def _place_of_step(self, v: int, index: int) -> complex:
         return complex(self._column_x(index), self._rows[v])
 
+    def _within_columns(self, x: float) -> float:
+        return min(max(x, self._left), self.canvas.width)
+
     def _clipped(self, point: complex, other: complex) -> complex:
         """Move the end of an arrow towards its other end, until it lies within the columns."""
-        x = min(max(point.real, self._left), self.canvas.width)
+        x = self._within_columns(point.real)
         if x == point.real or point.real == other.real:
             return point
         return point + (other - point) * (x - point.real) / (other.real - point.real)

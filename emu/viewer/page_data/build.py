@@ -13,15 +13,15 @@ import networkx as nx
 
 from emu.engine.costs import Ledger
 from emu.engine.history import REPORT, REQUEST, Event
-from emu.engine.models import Model
 from emu.engine.network import Network
+from emu.inspection.verdict import culprits
 from emu.jobs.declaration import Protocol
 from emu.support.text.ordering import natural_order
 from emu.trace.code import CodeUnavailable
 from emu.trace.read import Trace
 from emu.trace.records import Ending, RecordedRound
 from emu.trace.snapshot import describe
-from emu.viewer.excerpt import Excerpt, ViewOptions, choose_excerpt, culprits
+from emu.viewer.excerpt import Excerpt, ViewOptions, choose_excerpt
 from emu.viewer.layout import lay_out
 from emu.viewer.page_data.code import replayed_code
 from emu.viewer.page_data.colouring import automatic_colouring
@@ -50,8 +50,9 @@ def page_data(
         "protocol": trace.protocol,
         "graphName": trace.graph_name,
         "subtitle": subtitle(trace),
-        "bandwidth": None if network.model is Model.LOCAL else network.bandwidth,
+        "bandwidth": network.bandwidth if network.model.bounded else None,
         "asynchronous": network.delays is not None,
+        "unit": network.clock,
         "traitors": sorted(network.faults.traitors),
         "twoFaced": [
             v

@@ -107,14 +107,15 @@ class MailLog:
                 if v in kept or u in kept:
                     flights = copies[v, u, self._sent_in_tick[v, u]]
                     entries = [self._flight_entry(index, parcel, each) for each in flights]
+                    if not entries:
+                        entries = [self._parcel_entry(index, parcel, (u,), lost=[u])]
                     if index >= 0:
-                        self._entries += entries or [
-                            self._parcel_entry(index, parcel, (u,), lost=[u])
-                        ]
+                        self._entries += entries
 
     def _flight_entry(self, index: int, parcel: Parcel, flight: Flight) -> MailEntry:
         """Make a flight's entry. It overtakes if an earlier message on its link is due later."""
-        link, extras = (flight.sender, flight.receiver), dict[str, object](isCopy=flight.duplicate)
+        link = flight.sender, flight.receiver
+        extras: dict[str, object] = {"isCopy": flight.duplicate}
         if flight.replaced:
             extras["instead"] = {flight.receiver: describe(flight.message)}
         if not flight.duplicate:

@@ -5,10 +5,9 @@ from collections.abc import Mapping
 
 from emu.engine.costs import Cost, Ledger
 from emu.engine.faults import Faults
-from emu.engine.models import Model
+from emu.inspection.verdict import culprits
 from emu.support.text.formatting import counted
 from emu.trace.read import Trace
-from emu.viewer.excerpt import culprits
 from emu.viewer.values import as_text
 
 _MOST_IDS = 8
@@ -18,8 +17,8 @@ def subtitle(trace: Trace) -> list[str]:
     """List the run's settings as phrases, unusual ones first, since a narrow screen cuts them."""
     network = trace.network
     edges = sum(map(len, network.weights)) // 2
-    is_local = network.model is Model.LOCAL
-    limit = "messages of any size" if is_local else f"{network.bandwidth:,} bits a message"
+    is_bounded = network.model.bounded
+    limit = f"{network.bandwidth:,} bits a message" if is_bounded else "messages of any size"
     faults, delays, host = _faults(network.faults), network.delays, trace.synchronizer
     phrases = [
         faults and f"Faults: {', '.join(faults)}",

@@ -91,7 +91,7 @@ class StateLog:
                 add_change(self._leaders.setdefault(v, []), index, leads)
 
     def _looks_of_values(self, key: str, palette: LookPalette) -> dict[str, Look]:
-        """Assign a style from the palette to each value that nodes showed under this key."""
+        """Assign a look from the palette to each value that nodes showed under this key."""
         histories = self.shown[key].values()
         values = {text: self._colours[key][text] for history in histories for _, text in history}
         # There may be more values than looks. Those that nodes move to last need them most.

@@ -42,7 +42,6 @@ class Run {
     );
     this.phaseStarts = data.phases.map(([index]) => Math.max(index, 0));
     this.eventKinds = new Set(data.rounds.flatMap(({ events }) => events.map(({ kind }) => kind)));
-    this.unit = this.asynchronous ? "tick" : "round";
   }
 
   /** Finds a round by number: the last wave of a tick, or the round before one without a step. */
