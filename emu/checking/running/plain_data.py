@@ -8,6 +8,7 @@ object of a class that the problem itself defines arrives as an object of the ju
 
 import collections
 import contextlib
+import copy
 import datetime
 import decimal
 import enum
@@ -20,7 +21,7 @@ import operator
 import pickle
 import sys
 import types
-from collections.abc import Callable, Iterable, Iterator, Mapping, Set
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Set
 from typing import Any, TypeAlias
 
 import networkx as nx
@@ -127,7 +128,7 @@ class _PlainPickler(pickle.Pickler):
     def reducer_override(self, value: Any) -> Any:
         kind = type(value)
         if kind is collections.defaultdict and value.default_factory not in _VALUE_TYPES:
-            return dict, (dict(value),)
+            return _reduce_defaultdict(value)
         if kind in _VALUE_TYPES or id(value) in _IDS_OF_GLOBALS:
             return NotImplemented
         for name, defined in self._definitions.items():
@@ -155,7 +156,9 @@ class _PlainPickler(pickle.Pickler):
         if own_class:
             built_in = content if _built_in_base(kind) is not object else None
             return _instance, (own_class, built_in), attributes, None, None, _set_attributes
-        if content is not None and not (attributes and type(content) in _BUILT_IN_VALUE):
+        loses_hash = isinstance(value, Hashable) and not isinstance(content, Hashable)
+        needs_class = type(content) in _BUILT_IN_VALUE and (attributes or loses_hash)
+        if content is not None and not needs_class:
             return _same, (content,)
         by_value = any("__eq__" in vars(base) for base in kind.__mro__[:-1])
         looks = (_text(value, repr), _text(value, str), content is not None or bool(value))
@@ -196,7 +199,17 @@ class _PlainPickler(pickle.Pickler):
         return attributes
 
 
+def _reduce_defaultdict(value: Any) -> Any:
+    """Describe a defaultdict whose factory is the solution's code, by a value that it gives."""
+    with contextlib.suppress(Exception):
+        default = value.default_factory()
+        if type(default) in (*_BUILT_IN_VALUE, bool, types.NoneType):
+            return _defaultdict, (default, dict(value))
+    return dict, (dict(value),)
+
+
 def _built_in_base(kind: type) -> Any:
+    """Return the built-in type that a class extends, or `object`."""
     return next((base for base in _BUILT_IN_VALUE if issubclass(kind, base)), object)
 
 
@@ -215,7 +228,9 @@ def _content(value: Any) -> Any:
     if isinstance(value, Set):
         with contextlib.suppress(TypeError):  # the items of a dict may hold lists
             return frozenset(value)
-    return list(value) if isinstance(value, Iterable) else None
+    if isinstance(value, Iterable) and not isinstance(value, enum.Flag):  # a flag yields itself
+        return tuple(value) if isinstance(value, Hashable) else list(value)
+    return None
 
 
 def _text(value: object, write: Callable[[object], str]) -> str:
@@ -255,6 +270,10 @@ def _same(value: Any) -> Any:
 
 def _iterator(items: list[Any]) -> Iterator[Any]:
     return iter(items)
+
+
+def _defaultdict(default: Any, items: dict[Any, Any]) -> Any:
+    return collections.defaultdict(functools.partial(copy.copy, default), items)
 
 
 def _array(items: list[Any], dtype: str, shape: tuple[int, ...], is_scalar: bool) -> Any:
@@ -306,6 +325,8 @@ def _stand_in_class(name: str, base: type, by_value: bool) -> type:
         "__repr__": lambda self: self.__looks__[0],
         "__str__": lambda self: self.__looks__[1],
     }
+    if base in (list, dict, set):  # the solution's class may be hashable
+        methods["__hash__"] = lambda self: len(self)
     if base is not object:
         return type(name, (base,), methods)
     methods["__bool__"] = lambda self: self.__looks__[2]
@@ -314,10 +335,11 @@ def _stand_in_class(name: str, base: type, by_value: bool) -> type:
 
 @functools.total_ordering
 class _ComparedByAttributes:
-    """Compares as a dataclass does."""
+    """Compares as a dataclass does. An object without attributes, as a UUID, compares by repr."""
 
     def _values(self) -> tuple[Any, ...]:
-        return tuple(value for name, value in vars(self).items() if name != "__looks__")
+        values = tuple(value for name, value in vars(self).items() if name != "__looks__")
+        return values or (repr(self),)
 
     def __eq__(self, other: Any) -> bool:
         return type(other) is type(self) and self._values() == other._values()
@@ -334,6 +356,7 @@ _BUILDERS: Any = (
     _member,
     _same,
     _iterator,
+    _defaultdict,
     _array,
     _graph,
     _instance,
