@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import os
 import random
 import time
 
@@ -100,6 +101,11 @@ def is_alive(process):
         return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return False
+
+
+same_on_both_paths = pytest.mark.skipif(
+    os.environ.get("EMU_PORTABLE") == "1", reason="the portable path changes nothing that it tests"
+)
 
 
 def sampled(cases, sample):

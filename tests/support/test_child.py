@@ -54,6 +54,7 @@ def test_our_errors_are_raised_in_the_parent(child, write):
 )
 def test_a_death_has_its_cause_and_its_line(child, write, line, limits, cause):
     code = write("caf\u00e9/code.py", f"import os, time\nhoard = []\n{line}")
+    child.ask(running(write("empty.py", "")))  # so that runpy's imports use up none of the limit
     died = child.ask(running(code), limits)
     assert (died.cause, died.place.file, died.place.line) == (cause, str(code), 3)
 

@@ -1,12 +1,15 @@
+import contextlib
 import csv
 import subprocess
 import sys
-import time
 from pathlib import Path
+from unittest.mock import Mock
 
 import attrs
-import psutil
 import pytest
+
+from emu.batch.pool import Pool
+from tests.helpers import is_alive, soon
 
 # It logs each run with its process id, and from the third on waits for a gate to open.
 GATED = """
@@ -16,9 +19,9 @@ GATED = """
 
     async def gated(node, k: int = 0):
         if node.id == 0:
-            with open(os.environ["RUN_LOG"], "a") as log:
+            with open({log!r}, "a") as log:
                 print(k, os.getpid(), file=log)
-            while k >= 2 and not Path(os.environ["GATE"]).exists():
+            while k >= 2 and not Path({gate!r}).exists():
                 time.sleep(0.02)
         print("chatter")
         await node.exchange(answer(k))
@@ -49,43 +52,40 @@ class Lab:
 
     @staticmethod
     def wait_until(condition):
-        deadline = time.monotonic() + 120
-        while not condition():
-            assert time.monotonic() < deadline
-            time.sleep(0.05)
+        assert soon(condition, 120)
 
     def wait_for_the_end_of(self, processes):
-        def ended(process):
-            try:
-                return process.status() == psutil.STATUS_ZOMBIE
-            except psutil.NoSuchProcess:
-                return True
-
         assert processes
-        self.wait_until(lambda: all(map(ended, processes)))
+        self.wait_until(lambda: not any(map(is_alive, processes)))
 
 
 @pytest.fixture
 def lab(tmp_path, write, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    write("own/gated.py", GATED)
     write("own/tools/__init__.py", "")
     write("own/tools/answer.py", "from .base import BASE\ndef answer(k): return BASE ** k\n")
     write("own/tools/base.py", "BASE = 100\n")
     write("own/roads.txt", "a b\nb c\n")
     text = 'protocol = "gated.py"\ngraph = "roads.txt"\nparams = { k = [0, 1, 2, 3, 4] }\n'
     lab = Lab(write("own/lab.toml", text), write("log", ""), tmp_path / "gate")
-    monkeypatch.setenv("RUN_LOG", str(lab.log))
-    monkeypatch.setenv("GATE", str(lab.gate))
+    write("own/gated.py", GATED.format(log=str(lab.log), gate=str(lab.gate)))
     yield lab
     for process in lab.started:
         with process:
             process.kill()
 
 
+@pytest.fixture(scope="session")
+def pool():
+    """One pool for all tests, since starting a worker takes longer than most of their sweeps."""
+    with contextlib.closing(Pool()) as pool:
+        yield pool
+
+
 @pytest.fixture
-def sweep(emu_cli, monkeypatch):
+def sweep(emu_cli, monkeypatch, pool):
     """`emu sweep FILE --out out` on one worker, as if matplotlib were not installed."""
+    monkeypatch.setattr("emu.cli.sweep.Pool", lambda: Mock(run=pool.run, ask=pool.ask))
     monkeypatch.setitem(sys.modules, "emu.sweep.drawing", None)
     return lambda file, *flags: emu_cli("sweep", file, "--out", "out", "--jobs", 1, *flags)
 

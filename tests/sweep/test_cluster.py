@@ -8,6 +8,10 @@ import distributed
 import psutil
 import pytest
 
+from tests.helpers import same_on_both_paths
+
+pytestmark = same_on_both_paths
+
 SERVER = """
     import asyncio, sys, dask, distributed
 
@@ -86,7 +90,7 @@ def test_a_run_that_keeps_taking_its_worker_down_is_a_row(lab, sweep, write, tab
     assert "1 run (1 done before): 1 killed" in sweep(file).output
 
 
-def test_without_dask_the_extra_is_named(emu_cli, write, monkeypatch):
+def test_without_dask_the_extra_is_named(emu_cli, sweep, write, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     file = write("s.toml", 'protocol = "luby-mis"')
     done = emu_cli("sweep", file, "--out", "out", "--scheduler", "tcp://127.0.0.1:1")

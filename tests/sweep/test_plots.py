@@ -6,6 +6,9 @@ import pytest
 from emu.sweep.drawing import draw
 from emu.sweep.plot import plot_from
 from emu.sweep.series import default_plots, series_of
+from tests.helpers import same_on_both_paths
+
+pytestmark = same_on_both_paths
 
 
 def row(n, d, seed=0, **more):

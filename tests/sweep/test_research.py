@@ -1,17 +1,16 @@
 """Own families of graphs, own measures, and which runs share a line."""
 
-import contextlib
 from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
 
 import emu
-from emu.batch.pool import Pool
 from emu.sweep.plan import plan
 from emu.sweep.series import default_plots, series_of
 from emu.sweep.sweep_file import find_sweep, read_sweep
 from emu.sweep.table import with_graph_parameters
+from tests.helpers import same_on_both_paths
 
 FAMILY = """
     import networkx as nx
@@ -41,6 +40,7 @@ def study(write):
     return write("own/study.toml", STUDY)
 
 
+@same_on_both_paths
 def test_an_own_family_and_measure_give_a_labelled_plot(study, emu_cli, table):
     assert emu_cli("sweep", study, "--out", "out", "--jobs", 1).exit_code == 0
     assert [(row["nodes"], row["diameter"]) for row in table()] == [("4", "2"), ("8", "4")]
@@ -63,12 +63,6 @@ def test_own_families_and_measures_are_tracked_wherever_they_lie(study, sweep, w
     output = sweep("moved/study.toml").output
     assert [row["measures.each"] for row in table()] == ["1", "1"]
     assert "left out: unknown name 'per_node'" in output
-
-
-@pytest.fixture(scope="module")
-def pool():
-    with contextlib.closing(Pool()) as pool:
-        yield pool
 
 
 def rows_of(sweep, pool):
@@ -140,6 +134,7 @@ def test_a_measure_that_was_asked_for_is_drawn_by_default():
     assert [plot.name for plot in default_plots(rows)] == ["awake-by-n"]
 
 
+@same_on_both_paths
 @pytest.mark.parametrize("name", ["theorem-1.2", "theorem-1.3", "price-of-determinism"])
 def test_shipped_plots_have_one_line_for_each_protocol_and_model(name, pool):
     sweep = find_sweep(name)

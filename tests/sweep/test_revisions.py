@@ -12,6 +12,10 @@ import pytest
 
 import emu
 import protocols
+from emu.batch.pool import Pool
+from tests.helpers import same_on_both_paths
+
+pytestmark = same_on_both_paths
 
 HERE = Path(__file__).parent
 RELEASED = HERE / "release-0.2.0"
@@ -73,6 +77,7 @@ def test_installed_code_is_keyed_by_its_source_or_else_its_revision(sweep, write
     write("site/own-1.dist-info/METADATA", "Name: own\nVersion: 1")
     write("site/own-1.dist-info/entry_points.txt", "[emu.protocols]\nidle = own:idle")
     monkeypatch.syspath_prepend("site")
+    monkeypatch.setattr("emu.cli.sweep.Pool", Pool)  # only a new worker has that path
     file = write("s.toml", 'protocol = "idle"\ngraph = "path:n=2"')
 
     def after_editing(name, text):

@@ -70,7 +70,7 @@ def test_retry_runs_again_only_what_was_killed(sweep, lab, write):
     lab.sweep.write_text('protocol = "gated.py"\nparams = { k = [0, 1] }')
     write(
         "own/tools/answer.py",
-        "import os\ndef answer(k): return 0 if not k or os.path.exists('gate') else os._exit(1)",
+        f"import os\nanswer = lambda k: not k or os.path.exists({str(lab.gate)!r}) or os._exit(1)",
     )
     assert "1 unchecked, 1 killed" in sweep(lab.sweep).output
     lab.gate.touch()

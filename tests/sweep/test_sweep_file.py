@@ -1,18 +1,12 @@
-import contextlib
-
 import pytest
 
-from emu.batch.pool import Pool
 from emu.engine.errors import InputError
 from emu.jobs.catalog import protocol_names, scenario_files, sweep_files
 from emu.sweep.plan import plan
 from emu.sweep.sweep_file import find_sweep, read_sweep
+from tests.helpers import same_on_both_paths
 
-
-@pytest.fixture(scope="module")
-def pool():
-    with contextlib.closing(Pool()) as pool:
-        yield pool
+pytestmark = same_on_both_paths
 
 
 @pytest.fixture
