@@ -3,6 +3,7 @@
 import ast
 import hashlib
 import sys
+import warnings
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Self
@@ -29,12 +30,12 @@ class SourceFiles:
 
     @classmethod
     def of_data(cls, file: Path) -> Self:
-        return cls(file.parent, {file.name: _digest(file)})
+        return cls(file.parent, {file.name: _digest(file.name, read_source(file))})
 
     @classmethod
     def of_contents(cls, folder: Path, files: Mapping[str, bytes]) -> Self:
         """Describe files that have been read already, given by their paths within the folder."""
-        return cls(folder, {name: hashlib.sha256(data).hexdigest() for name, data in files.items()})
+        return cls(folder, {name: _digest(name, data) for name, data in files.items()})
 
     @classmethod
     def of_script(cls, file: Path) -> Self:
@@ -51,6 +52,10 @@ class SourceFiles:
         files = list(_module_files(folder, module))
         return cls(folder, _with_imports(files, folder, package), package)
 
+    def by_path(self) -> dict[Path, str]:
+        """Map the whole path of each file to its digest."""
+        return {self.folder / name: digest for name, digest in self.digests.items()}
+
 
 def read_source(path: Path) -> bytes:
     """Read a file, and register it as an input that no output may overwrite."""
@@ -61,9 +66,29 @@ def read_source(path: Path) -> bytes:
         raise InputError(f"cannot read {path}: {error.strerror}.") from None
 
 
-def _digest(path: Path) -> str:
-    data = read_source(path)
-    if path.suffix == ".py":  # a checkout on Windows changes its line ends, and not what it does
+def syntax_tree(source: bytes) -> ast.Module:
+    """Parse Python source. The tree is empty if that fails, since loading the file will say why."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return ast.parse(readable_source(source))
+    except (SyntaxError, ValueError, RecursionError, MemoryError):  # the last two: deep nesting
+        return ast.Module([], [])
+
+
+def imported_names(file: str, source: bytes) -> Iterator[str]:
+    """Yield the full dotted name of all that a file imports. `file` is its path as `a/b.py`."""
+    package = file.split("/")[:-1]
+    for statement in ast.walk(syntax_tree(source)):
+        if isinstance(statement, ast.Import):
+            yield from (alias.name for alias in statement.names)
+        elif isinstance(statement, ast.ImportFrom):
+            base = package[: len(package) + 1 - statement.level] if statement.level else []
+            for alias in statement.names:
+                yield ".".join(filter(None, [*base, statement.module, alias.name]))
+
+
+def _digest(name: str, data: bytes) -> str:
+    if name.endswith(".py"):  # a checkout on Windows changes its line ends, and not what it does
         data = data.replace(b"\r\n", b"\n")
     return hashlib.sha256(data).hexdigest()
 
@@ -74,28 +99,14 @@ def _with_imports(files: list[Path], folder: Path, package: str | None) -> dict[
     while files:
         file = files.pop()
         if (name := file.relative_to(folder).as_posix()) not in digests:
-            digests[name] = _digest(file)
-            for module in _imports(file, name.split("/")[:-1]):
+            source = read_source(file)
+            digests[name] = _digest(name, source)
+            for module in imported_names(name, source):
                 top = package_of(module)
                 if top == package or (not package and top not in _NEVER_THE_USERS):
                     files += _module_files(folder, module)
                     files += _module_files(folder, module.removeprefix(f"{folder.name}."))
     return dict(sorted(digests.items()))
-
-
-def _imports(file: Path, package: list[str]) -> Iterator[str]:
-    """Yield the full dotted name of everything that a Python file imports."""
-    try:
-        tree = ast.parse(readable_source(read_source(file)))
-    except (SyntaxError, ValueError, RecursionError):
-        return  # loading the file will say what is wrong with it
-    for statement in ast.walk(tree):
-        if isinstance(statement, ast.Import):
-            yield from (alias.name for alias in statement.names)
-        elif isinstance(statement, ast.ImportFrom):
-            base = package[: len(package) + 1 - statement.level] if statement.level else []
-            for alias in statement.names:
-                yield ".".join(filter(None, [*base, statement.module, alias.name]))
 
 
 def _module_files(folder: Path, module: str) -> Iterator[Path]:

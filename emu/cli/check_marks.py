@@ -1,8 +1,9 @@
 """Marks many submissions for `emu check`, with a line for each and a table of marks."""
 
 import contextlib
+import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 import attrs
@@ -12,10 +13,10 @@ from emu.batch import journal
 from emu.batch.cluster import on_cluster
 from emu.batch.pool import Pool, Submit, on_this_machine
 from emu.checking.marking.entries import Entry, list_entries, names_one_protocol, single_entry
+from emu.checking.marking.exercise import Exercise, load_exercise
 from emu.checking.marking.marker import UNPACKED, ClassMarker
 from emu.checking.marking.marks import Mark, gradescope_bytes
 from emu.checking.marking.roster import read_roster, with_roster
-from emu.checking.marking.task import Exercise, load_exercise
 from emu.checking.running.child import checks_at_once
 from emu.checking.spec import CheckSpec
 from emu.cli.main import INPUT_AT_FAULT, PROTOCOL_AT_FAULT
@@ -29,6 +30,7 @@ from emu.support.text.terminal import console, note, print_json, printable
 STYLES = {"passed": "bold green", "FAILED": "bold red", "ERROR": "bold yellow"}
 
 _WIDEST_NAME = 50
+_COUNTEREXAMPLE = re.compile(r".*-\d+(\.toml|-graph\.json)")
 
 
 @attrs.frozen(kw_only=True)
@@ -116,19 +118,16 @@ def _entries(
             raise InputError("--gradescope marks one student, so name one file or one folder.")
         return [single_entry(targets[0])]
     registered = protocol_names() if exercise.role == "protocol" else synchronizer_names()
-    files = [*exercise.files, *filter(None, [flags.marks, flags.roster]), out / UNPACKED]
-    own = {path for file in files for path in (file.resolve(), *file.resolve().parents)}
-    tables = f"{flags.marks.stem}.old-*.csv" if flags.marks else None
+    of_task = _with_parents(exercise.files)
+    ours = _with_parents([flags.marks, flags.roster, out / journal.FILE, out / UNPACKED])
     entries = []
     for entry in list_entries(targets, registered, note):
-        if entry.path and entry.path.parent.resolve() == out.resolve():
-            raise InputError(f"{out} holds submissions. Choose another folder with --out.")
-        if not (
-            entry.path and (entry.path.resolve() in own or (tables and entry.path.match(tables)))
-        ):
+        if not entry.path:
             entries.append(entry)
-        elif entry.path.suffix != ".csv" and entry.path.resolve() != out.resolve():
+        elif entry.real_path in of_task:
             note(f"{entry.name} belongs to the task, and is not marked.")
+        elif not (entry.real_path in ours or _is_earlier_output(entry.real_path, out, flags.marks)):
+            entries.append(entry)
     if flags.roster:
         entries = with_roster(entries, read_roster(flags.roster))
     if not entries:
@@ -140,6 +139,19 @@ def _entries(
         else entry
         for entry in entries
     ]
+
+
+def _with_parents(files: Iterable[Path | None]) -> set[Path]:
+    """Return the real paths of these files, and of all folders above them."""
+    real = [file.resolve() for file in files if file]
+    return {path for file in real for path in (file, *file.parents)}
+
+
+def _is_earlier_output(path: Path, out: Path, table: Path | None) -> bool:
+    """Return whether a file is a counterexample or an old table from an earlier marking."""
+    if table and path.name.startswith(f"{table.stem}.old-"):
+        return True
+    return path.parent == out.resolve() and bool(_COUNTEREXAMPLE.fullmatch(path.name))
 
 
 @contextlib.contextmanager

@@ -15,6 +15,12 @@ from emu.support.text.suggestions import unknown
 ProtocolSource: TypeAlias = ProtocolFunction | str | os.PathLike[str]
 
 
+class SeveralProtocols(InputError):
+    """Raised if a file has several functions that could be its protocol."""
+
+    names: tuple[str, ...] = ()
+
+
 def protocol_names() -> list[str]:
     return sorted(registered("emu.protocols").names)
 
@@ -103,8 +109,10 @@ def _main_function(path: Path, functions: dict[str, FunctionType]) -> str:
     if not candidates:
         raise InputError(f"{path} has no protocol. Write one as `async def name(node): ...`.")
     if len(candidates) > 1:
-        raise InputError(
+        doubt = SeveralProtocols(
             f"{path} has several protocols: {', '.join(candidates)}. "
             f"Name one, as in {path}:{candidates[0]}"
         )
+        doubt.names = tuple(candidates)
+        raise doubt
     return candidates[0]

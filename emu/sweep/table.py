@@ -6,7 +6,6 @@ The file is made from the journal. Results are never read back from it.
 import csv
 import enum
 import io
-import itertools
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -14,7 +13,7 @@ from typing import Any, TypeAlias
 from emu.engine.errors import InputError
 from emu.graphs import is_spec, split_spec
 from emu.graphs.attributes import guess_value
-from emu.support.files.atomic import replacing
+from emu.support.files.atomic import replacing, unused_backup_name
 from emu.support.text.spreadsheet import csv_bytes
 
 FILE = "results.csv"
@@ -108,8 +107,7 @@ def write_table(folder: Path, rows: Sequence[Row]) -> Path | None:
     with replacing(path) as draft:
         draft.write_bytes(data)
         if path.exists() and not _is_part_of(path.read_bytes(), data):
-            names = (path.with_suffix(f".old-{number}.csv") for number in itertools.count(1))
-            kept = path.rename(next(name for name in names if not name.exists()))
+            kept = path.rename(unused_backup_name(path))
     return kept
 
 

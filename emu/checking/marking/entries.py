@@ -30,6 +30,11 @@ class Entry:
     function: str | None = None
     notes: tuple[str, ...] = ()
 
+    @property
+    def real_path(self) -> Path:
+        """The path with its links followed. Unlike `Path.resolve`, this accepts a loop of links."""
+        return Path(os.path.realpath(self.path or self.name))
+
     def with_note(self, note: str) -> "Entry":
         return attrs.evolve(self, notes=(*self.notes, note))
 
@@ -59,16 +64,7 @@ def list_entries(
             entries += [x for each in expand_braces(target) for x in _matching(each, note)]
         else:
             entries.append(single_entry(target))
-    entries = list({entry.name: entry for entry in entries}.values())
-    # In ann/mis.py and bob/mis.py, it is the folder that names the student.
-    counts = Counter(entry.path.name for entry in entries if entry.path)
-    folders = Counter(entry.path.parent for entry in entries if entry.path)
-    return [
-        attrs.evolve(entry, student=entry.path.absolute().parent.name)
-        if entry.path and counts[entry.path.name] > 1 and folders[entry.path.parent] == 1
-        else entry
-        for entry in entries
-    ]
+    return _named_by_folders(list({entry.name: entry for entry in entries}.values()))
 
 
 def single_entry(target: str) -> Entry:
@@ -77,6 +73,26 @@ def single_entry(target: str) -> Entry:
         return Entry(target, in_file[0].stem, in_file[0], function=in_file[1])
     is_path = os.path.lexists(target) or Path(target).suffix
     return _entry(Path(target)) if is_path else Entry(target, target)
+
+
+def _named_by_folders(entries: list[Entry]) -> list[Entry]:
+    """Name the students after their folders, if the entries are like `ann/mis.py` and `bob/mis.py`.
+
+    They are if a name occurs in several folders, and the folders are many and small. In `class`
+    and `late`, which may both hold an `ann.py`, it is still the files that name the students.
+    """
+    paths = {x: Path(os.path.abspath(x.path)) for x in entries if x.path}  # noqa: PTH100
+    try:
+        common = os.path.commonpath([path.parent for path in paths.values()])
+    except ValueError:  # there are no paths, or they are on several drives
+        return entries
+    places = {entry: path.relative_to(common).parts for entry, path in paths.items()}
+    folders = {entry: parts[0] for entry, parts in places.items() if len(parts) > 1}
+    sizes = Counter(folders.values())
+    names = Counter(paths[entry].name.casefold() for entry in folders)
+    if len(sizes) < 2 or max(names.values()) < 2 or max(sizes.values()) > len(sizes):
+        return entries
+    return [attrs.evolve(entry, student=folders.get(entry, entry.student)) for entry in entries]
 
 
 def _is_folder(target: str, registered: Collection[str]) -> bool:
@@ -105,7 +121,7 @@ def _matching(pattern: str, note: Callable[[str], None]) -> Iterator[Entry]:
     handed_in, wanted = _glob(Path(*parts[:depth]), Path()), "/".join(parts[depth:])
     if not handed_in:
         raise InputError(f"no file matches {pattern}.")
-    if others := [x.name for x in _contents(handed_in[0].parent) if x not in set(handed_in)]:
+    if others := natural_order(x.name for x in {*_contents(handed_in[0].parent)} - {*handed_in}):
         more = f", and {len(others) - _MOST_NAMED:,} more" if len(others) > _MOST_NAMED else ""
         note(f"{pattern} leaves out {', '.join(others[:_MOST_NAMED])}{more}.")
     for path in handed_in:

@@ -1,8 +1,6 @@
 """Marks the entries of a class, and keeps each finished mark in the table and in a journal."""
 
-import errno
 import hashlib
-import itertools
 import os
 import re
 from collections import Counter
@@ -17,20 +15,20 @@ from emu.batch.pool import Aborted, Submit, TaskResult, as_finished
 from emu.batch.sources import SourceFiles
 from emu.checking.examine import PartResult
 from emu.checking.marking.entries import Entry
+from emu.checking.marking.exercise import Exercise
 from emu.checking.marking.marks import Mark, table_bytes
-from emu.checking.marking.task import Exercise, MarkingTask
+from emu.checking.marking.task import MarkingTask
 from emu.checking.marking.unpacking import Solution, find_solution, holds_a_protocol
 from emu.checking.reporting.report import build_report, combined, save
 from emu.checking.running.outcome import Kind
 from emu.engine.errors import InputError
 from emu.saving.files import not_yet_written
-from emu.support.files.atomic import replacing, write_files
+from emu.support.files.atomic import replacing, unused_backup_name, write_files
 from emu.support.loading.usercode import split_reference
 
 UNPACKED = "unpacked"
 
 _NOT_YET = "not marked yet. The same command marks it."
-_ERRORS_OF_A_NAME = (errno.ENAMETOOLONG, errno.EINVAL, errno.EILSEQ)  # the zip is at fault
 _LONGEST_STEM = 50  # characters, which can take four bytes each in the name of a file
 
 
@@ -56,20 +54,15 @@ class ClassMarker:
         With `retry`, a mark is not reused if a limit on time or memory has affected it.
         """
         self._stems = _file_stems(entries)
-        owned = [
-            (x.student, x.path.resolve()) for x in entries if x.path and holds_a_protocol(x.path)
-        ]
+        owned = [(x.student, x.real_path) for x in entries if x.path and holds_a_protocol(x.path)]
         solutions = {}
         for row, entry in enumerate(entries):
             found = self._unpacked(row, entry, _of_classmates(entry, owned))
             if isinstance(found, Solution):
                 solutions[row] = found
                 entry = entry.with_note(found.note) if found.note else entry
-            self.marks.append(
-                Mark.without_verdict(
-                    entry, found if isinstance(found, str) else _NOT_YET, self.exercise
-                )
-            )
+            reason = found if isinstance(found, str) else _NOT_YET
+            self.marks.append(Mark.without_verdict(entry, reason, self.exercise))
         owned += [
             (entries[row].student, solution.sources.folder.resolve())
             for row, solution in solutions.items()
@@ -114,8 +107,7 @@ class ClassMarker:
         with replacing(path) as draft:
             draft.write_bytes(data)
             if old and _table_key(old) not in self.journal.records:
-                names = (path.with_suffix(f".old-{number}.csv") for number in itertools.count(1))
-                kept = next(name for name in names if not name.exists())
+                kept = unused_backup_name(path)
                 write_files({kept: old})
                 self.note(f"{path} was edited, or is from another marking. It is now {kept}")
 
@@ -125,18 +117,14 @@ class ClassMarker:
             return Solution(Path(entry.name), SourceFiles()) if entry.name else "handed in nothing."
         in_file = split_reference(self.exercise.spec.problem or "")
         names = [self.exercise.name, *([in_file[0].stem] if in_file else [])]
+        folder = self.out / UNPACKED / self._stems[row]
         try:
-            solution, files = find_solution(
-                entry, names, classmates, self.out / UNPACKED / self._stems[row]
-            )
+            solution, files = find_solution(entry, names, classmates, folder)
+            write_files(not_yet_written(files))  # a zip may hold a name that this system refuses
         except InputError as error:
             return _from_here(str(error))
-        try:
-            write_files(not_yet_written(files))
-        except InputError as error:
-            if getattr(error.__context__, "errno", None) not in _ERRORS_OF_A_NAME:
-                raise
-            return _from_here(str(error))
+        except OSError as error:
+            return _from_here(f"cannot read {error.filename}: {error.strerror}.")
         return solution
 
     def _earlier_mark(self, entry: Entry, task: MarkingTask, *, retry: bool) -> Mark | None:
@@ -154,7 +142,10 @@ class ClassMarker:
         An entry without a verdict stays out of the journal, so that it is tried again.
         """
         entry = self.marks[row].entry
-        if isinstance(outcome, Aborted):
+        if edited := self.waiting[row].edited_file():
+            reason = f"{edited} was changed during the marking. The same command marks it again."
+            mark = Mark.without_verdict(entry, _from_here(reason), self.exercise)
+        elif isinstance(outcome, Aborted):
             mark = Mark.without_verdict(entry, outcome.reason, self.exercise)
         elif "error" in outcome:
             mark = Mark.without_verdict(entry, _from_here(outcome["error"]), self.exercise)
@@ -187,8 +178,7 @@ class ClassMarker:
 
 def _of_classmates(entry: Entry, owned: Sequence[tuple[str, Path]]) -> list[Path]:
     """Return the paths that other students own. A link to the entry's own files is not one."""
-    own = entry.path.resolve() if entry.path else Path()
-    around = {own, *own.parents}
+    around = {entry.real_path, *entry.real_path.parents}
     return [path for student, path in owned if student != entry.student and path not in around]
 
 

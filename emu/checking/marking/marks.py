@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 
 from emu.checking.marking.entries import Entry
-from emu.checking.marking.task import Exercise
+from emu.checking.marking.exercise import Exercise
 from emu.checking.reporting.report import Report, as_text, points_of
 from emu.support.text.formatting import counted
 from emu.support.text.spreadsheet import csv_bytes

@@ -4,21 +4,23 @@ Python files that can run as they are stay where they are. Anything else is conv
 to a folder of its own, so that the command of a counterexample still finds it.
 """
 
+import contextlib
 import hashlib
 import io
+import lzma
 import os
 import re
 import zipfile
 import zlib
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from pathlib import Path, PurePosixPath
 from typing import TypeAlias
 
 import attrs
 
-from emu.batch.sources import SourceFiles, read_source
+from emu.batch.sources import SourceFiles, imported_names, read_source
 from emu.checking.marking.entries import Entry, is_clutter
-from emu.checking.marking.notebook import notebook_source
+from emu.checking.marking.notebook import notebook_files
 from emu.engine.errors import InputError
 from emu.support.text.decoding import readable_source
 
@@ -29,10 +31,12 @@ _MOST_BYTES, _MOST_FILES = 50 * 2**20, 2000
 _LARGEST_DATA_FILE = 5 * 2**20  # a larger one is a report or a video
 _DEEPEST_ZIP = 2
 _CODE = (".py", ".ipynb", ".zip")
-_ENVIRONMENTS = {"site-packages", "node_modules", "venv"}
+_GENERATED_FOLDERS = {"site-packages", "node_modules", "venv", "counterexamples"}
 _USUAL_NAMES = ("solution", "submission", "main")
 _PROTOCOL = re.compile(rb"^(?:\xef\xbb\xbf)?[ \t]*async[ \t]+def\b", re.MULTILINE)
-_IMPORT = re.compile(r"^[ \t]*(?:from|import)[ \t].*", re.MULTILINE)
+_SETS_A_TASK = re.compile(rb"^[^#\n]*\bProblem\(", re.MULTILINE)
+_TEST = re.compile(r"tests?(_.*)?|.*_tests?|conftest")
+_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, NotImplementedError, EOFError)
 
 
 @attrs.frozen
@@ -47,12 +51,10 @@ class Solution:
 
 def holds_a_protocol(path: Path) -> bool:
     """Return whether an entry may be a solution, and is not just a file of plain helpers."""
-    if path.suffix.casefold() != ".py" or not path.is_file():
-        return True
-    try:
-        return bool(_PROTOCOL.search(readable_source(path.read_bytes())))
-    except OSError:
-        return True
+    with contextlib.suppress(OSError):
+        if path.suffix.casefold() == ".py" and path.is_file():
+            return bool(_PROTOCOL.search(readable_source(path.read_bytes())))
+    return True
 
 
 def find_solution(
@@ -65,7 +67,8 @@ def find_solution(
     whose path begins with `unpacked`.
     """
     assert entry.path
-    path = entry.path.absolute()
+    # A file keeps its own name, since a link may lead to one that lacks the suffix.
+    path = entry.real_path if entry.path.is_dir() else entry.path.parent.resolve() / entry.path.name
     if path.is_dir():
         folder, files, main = path, dict(_read_folder(path)), None
     else:
@@ -76,7 +79,7 @@ def find_solution(
         main = _main_file(python, files, task_names, entry.wanted)
         if entry.wanted:
             note = f"has no {entry.wanted}, so {main} was marked"
-        elif len(_scripts(python)) > 1:
+        elif len(_scripts(python)) > 1 or sum(x.casefold().endswith(_CODE) for x in files) > 1:
             note = f"{main} was marked"
     is_ready = main in files and all(python.get(x) == files[x] for x in _scripts(files))
     if is_ready and not path.is_dir():
@@ -94,6 +97,7 @@ def _read_file(path: Path, classmates: Collection[Path]) -> tuple[Path, Files, s
     if path.exists() and not path.is_file():
         raise InputError(f"{path.name} is not a file that can be read.")
     if path.suffix.casefold() == ".py":
+        read_source(path)  # to say why it cannot be read, as with a loop of links
         sources = SourceFiles.of_script(path)
         own = [name for name in sources.digests if sources.folder / name not in classmates]
         files = {name: read_source(sources.folder / name) for name in own}
@@ -140,12 +144,12 @@ def _read_zip(name: str, data: bytes) -> Files:
             if any(member.flag_bits & 1 for member in members.values()):
                 raise InputError(f"{name} is protected by a password.")
             return {path: archive.read(member) for path, member in members.items()}
-    except (zipfile.BadZipFile, zlib.error, NotImplementedError, EOFError, OSError, ValueError):
+    except (*_ZIP_ERRORS, OSError, ValueError):
         raise InputError(f"{name} is damaged, or is not a zip file.") from None
 
 
 def _is_skipped(name: str) -> bool:
-    return is_clutter(name) or name in _ENVIRONMENTS
+    return is_clutter(name) or name in _GENERATED_FOLDERS
 
 
 def _is_wanted(name: str, size: int) -> bool:
@@ -173,7 +177,8 @@ def _as_python(files: Files, depth: int) -> Files:
             if suffix == ".py":
                 result[name] = readable_source(data)
             elif suffix == ".ipynb" and script not in result:  # an exported file comes first
-                result[script] = notebook_source(name, data).encode(errors="replace")
+                for inner, text in notebook_files(path.name, data).items():
+                    result.setdefault(str(path.parent / inner), text.encode(errors="replace"))
             elif suffix == ".zip" and depth:
                 for inner, content in _as_python(_read_zip(name, data), depth - 1).items():
                     result.setdefault(str(path.parent / inner), content)
@@ -206,23 +211,33 @@ def _main_file(
     if not scripts:
         others = f", only {', '.join(list(files or handed_in)[:5])}" if handed_in else ""
         raise InputError(f"there is no Python file or notebook in it{others}.")
-    own = {name: x for name, x in scripts.items() if b"Problem(" not in x} or scripts
-    candidates = [name for name, data in own.items() if _PROTOCOL.search(data)] or list(own)
+    candidates = [name for name, data in scripts.items() if _PROTOCOL.search(data)] or list(scripts)
 
-    def stem(name: str) -> str:
-        return PurePosixPath(name).stem.casefold()
+    def prefer(is_better: Callable[[str], object]) -> None:
+        candidates[:] = list(filter(is_better, candidates)) or candidates
 
-    def is_imported(name: str) -> bool:
-        texts = (scripts[x].decode(errors="replace") for x in candidates if x != name)
-        lines = " ".join(line for text in texts for line in _IMPORT.findall(text))
-        return stem(name) in re.findall(r"\w+", lines.casefold())
-
-    candidates = [name for name in candidates if not is_imported(name)] or candidates
-    for names in ([stem(wanted or "")], [x.casefold() for x in task_names], _USUAL_NAMES):
-        candidates = [name for name in candidates if stem(name) in names] or candidates
-    if len(candidates) > 1:
+    prefer(lambda name: _stem(name) == _stem(wanted or ""))
+    prefer(lambda name: not _TEST.fullmatch(_stem(name)))
+    prefer(lambda name: not _SETS_A_TASK.search(scripts[name]))
+    imports = {name: set(imported_names(name, scripts[name])) for name in candidates}
+    prefer(lambda name: not any(_is_among(name, imports[x]) for x in imports if x != name))
+    prefer(lambda name: _stem(name) in map(str.casefold, task_names))
+    prefer(lambda name: _stem(name) in _USUAL_NAMES)
+    if len({scripts[name] for name in candidates}) > 1:  # among copies of one file, any will do
         raise InputError(
             f"several files could be the solution: {', '.join(candidates[:5])}. "
             "Remove the others, or name the right one solution.py."
         )
     return candidates[0]
+
+
+def _stem(name: str) -> str:
+    return PurePosixPath(name).stem.casefold()
+
+
+def _is_among(file: str, imports: Collection[str]) -> bool:
+    """Return whether one of these dotted names imports the file, from any folder above it."""
+    parts = PurePosixPath(file).with_suffix("").parts
+    parts = parts[:-1] if parts[-1] == "__init__" else parts
+    modules = tuple(f"{'.'.join(parts[start:])}." for start in range(len(parts)))
+    return any(f"{name}.".startswith(modules) for name in imports)

@@ -13,11 +13,11 @@ from typing import Any, TypeAlias
 import attrs
 
 from emu.checking.running.guards import install_guards, replaced_part_of_emu
-from emu.checking.running.outcome import Failed, Kind
+from emu.checking.running.outcome import Ambiguous, Failed, Kind
 from emu.checking.spec import CheckSpec, PartSpec, ResolvedSpec
 from emu.engine.errors import InputError, ProtocolError
 from emu.graphs import GraphSource
-from emu.jobs.catalog import find_protocol, find_synchronizer
+from emu.jobs.catalog import SeveralProtocols, find_protocol, find_synchronizer
 from emu.jobs.declaration import Protocol
 from emu.jobs.parameters import bind
 from emu.jobs.scenario import Scenario
@@ -87,7 +87,10 @@ def load_code(spec: CheckSpec) -> tuple[ResolvedSpec, GraphSources, list[str]] |
     if spec.problem:
         forbid = spec.completed_by(problem_named(spec.problem)).forbid
         spec = attrs.evolve(spec, forbid=forbid)
-    if isinstance(protocol := _load_solution(spec), Failed):
+    protocol = _load_solution(spec)
+    if isinstance(protocol, Ambiguous) and (function := _named_as_solution(protocol, spec)):
+        return load_code(attrs.evolve(spec, protocol=f"{spec.protocol}:{function}"))
+    if isinstance(protocol, Failed):
         return protocol
     source = spec.problem or protocol.declaration.problem
     if not source:
@@ -121,12 +124,25 @@ def _load_solution(spec: CheckSpec) -> Protocol | Failed:
             find_synchronizer(loading)
     except ProtocolError as error:
         return Failed(Kind.LOAD, str(error), error.place)
+    except SeveralProtocols as error:
+        functions = error.names if loading == spec.protocol else ()
+        return Ambiguous(Kind.LOAD, str(error), functions=functions)
     except InputError as error:
         in_file = split_reference(loading)
         if not (in_file and in_file[0].is_file()):
             raise
         return Failed(Kind.LOAD, str(error))
     return tampering() or protocol
+
+
+def _named_as_solution(doubt: Ambiguous, spec: CheckSpec) -> str | None:
+    """Return the function that is named after the problem or its file, or else `solution`."""
+    if not spec.problem:
+        return None
+    in_file = split_reference(spec.problem)
+    names = [problem_named(spec.problem).name, in_file[0].stem if in_file else "", "solution"]
+    functions = {function.casefold(): function for function in doubt.functions}
+    return next(filter(None, (functions.get(x.casefold().replace("-", "_")) for x in names)), None)
 
 
 def _mix_up(protocol: Protocol, problem: Problem) -> str:

@@ -72,6 +72,13 @@ class Failed:
 
 
 @attrs.frozen
+class Ambiguous(Failed):
+    """The file has several functions that could be the solution. A marking gives it no verdict."""
+
+    functions: tuple[str, ...] = ()
+
+
+@attrs.frozen
 class Passed:
     """The answer was right."""
 

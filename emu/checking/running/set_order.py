@@ -7,11 +7,10 @@ every time, but the student may see the solution work in a notebook, under anoth
 import ast
 from collections.abc import Callable, Iterator
 
-from emu.batch.sources import SourceFiles, read_source
+from emu.batch.sources import SourceFiles, read_source, syntax_tree
 from emu.checking.spec import CheckSpec
 from emu.support.isolation.child import Child, with_set_order
 from emu.support.loading.usercode import split_reference
-from emu.support.text.decoding import readable_source
 
 _OTHER_SEEDS = range(1, 6)
 _REMARK = (
@@ -51,15 +50,10 @@ def _syntax_nodes(spec: CheckSpec) -> Iterator[ast.AST]:
     """Yield the nodes of the syntax trees of the solution's files."""
     references = (spec.protocol, spec.settings.get("synchronizer", ""))
     for file, function in filter(None, map(split_reference, references)):
-        files = SourceFiles.of_script(file)
-        for name in files.digests:
-            try:
-                tree = ast.parse(readable_source(read_source(files.folder / name)))
-            except (SyntaxError, ValueError, RecursionError):
-                continue
-            yield from (
-                _used_by(tree, function) if function and name == file.name else ast.walk(tree)
-            )
+        for path in SourceFiles.of_script(file).by_path():
+            tree = syntax_tree(read_source(path))
+            is_main = path == file.resolve()
+            yield from _used_by(tree, function) if function and is_main else ast.walk(tree)
 
 
 def _used_by(module: ast.Module, function: str) -> Iterator[ast.AST]:

@@ -1,6 +1,7 @@
 """Writes files completely or not at all, and reads a file without keeping it open."""
 
 import contextlib
+import itertools
 import os
 import secrets
 import stat
@@ -47,6 +48,12 @@ def replacing(path: Path) -> Iterator[Path]:
         finally:
             with contextlib.suppress(OSError):
                 draft.unlink()
+
+
+def unused_backup_name(path: Path) -> Path:
+    """Return the first of `NAME.old-1.EXT`, `NAME.old-2.EXT` and so on that does not exist."""
+    names = (path.with_suffix(f".old-{number}{path.suffix}") for number in itertools.count(1))
+    return next(name for name in names if not os.path.lexists(name))
 
 
 def write_text(path: Path, text: str) -> None:

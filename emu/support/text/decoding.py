@@ -3,6 +3,7 @@
 import codecs
 import contextlib
 import io
+import re
 import tokenize
 
 _MARKS = {
@@ -11,6 +12,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_DECLARED_ENCODING = re.compile(r"[ \t\f]*#.*coding[:=]")
 
 
 def decoded(data: bytes) -> str:
@@ -35,5 +37,5 @@ def readable_source(source: bytes) -> bytes:
             return source
     lines = decoded(source).split("\n")
     # A comment in the first two lines may declare the encoding that the file had.
-    lines[:2] = ["#" if tokenize.cookie_re.match(line) else line for line in lines[:2]]
+    lines[:2] = ["#" if _DECLARED_ENCODING.match(line) else line for line in lines[:2]]
     return "\n".join(lines).encode()

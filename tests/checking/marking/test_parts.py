@@ -11,7 +11,10 @@ import pytest
 
 import emu
 from tests.checking.marking.students import IN_PARTS, RIGHT, WRONG, hand_in
+from tests.helpers import same_on_both_paths
 from tests.test_docs import BLOCK, ROOT
+
+pytestmark = same_on_both_paths
 
 
 @pytest.fixture(autouse=True)
@@ -19,28 +22,25 @@ def course(emu_cli):
     hand_in({"task.py": IN_PARTS, "class/ann.py": RIGHT, "class/bob.py": WRONG})
 
 
-def test_every_part_is_tried_and_has_its_own_counterexample(check, reproduce):
-    report = check("class/bob.py", "--problem", "task.py", "--seeds", 1)
+def test_every_part_is_tried_and_has_its_own_counterexample(mark, reproduce):
+    report = mark("class/bob.py", "--problem", "task.py", "--gradescope", "r.json")["bob"]
     assert (report["score"], report["max_score"]) == (1, 5.5)
     scores = [(part["name"], part["score"], part["max_score"]) for part in report["parts"]]
     assert scores == [("paths", 0, 2), ("in time", 0, 2.5), ("one node", 1, 1)]
     assert report["counterexample"] == report["parts"][0]["counterexample"]
     reproduce(report["parts"][1])
 
+    results = json.loads(Path("r.json").read_text())
+    assert (results["score"], results["output_format"]) == (1, "text")
+    assert [(test["name"], test["score"], test["max_score"]) for test in results["tests"]] == scores
+    assert [test["status"] for test in results["tests"]] == ["failed", "failed", "passed"]
+    assert "path:n=3, with 3 nodes" in results["tests"][0]["output"]
+
 
 def test_the_table_has_points_and_the_costs_of_those_who_pass(mark, table):
     hand_in({"roster.txt": "ann\nbob\ncy", "class/bob.py": "x = ("})
-    mark(
-        "class",
-        "--problem",
-        "task.py",
-        "--max-rounds",
-        6,
-        "--marks",
-        "marks.csv",
-        "--roster",
-        "roster.txt",
-    )
+    files = ["--marks", "marks.csv", "--roster", "roster.txt"]
+    mark("class", "--problem", "task.py", "--max-rounds", 6, *files)
     columns = ["student", "score", "max_score", "part paths", "part in time", "nodes"]
     assert [[row[name] for name in columns] for row in table()] == [
         ["ann", "5.5", "5.5", "2", "2.5", "3"],
@@ -122,23 +122,15 @@ needs_a_shell = pytest.mark.skipif(os.name != "posix", reason="both services run
 @needs_a_shell
 def test_the_scripts_for_gradescope(tmp_path):
     folder = tmp_path / "autograder"
-    files = {"source/alarm.py": IN_PARTS, "source/emu.whl": "", "submission/hw/Mine.py": WRONG}
+    files = {"source/alarm.py": IN_PARTS, "source/emu.whl": "", "submission/hw/Mine.py": "("}
     hand_in({folder / name: text for name, text in files.items()})
     (folder / "results").mkdir()
     for script in scripts("sh"):
         hand_in({folder / "script": script.replace("/autograder", str(folder))})
         assert run_with_stand_ins("bash script", folder) == 0
     results = json.loads((folder / "results" / "results.json").read_text())
-    assert (results["score"], results["output_format"]) == (1, "text")
-    assert [
-        (test["name"], test["score"], test["max_score"], test["status"])
-        for test in results["tests"]
-    ] == [
-        ("paths", 0, 2, "failed"),
-        ("in time", 0, 2.5, "failed"),
-        ("one node", 1, 1, "passed"),
-    ]
-    assert "path:n=3, with 3 nodes" in results["tests"][0]["output"]
+    assert [test["max_score"] for test in results["tests"]] == [2, 2.5, 1]
+    assert "Mine.py:1" in results["tests"][0]["output"]
 
 
 @needs_a_shell

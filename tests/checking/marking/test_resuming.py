@@ -12,8 +12,11 @@ from pathlib import Path
 import psutil
 import pytest
 
+from emu.checking.marking import task as marking_task
 from tests.checking.marking.students import RIGHT, SAMPLES, WRONG, hand_in, notebook, zipped
-from tests.helpers import is_alive, sampled, soon
+from tests.helpers import is_alive, same_on_both_paths, sampled, soon
+
+pytestmark = same_on_both_paths
 
 BROKEN = "async def f(node) oops"
 FLAGS = ["--problem", "mis", "--graph", "path:n=2", "--seeds", "1", "--marks", "marks.csv"]
@@ -46,11 +49,39 @@ def test_only_what_has_changed_is_checked_again(mark, checks):
     assert checked_after({}, "--max-rounds", "n", "--retry") == []
 
 
-def test_retry_checks_again_what_met_a_limit(mark, checks):
-    hand_in({"class/a.py": "while True: pass", "class/b.py": BROKEN})
+def test_retry_checks_again_what_ended_its_process(mark, checks):
+    hand_in({"class/a.py": "import os; os.abort()", "class/b.py": BROKEN})
     for flags in ([], [], ["--retry"]):
-        mark("class", "--time-limit", 0.1, *flags)
+        mark("class", *flags)
     assert checks == ["a.py", "b.py", "a.py"]
+
+
+def test_a_new_library_has_everything_checked_again(mark, checks, monkeypatch, write):
+    hand_in({"class/a.py": BROKEN})
+    monkeypatch.setattr(marking_task, "_installation", marking_task._installation.__wrapped__)
+    mark("class")
+    monkeypatch.syspath_prepend(write("site/plots-1.0.dist-info/METADATA", "").parents[1])
+    mark("class")
+    assert checks == ["a.py", "a.py"]
+
+
+def test_a_file_that_is_edited_during_its_check_gets_no_mark(mark):
+    hand_in({"class/a.py": "print('#', file=open(__file__, 'a'), flush=True)"})
+    assert mark("class")["a"]["error"].startswith(f"{Path('class/a.py')} was changed during")
+
+
+def test_the_results_may_lie_among_the_submissions(mark):
+    hand_in({"class/a.zip": zipped({"x.py": WRONG}), "class/marks.csv": "of last year"})
+    for _ in range(2):
+        assert list(mark("class", "--out", "class", "--marks", "class/marks.csv")) == ["a"]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="it makes links")
+def test_what_cannot_be_read_gets_a_row(mark):
+    hand_in({"class/a.py": f"import {'long' * 99}"})
+    Path("class/b.py").symlink_to("b.py")
+    errors = [report["error"] for report in mark("class").values()]
+    assert [error.startswith("cannot read class/") for error in errors] == [True, True]
 
 
 def test_an_edited_table_is_kept(mark, table):

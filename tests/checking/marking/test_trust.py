@@ -14,7 +14,7 @@ import pytest
 import emu
 from emu.checking.running import plain_data
 from tests.checking.marking.students import RIGHT, SAMPLES, WRONG, hand_in, zipped
-from tests.helpers import sampled
+from tests.helpers import same_on_both_paths, sampled
 
 TASK = """
 import emu
@@ -89,6 +89,7 @@ BORROWERS = {
 }
 
 
+@same_on_both_paths
 def test_no_submission_uses_another_or_the_installed_solution(mark):
     hand_in({f"class/{name}.py": source for name, source in BORROWERS.items()})
     hand_in({"class/ann.py": f"import shared\n{RIGHT}", "class/shared.py": "X = 1"})
@@ -101,6 +102,16 @@ def test_no_submission_uses_another_or_the_installed_solution(mark):
     for name in BORROWERS:
         assert "is another submission" in marks[name]["failure"]["message"]
     assert "importing protocols.classic.luby_mis" in marks["ships"]["failure"]["message"]
+
+
+@same_on_both_paths
+def test_an_old_attempt_in_the_file_costs_no_points(mark):
+    old = "async def attempt(node): return True\n"
+    hand_in({"class/a.py": f"{old}async def MIS(node): return not node.id"})
+    hand_in({"class/b.py": f"{old}async def final(node): return not node.id"})
+    marks = mark("class")
+    assert (marks["a"]["score"], marks["b"]["score"]) == (1, None)
+    assert "could be the solution: attempt, final" in marks["b"]["error"]
 
 
 FIRST = """
@@ -132,7 +143,7 @@ def test_the_judge_confirms_what_a_search_accepts(check):
 
 
 PRELUDE = """
-import array, collections, dataclasses, decimal, enum, fractions, itertools, types
+import array, collections, dataclasses, decimal, enum, fractions, itertools, types, uuid
 import attrs, networkx as nx, numpy as np
 Color = enum.Enum("Color", "RED GREEN")
 Level = enum.IntEnum("Level", "LOW HIGH")
@@ -155,6 +166,14 @@ class Endless:
     @property
     def next(self): return Endless()
 class Word(str): pass
+Role = enum.Flag("Role", "ROOT LEAF")
+@dataclasses.dataclass(frozen=True)
+class Edge:
+    u: int
+    v: int
+    def __iter__(self): return iter((self.u, self.v))
+class Frozen(dict):
+    def __hash__(self): return 0
 loop = [1]; loop.append(loop)
 deep = ()
 for i in range(1200): deep = (i, deep)
@@ -170,7 +189,11 @@ ODD_OUTPUTS = {
     "Endless()": "x.y == 2 and x.me is x",
     "{1: 2}.keys(), {1: [2]}.items()": "x[0] == {1} and list(x[1]) == [(1, [2])]",
     "types.MappingProxyType({1: 2})": "x == {1: 2}",
-    "collections.defaultdict(list), collections.defaultdict(lambda: 0, a=1)": "x[0][5] == [] and x[1] == {'a': 1}",  # noqa: E501
+    "collections.defaultdict(list), collections.defaultdict(lambda: 0, a=1)": "x[0][5] == [] and x[1] == {'a': 1} and x[1]['b'] == 0",  # noqa: E501
+    "[uuid.UUID(int=i) for i in (1, 2, 1)]": "x[0] == x[2] < x[1] and len(set(x)) == 2",
+    "Role.ROOT, Role(0)": "x[0].name == 'ROOT' and x[0] and not x[1]",
+    "{Edge(1, 2), Edge(1, 2)}": "[(u, v, e.v) for e in x for u, v in [e]] == [(1, 2, 2)]",
+    "{Frozen(a=1)}": "list(x) == [{'a': 1}]",
     "collections.Counter('aab'), collections.deque([1])": "x[0]['z'] == 0 and x[1].pop() == 1",
     "(i for i in range(2)), range(3), array.array('i', [1])": "[*map(list, x)] == [[0, 1], [0, 1, 2], [1]]",  # noqa: E501
     "fractions.Fraction(1, 3), decimal.Decimal('0.1')": "3 * x[0] == 1 == 10 * x[1]",
@@ -217,6 +240,7 @@ def test_the_problems_own_classes_and_constants_keep_their_identity():
     assert copy.is_blank()
 
 
+@same_on_both_paths
 def test_a_solution_for_another_problem_is_told_so(check):
     message = check(SAMPLES / "class" / "s9.py", "--problem", "mis")["failure"]["message"]
     assert message.startswith("the solution declares the problem leader, not mis.")

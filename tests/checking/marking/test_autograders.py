@@ -1,11 +1,12 @@
 """What a teacher and an autograder get: one object whatever happens, and a table of marks."""
 
-import csv
 import json
 from pathlib import Path
 from unittest.mock import Mock
 
 import pytest
+
+from tests.helpers import same_on_both_paths
 
 TASK = """
 import emu
@@ -54,6 +55,7 @@ def test_one_file_sets_graphs_inputs_faults_and_budgets(marked):
     assert "seeded crashes" in report["tried"]["faults"]
 
 
+@same_on_both_paths
 def test_a_flag_overrides_the_file(marked):
     report = marked("right.py", "--graph", "complete:n=3", "--max-rounds", 2)
     assert (report["failure"]["kind"], report["counterexample"]["nodes"]) == ("rounds", 3)
@@ -67,6 +69,7 @@ def test_a_solution_that_needs_no_crash_fails_by_one(marked, write, reproduce):
     reproduce(report)
 
 
+@same_on_both_paths
 @pytest.mark.parametrize(
     ("text", "words"),
     [
@@ -86,6 +89,7 @@ def test_a_solution_that_does_not_fit_the_task_fails(marked, write, text, words)
     assert words in failure["message"]
 
 
+@same_on_both_paths
 @pytest.mark.parametrize(
     ("call", "complaint"),
     [
@@ -124,6 +128,7 @@ def test_a_bad_call_gives_an_object(emu_cli, call, complaint):
     assert complaint in report["error"]
 
 
+@same_on_both_paths
 @pytest.mark.parametrize(
     ("old", "new", "complaint"),
     [
@@ -141,43 +146,37 @@ def test_a_bad_call_gives_an_object(emu_cli, call, complaint):
 )
 def test_a_slip_in_the_task_gives_an_object(emu_cli, write, old, new, complaint):
     write("course/task.py", TASK.replace(old, new))
-    done = emu_cli(
-        "check", "right.py", "--problem", "course/task.py", "--json", "--time-limit", 0.3
-    )
+    limit = 0.3 if "while True" in new else 5
+    flags = ["--problem", "course/task.py", "--json", "--time-limit", limit]
+    done = emu_cli("check", "right.py", *flags)
     assert done.exit_code == 2
     assert complaint in json.loads(done.stdout)["error"]
 
 
-def test_a_folder_is_marked(emu_cli, write):
-    write("class/1.py", FLOOD.format(parameters="", rounds=0))
-    write("class/2.py", "async def solve(node):\n    return 'a number'")
-    write("class/3.py", "async def solve(node) oops")
-    write("class/10 zoë.py", RIGHT)
+def test_a_folder_is_marked_and_resumed_by_a_real_worker(emu_cli, write, table):
+    for student, rounds in (("1", 0), ("10 zoë", 2)):  # each has its own helper of the same name
+        write(f"class/{student}/helper.py", f"ROUNDS = {rounds}")
+        solution = FLOOD.format(parameters="", rounds="ROUNDS")
+        write(f"class/{student}/mine.py", f"from helper import ROUNDS{solution}")
+    write("class/2.py", "open('class/10 zoë/mine.py')")
     write("class/notes.txt", "no submission")
-    flags = ["--problem", "course/task.py", "--graph", "path:n=2", "--seeds", 1]
+    flags = ["--problem", "course/task.py", "--graph", "path:n=2", "--seeds", 1, "--jobs", 1]
     done = emu_cli("check", "class", *flags, "--marks", "marks.csv")
     assert done.exit_code == 2
-    assert "1 of 5 passed; 2 got no verdict; wrote marks.csv" in done.stdout
-    rows = list(csv.DictReader(Path("marks.csv").read_text(encoding="utf-8-sig").splitlines(True)))
+    assert "1 of 4 passed; 1 got no verdict; wrote marks.csv" in done.stdout
+    rows = table()
     assert [(row["submission"], row["passed"], row["kind"]) for row in rows] == [
-        ("class/1.py", "0", "wrong"),
-        ("class/2.py", "", ""),
-        ("class/3.py", "0", "load"),
-        ("class/10 zoë.py", "1", ""),
+        ("class/1", "0", "wrong"),
+        ("class/2.py", "0", "load"),
+        ("class/10 zoë", "1", ""),
         ("class/notes.txt", "", ""),
     ]
     assert rows[0]["message"].startswith("'=too large")  # or a spreadsheet would evaluate it
     assert rows[0]["command"].startswith("emu debug counterexamples/1-1.toml")
-
-
-def test_each_student_may_have_a_folder_with_helpers(emu_cli, write):
-    for student, answer in (("first", "True"), ("second", "False")):
-        write(f"class/{student}/helper.py", f"ANSWER = {answer}")
-        write(f"class/{student}/mis.py", "from helper import *\nasync def f(node): return ANSWER")
-    flags = ["--problem", "mis", "--graph", "path:n=1", "--seeds", 1, "--json"]
-    done = emu_cli("check", "class/*/mis.py", *flags)
-    assert done.exit_code == 1
-    assert [each["passed"] for each in json.loads(done.stdout)["submissions"]] == [True, False]
+    assert "is another submission" in rows[1]["message"]
+    Path("class/notes.txt").unlink()
+    done = emu_cli("check", "class", *flags)
+    assert (done.exit_code, "3 unchanged since the last marking" in done.stdout) == (1, True)
 
 
 @pytest.mark.parametrize(
