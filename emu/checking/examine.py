@@ -9,12 +9,14 @@ import attrs
 from emu.batch.pool import Pool
 from emu.checking.cases.case import Case
 from emu.checking.cases.graphs import given_graphs
-from emu.checking.runner import CaseRunner, CounterexampleFound, Findings
+from emu.checking.failures.investigate import CounterexampleFound
+from emu.checking.findings import Findings
 from emu.checking.running.child import ask, ask_problem, blame_solution
+from emu.checking.running.executor import CaseExecutor, Disqualified
 from emu.checking.running.load import declared_problem, load_code, parts_of
 from emu.checking.running.outcome import Failed, Kind
 from emu.checking.spec import CheckSpec, PartSpec, ResolvedSpec
-from emu.checking.suite import Suite
+from emu.checking.suite.plan import Suite
 from emu.engine.errors import InputError
 from emu.problems.needs import UnmetNeed, meet
 from emu.support import system
@@ -94,20 +96,21 @@ def _find_failure(
     given = given_graphs(*graphs)
     if refusal := _refuse_extra_needs(resolved, extra_needs, given):
         return Findings(failure=refusal.after(resolved.mix_up))
-    runner = CaseRunner(resolved, child, judge, progress)
-    suite = Suite(resolved, runner)
+    suite = Suite(CaseExecutor(resolved, child, judge, progress))
     try:
         suite.run(given)
+    except Disqualified as refused:
+        return Findings(failure=refused.failure.after(resolved.mix_up))
     except CounterexampleFound as found:
-        failure = found.findings.failure
-        return attrs.evolve(found.findings, failure=failure and failure.after(resolved.mix_up))
-    if not (coverage := runner.coverage).runs:
+        failure = found.failure.after(resolved.mix_up)
+        return Findings(resolved, suite.coverage, failure, found.case, found.drawn)
+    if not (coverage := suite.coverage).runs:
         too_slow = "each run was cut short. Give a small graph too, or raise --time-limit."
         reason = too_slow if coverage.untried else coverage.last_skip_reason or "every run failed."
         raise InputError(f"no graph could be tried: {reason}")
     findings = Findings(resolved, coverage, on_given_graphs=bool(given))
     if costs:
-        with contextlib.suppress(CounterexampleFound):  # that run is no part of the verdict
+        with contextlib.suppress(Disqualified):  # that run is not part of the verdict
             return attrs.evolve(findings, costs=suite.costs_on_largest_graph(given))
     return findings
 

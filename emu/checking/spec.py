@@ -158,6 +158,11 @@ class CheckSpec:
         return bool(self.crashes or self.byzantine or self.random_faults)
 
     @property
+    def limits_whole_runs(self) -> bool:
+        """Whether there is a budget of rounds, of messages or of bits in all."""
+        return bool(self.budgets.keys() - {"bandwidth"})
+
+    @property
     def effort(self) -> float:
         """The factor by which each budget of runs and of work is scaled. It is 1 at three seeds."""
         return self.seeds * min(self.seeds, 3) / 9
@@ -172,8 +177,9 @@ class CheckSpec:
         names = [*(name for name in GIVEN_SETTINGS if SETTINGS[name].from_problem), *BUDGETS]
         offered = {name: getattr(problem, name) for name in [*names, "may_fail"]}
         offered |= problem.faults
-        own = {**self.settings, **self.budgets, **self.fault_rates}
-        missing = {k: x for k, x in offered.items() if getattr(self, k, own.get(k)) is None}
+        own = attrs.asdict(self, recurse=False)
+        own |= {**self.settings, **self.budgets, **self.fault_rates}
+        missing = {name: value for name, value in offered.items() if own.get(name) is None}
         missing["forbid"] = self.forbid + _modules(problem.forbid)
         theirs = [str(self.problem_folder / name) for name in _traitors(problem.traitors)]
         traitors = self.traitors or theirs

@@ -16,7 +16,7 @@ from pathlib import Path
 from unittest import mock
 
 import emu
-from emu.checking import runner
+from emu.checking.failures import investigate
 from emu.jobs.catalog import find_protocol, find_synchronizer, protocol_names, synchronizer_names
 
 ASYNCHRONOUS = [name for name in protocol_names() if find_protocol(name).declaration.asynchronous]
@@ -98,7 +98,7 @@ def _changes(node):
 def is_caught(name, source, **effort):
     """Return whether the check fails this mutant. A failure is neither shrunk nor audited."""
     original = original_of(name)
-    hurried = mock.patch.multiple(runner, _SHRINK_SECONDS=0, _LARGEST_AUDITED=0)
+    hurried = mock.patch.multiple(investigate, _SHRINK_SECONDS=0, _LARGEST_AUDITED=0)
     with tempfile.TemporaryDirectory() as folder, hurried:
         (file := Path(folder, "mutant.py")).write_text(source)
         reference = f"{file}:{original.function.__name__}"

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from emu.checking import runner
-from emu.checking.search import planner
+from emu.checking.failures import investigate
+from emu.checking.suite import schedules
 from tests.checking import mutants
 from tests.helpers import sampled
 
@@ -20,8 +20,8 @@ NAMED = ["class", "class/beta.py class/beta_without_acks.py"]
 @pytest.fixture
 def few_steps(monkeypatch):
     """For speed, where the first few hundred schedules are enough."""
-    monkeypatch.setattr(planner, "_STEPS", 20_000)
-    monkeypatch.setattr(planner, "_STATES", 20_000)
+    monkeypatch.setattr(schedules, "_STEPS", 20_000)
+    monkeypatch.setattr(schedules, "_STATES", 20_000)
 
 
 @pytest.fixture
@@ -64,11 +64,11 @@ def test_the_debugger_opens_at_the_step_that_matters(emu_cli, verdicts, call, de
 @pytest.mark.exhaustive
 def test_every_schedule_finds_what_is_too_rare_for_chance(check, reproduce, monkeypatch):
     call = [f"{RACES}:fails_in_one_order", "--problem", f"{RACES}:ALL_SAY_TRUE", "--seeds", 1]
-    monkeypatch.setattr(planner, "_STEPS", 1)
+    monkeypatch.setattr(schedules, "_STEPS", 1)
     report = check(*call, "--graph", "path:n=3")
     assert len(saved_faults(report)["schedule"]) > 4
     reproduce(report)
-    monkeypatch.setattr(planner, "_STATES", 1000)
+    monkeypatch.setattr(schedules, "_STATES", 1000)
     cut_short = check(*call, "--graph", "path:n=3")
     assert (cut_short["passed"], cut_short["explored"]) == (True, [])
 
@@ -110,7 +110,7 @@ def test_a_schedule_under_which_the_code_ends_the_process_is_found(check):
 
 @pytest.mark.exhaustive
 def test_a_schedule_after_which_the_run_never_ends_is_found(check, monkeypatch):
-    monkeypatch.setattr(runner, "_SHRINK_SECONDS", 0)
+    monkeypatch.setattr(investigate, "_SHRINK_SECONDS", 0)
     call = [f"{RACES}:argues_after_a_streak", "--problem", f"{RACES}:ALL_SAY_TRUE", "--seeds", 1]
     report = check(*call, "--graph", "path:n=3")
     assert report["failure"]["kind"] == "rounds"

@@ -7,8 +7,7 @@ import networkx as nx
 import pytest
 
 import emu
-from emu.checking import shrink
-from emu.checking.cases.case import Case
+from emu.checking.cases.case import TIED_SEED, Case
 from emu.checking.cases.graphs import FAMILIES, SIZES, small_graphs
 from emu.checking.cases.patterns import (
     ORDERS,
@@ -19,11 +18,12 @@ from emu.checking.cases.patterns import (
     sparse_ids,
 )
 from emu.checking.cases.variants import Variants
-from emu.checking.coverage import Coverage, RoundLimits, Tally
+from emu.checking.failures import shrink
+from emu.checking.failures.chance import Tally
 from emu.checking.reporting.report import Report
 from emu.checking.running.outcome import CutShort, Passed
 from emu.checking.spec import CheckSpec, ResolvedSpec
-from emu.checking.suite import TIED_SEED, Suite
+from emu.checking.suite.plan import Suite
 from emu.jobs.naming import sparse_bound
 
 
@@ -121,18 +121,19 @@ def test_a_ring_shrinks_to_a_triangle_with_light_edges():
     assert smallest.root in range(3)
 
 
-class FakeRunner:
-    """A case runner that runs nothing. With rising ids, a run takes n rounds."""
+class FakeExecutor:
+    """It runs nothing, and lets every case pass. With rising ids, a run takes n rounds."""
 
     def __init__(self, resolved, rounds=lambda n: n):
-        self.resolved, self.rounds = resolved, rounds
-        self.coverage, self.passed, self.judge = Coverage(), [], self
-        self.round_limits = RoundLimits(self.coverage)
+        self.resolved, self.rounds, self.passed = resolved, rounds, []
 
-    def ask(self, work, _limits):
-        return work()
+    def progress(self, status):
+        pass
 
-    def run_case(self, case):
+    def ask_judge(self, work, *arguments):
+        return work(self.resolved, *arguments)
+
+    def run(self, case):
         work = case.n * (case.n if case.tags["ids"] == "rising" else 20)
         if case.allowance and work > case.allowance.work:
             return CutShort(work=case.allowance.work)
@@ -143,8 +144,8 @@ class FakeRunner:
 def test_a_slow_order_of_ids_does_not_keep_the_others_from_the_largest_graphs():
     spec = CheckSpec("", nodes=1, seeds=1)
     resolved = ResolvedSpec(spec, "mst", emu.Model.CONGEST, "mst", ["ring"], weighted=True)
-    Suite(resolved, runner := FakeRunner(resolved)).run([])
-    largest = [case for case in runner.passed if case.n == SIZES[-1]]
+    Suite(executor := FakeExecutor(resolved)).run([])
+    largest = [case for case in executor.passed if case.n == SIZES[-1]]
     assert {case.tags["ids"] for case in largest} == ORDERS.keys() - {"rising"}
     assert max(max(case.edges.values()) for case in largest) > 10**9
 
@@ -161,8 +162,8 @@ def test_the_budget_leaves_room_for_a_line_that_fixed_rounds_cannot_cross(need, 
     resolved = ResolvedSpec(
         CheckSpec("", nodes=1, seeds=1), "mst", emu.Model.CONGEST, "mst", [need]
     )
-    Suite(resolved, runner := FakeRunner(resolved, rounds)).run([])
-    lines = [case for case in runner.passed if case.family in ("paths", "rings")]
+    Suite(executor := FakeExecutor(resolved, rounds)).run([])
+    lines = [case for case in executor.passed if case.family in ("paths", "rings")]
     assert max(case.n for case in lines if case.tags["ids"] == "rising") == longest
 
 

@@ -11,8 +11,8 @@ from typing import Any
 import attrs
 
 from emu.checking.examine import PartResult
+from emu.checking.findings import Findings
 from emu.checking.reporting import summary
-from emu.checking.runner import Findings
 from emu.checking.running.outcome import Failed, Kind
 from emu.checking.running.to_scenario import scenario_of
 from emu.jobs.fault_plan import written_faults

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 from emu.checking.cases.case import Case
 from emu.checking.cases.graphs import SMALL
 from emu.checking.cases.inputs import DrawnInputs
-from emu.checking.coverage import RANDOM_SCHEDULES, Coverage
+from emu.checking.findings import RANDOM_SCHEDULES, Coverage
 from emu.checking.running.outcome import Failed
 from emu.checking.spec import ResolvedSpec
 from emu.engine.fault_kinds import Move

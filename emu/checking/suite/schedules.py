@@ -10,9 +10,9 @@ from pathlib import Path
 import attrs
 
 from emu.checking.cases.case import Allowance, Case
-from emu.checking.coverage import RANDOM_SCHEDULES
-from emu.checking.runner import CaseRunner, CounterexampleFound, Findings
+from emu.checking.findings import RANDOM_SCHEDULES
 from emu.checking.running.child import ask, ask_problem
+from emu.checking.running.executor import Disqualified
 from emu.checking.running.judge import first_wrong
 from emu.checking.running.outcome import CutShort, Failed, Kind, Outcome
 from emu.checking.running.to_scenario import most_faulty, usual_round_limit
@@ -25,6 +25,7 @@ from emu.checking.search.tasks import (
     SearchResult,
     try_every_schedule,
 )
+from emu.checking.suite.runner import CaseRunner
 from emu.support.files.temporary import temporary_folder
 
 _LARGEST_SEARCHED, _LARGEST_EXPLORED = 50, 6
@@ -114,9 +115,8 @@ class SchedulePlanner:
     def _every_schedule(self, variant: Callable[[int], Case], most_steps: int) -> None:
         resolved = self.runner.resolved
         spec = resolved.spec
-        if (
-            spec.may_fail
-        ):  # this adversary sees the coins, which a Monte Carlo solution need not bear
+        # This adversary sees the coins, and a Monte Carlo solution need not withstand that.
+        if spec.may_fail:
             return
         for run in range(spec.seeds):
             states = _STATES * spec.effort - self._states_used
@@ -139,16 +139,17 @@ class SchedulePlanner:
         self, task: Callable[[SearchLimits], SearchResult], work: float, seconds: float
     ) -> SearchResult:
         """Run a task in the child. If the child dies, return the schedule that killed it."""
-        runner, time_limit = self.runner, self.runner.resolved.spec.time_limit
-        runner.progress(f"run {runner.coverage.runs + 1:,}: searching the schedules")
+        executor, time_limit = self.runner.executor, self.runner.resolved.spec.time_limit
+        executor.progress(f"run {self.runner.coverage.runs + 1:,}: searching the schedules")
         with temporary_folder() as folder:
             (file := Path(folder, "steps")).write_bytes(bytes(COUNTER_BYTES))
             limits = SearchLimits(work, min(seconds, 2 * time_limit), file)
-            reply = ask(runner.child, functools.partial(task, limits), limits.seconds + time_limit)
+            seconds_in_all = limits.seconds + time_limit
+            reply = ask(executor.child, functools.partial(task, limits), seconds_in_all)
             if isinstance(reply, Failed):
                 fatal_step = int.from_bytes(file.read_bytes(), sys.byteorder)
                 limits = SearchLimits(work, 3 * time_limit, file, stop_before=fatal_step)
-                reply = ask(runner.child, functools.partial(task, limits), 4 * time_limit)
+                reply = ask(executor.child, functools.partial(task, limits), 4 * time_limit)
             if isinstance(reply, Failed):
                 return SearchResult(work=work, seconds=seconds)
             return self._judged(reply, task, SearchLimits(work, 3 * time_limit, file))
@@ -160,17 +161,17 @@ class SchedulePlanner:
         limits: SearchLimits,
     ) -> SearchResult:
         """Have the judge confirm a search's answers. If one is wrong, search again up to it."""
-        runner = self.runner
+        executor = self.runner.executor
         answers = [(case, answer) for (_, answer), case in result.answers.items()]
-        judging = functools.partial(first_wrong, runner.resolved, answers)
-        if not (answers and (wrong := ask_problem(runner.judge, judging, 10 * limits.seconds))):
+        judging = functools.partial(first_wrong, executor.resolved, answers)
+        if not (answers and (wrong := ask_problem(executor.judge, judging, 10 * limits.seconds))):
             return result
         index, fault = wrong
         again = functools.partial(task, attrs.evolve(limits, refused=index))
-        reply = ask(runner.child, again, 2 * limits.seconds)
+        reply = ask(executor.child, again, 2 * limits.seconds)
         if isinstance(reply, Failed) or not reply.suspect:
             failure = Failed(Kind.WRONG, fault).with_remark("The schedule did not repeat.")
-            raise CounterexampleFound(Findings(failure=failure))
+            raise Disqualified(failure)
         return reply
 
     def _confirm(self, result: SearchResult, most_steps: int) -> Outcome | None:
@@ -185,4 +186,4 @@ class SchedulePlanner:
         limit = max(usual, max(usual * case.n**2, 2 * most_steps) // resolved.delays.longest)
         allowance = Allowance(math.inf, resolved.spec.time_limit, limit, may_stall=False)
         delay = resolved.delays.shortest, resolved.delays.longest
-        return self.runner.run_case(attrs.evolve(case, allowance=allowance, delay=delay, slow=()))
+        return self.runner.run(attrs.evolve(case, allowance=allowance, delay=delay, slow=()))

@@ -1,0 +1,1 @@
+"""Turns a failed run into a small, confirmed counterexample, unless bad luck explains it."""
