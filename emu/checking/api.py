@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from emu.checking.examine import examine
-from emu.checking.reporting.report import Report, build_report, combined, save
+from emu.checking.reporting.counterexample_file import save
+from emu.checking.reporting.report import Report, build_report, combined
 from emu.checking.running.ship_code import name_of, reference_to
 from emu.checking.spec import CheckSpec
 from emu.engine.errors import EmuError, InputError
@@ -53,14 +54,9 @@ def check(
             for role, source in code.items():
                 if source is not None or role == "protocol":
                     given[role] = _loadable_name(role, source, Path(temporary, role))
-            report = run_check(
-                CheckSpec("").with_options(**given),
-                None if out is None else Path(out),
-                name=str(protocol)
-                if isinstance(protocol, str | os.PathLike)
-                else name_of(protocol),
-                objects=objects,
-            )
+            name = name_of(protocol) if "protocol" in objects else str(protocol)
+            spec, folder = CheckSpec("").with_options(**given), None if out is None else Path(out)
+            report = run_check(spec, folder, name=name, objects=objects)
         if report.error:
             raise InputError(report.error)
         return report

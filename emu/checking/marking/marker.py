@@ -19,7 +19,8 @@ from emu.checking.marking.exercise import Exercise
 from emu.checking.marking.marks import Mark, table_bytes
 from emu.checking.marking.task import MarkingTask
 from emu.checking.marking.unpacking import Solution, find_solution, holds_a_protocol
-from emu.checking.reporting.report import build_report, combined, save
+from emu.checking.reporting.counterexample_file import save
+from emu.checking.reporting.report import build_report, combined
 from emu.checking.running.outcome import Kind
 from emu.engine.errors import InputError
 from emu.saving.files import not_yet_written

@@ -1,11 +1,8 @@
-"""The report of a check, and the scenario file in which its counterexample is saved."""
+"""The report of a check, as an object and as text."""
 
 import functools
 import html
-import itertools
-import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -18,12 +15,8 @@ from emu.checking.running.to_scenario import scenario_of
 from emu.jobs.fault_plan import written_faults
 from emu.jobs.scenario import SETTINGS
 from emu.jobs.settings import Shape
-from emu.saving.files import files_of, not_yet_written
-from emu.support.files.atomic import create_files
-from emu.support.loading.usercode import split_reference
 from emu.support.text.formatting import counted
 from emu.support.text.jsonable import jsonable
-from emu.support.text.shell import command_line
 from emu.support.text.terminal import printable, printable_lines
 
 _CONDITIONS = [x.name for x in SETTINGS.values() if x.is_condition and x.shape is not Shape.CODE]
@@ -230,20 +223,19 @@ def _total(points: Iterable[float | None]) -> float:
 def build_report(name: str, result: PartResult, saved: tuple[str, str] | None) -> Report:
     """Return the report on one part, or on a problem that has none."""
     findings, part = result.findings, result.part
+    points = 0 if findings.failure else part.points
     new_report = functools.partial(
         functools.partial(PartReport, name=part.name) if part.name else Report,
         protocol=name,
         error=result.error,
-        score=None if result.error else 0 if findings.failure else part.points,
+        score=None if result.error else points,
         max_score=part.points,
     )
-    resolved, coverage, failure, case = (
-        findings.resolved, findings.coverage, findings.failure, findings.case,
-    )  # fmt: skip
+    resolved, coverage, failure = findings.resolved, findings.coverage, findings.failure
     if not resolved:
         return new_report(failure=_failure(failure))
-    if failure and case:
-        facts = summary.of_a_failure(resolved, failure, case, findings.drawn)
+    if failure and findings.case:
+        facts = summary.of_a_failure(resolved, failure, findings.case, findings.drawn)
     else:
         facts = summary.of_a_pass(resolved, coverage, given=findings.on_given_graphs)
     return new_report(
@@ -289,52 +281,3 @@ def _counterexample(findings: Findings, saved: tuple[str, str] | None) -> Counte
         scenario=saved[0] if saved else None,
         command=saved[1] if saved else None,
     )
-
-
-def save(
-    findings: Findings,
-    name: str,
-    part: str | None,
-    folder: Path,
-    objects: Mapping[str, object],
-    warn: Callable[[str], None],
-) -> tuple[str, str]:
-    """Save the failing case as NAME-1.toml, or under the first number that replaces no file.
-
-    NAME is the stem of `name`, followed by the name of the `part` if there is one.
-    Return the path, and the command that shows the failure.
-    `objects` are the functions and the problem that the caller gave in place of names, by role.
-    """
-    resolved, case, failure = findings.resolved, findings.case, findings.failure
-    assert resolved
-    assert case
-    assert failure
-    stem = in_file[0].stem if (in_file := split_reference(name)) else name
-    stem = re.sub(r"[^\w-]", "_", f"{stem}-{part[:40]}" if part else stem)
-    unset = [name for name, value in case.params.items() if value is None]  # TOML has no None
-    scenario = attrs.evolve(
-        scenario_of(resolved, case, findings.drawn).with_code(objects),
-        params={name: value for name, value in case.params.items() if name not in unset},
-        description="A counterexample from emu check.",
-    )
-    if case.given and case.given.source and scenario.graph is case.given.graph:
-        scenario = attrs.evolve(scenario, graph=case.given.source)
-    for number in itertools.count(1):
-        path = folder / f"{stem}-{number}.toml"
-        warnings: list[str] = []
-        if create_files(not_yet_written(files_of(scenario, path, warnings.append))):
-            break
-    for warning in warnings:
-        warn(warning)
-    flags = [f"--set={name}=none" for name in unset]
-    node = failure.focus or next(iter(failure.witness), case.label(0))
-    return str(path), command_line([*_command(failure, path, node), *flags])
-
-
-def _command(failure: Failed, scenario: Path, node: object) -> list[object]:
-    """Return the words of the `emu` command that reproduces a failure from its scenario."""
-    if failure.kind is Kind.AUDIT:
-        return ["emu", "audit", scenario]
-    if failure.round is None:  # the run does not get far enough to leave a trace
-        return ["emu", "run", scenario]
-    return ["emu", "debug", scenario, "--node", node, "--round", failure.round]
