@@ -20,6 +20,9 @@ DrawInputs: TypeAlias = Callable[
     ["nx.Graph[Any]", random.Random], Mapping[Label, Mapping[str, Any]]
 ]
 
+MALFORMED_OUTPUT = (ValueError, TypeError, LookupError)
+"""What a problem's `relabel` raises for an output that has the wrong shape."""
+
 
 @attrs.frozen(kw_only=True)
 class Answer:

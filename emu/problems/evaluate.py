@@ -6,7 +6,7 @@ from typing import Any
 
 import attrs
 
-from emu.problems.base import Answer, Label, Problem, Verdict
+from emu.problems.base import MALFORMED_OUTPUT, Answer, Label, Problem, Verdict
 from emu.support.text.formatting import brief
 from emu.support.text.ordering import natural_order
 
@@ -34,7 +34,7 @@ def judge(problem: Problem, returned: Answer) -> tuple[Mapping[Label, Any], Verd
         labels = _Labels(dict(enumerate(returned.ports[label]))) if returned.ports else by_id
         try:
             outputs[label] = problem.relabel(output, labels)
-        except (ValueError, TypeError, LookupError):
+        except MALFORMED_OUTPUT:
             ports = " Anonymous nodes name a neighbour by its port." if returned.ports else ""
             wrong = f"node {label} returned {brief(output)}. {problem.statement}{ports}"
             return returned.outputs, Verdict(False, wrong, witness=[label])

@@ -9,14 +9,14 @@ import math
 import random
 import re
 import traceback
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import attrs
 import networkx as nx
 
 from emu.engine.errors import EmuError, InputError, Place
-from emu.problems.base import Answer, Label, Part, Problem, Verdict, part_of
+from emu.problems.base import MALFORMED_OUTPUT, Answer, Label, Part, Problem, Verdict, part_of
 from emu.problems.needs import as_needs
 from emu.support.text.formatting import brief, counted
 from emu.support.text.suggestions import unknown
@@ -36,6 +36,13 @@ def guarded(problem: object, source: str, part: str | None = None) -> Problem:
         if part not in (names := [each.name for each in problem.parts]):
             raise unknown("part", part, names, f"of {problem.name}")
         problem = part_of(problem, part)
+    for key in ("name", "statement"):
+        if not isinstance(text := getattr(problem, key), str):
+            raise InputError(f"{source}: the {key} of a problem is a text, not {brief(text)}.")
+    if not isinstance(problem.params, Mapping):
+        raise InputError(
+            f'{source}: params is a dict, such as {{"k": [2, 3]}}, not {brief(problem.params)}.'
+        )
     for name, values in problem.params.items():
         listed = isinstance(values, list | tuple | range) and len(values) > 0
         if not (listed and all(isinstance(value, int | float | str) for value in values)):
@@ -49,6 +56,7 @@ def guarded(problem: object, source: str, part: str | None = None) -> Problem:
         problem,
         needs=as_needs(problem.needs),
         check=functools.partial(_check, problem),
+        relabel=functools.partial(_relabel, problem),
         inputs=None if problem.inputs is None else functools.partial(_inputs, problem),
         allows=None if problem.allows is None else functools.partial(_allows, problem),
     )
@@ -83,6 +91,17 @@ def _check(problem: Problem, answer: Answer) -> Verdict:
     if not isinstance(verdict, Verdict):
         raise InputError(f"{who} returned {brief(verdict)}, not an emu.Verdict.")
     return attrs.evolve(verdict, valid=bool(verdict.valid))
+
+
+def _relabel(problem: Problem, output: Any, labels: Sequence[Label]) -> Any:
+    """Call a third-party problem's `relabel`, which may refuse an output of the wrong shape."""
+    try:
+        return problem.relabel(output, labels)
+    except MALFORMED_OUTPUT:
+        raise
+    except Exception:
+        with _reporting_errors_of(f"`relabel` of {problem.name}", f"the output {brief(output)}"):
+            raise
 
 
 def _inputs(

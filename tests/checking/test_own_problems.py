@@ -19,6 +19,12 @@ def test_one_of_several_is_named(emu_cli, write):
         ("P = emu.Problem('p', '', lambda answer: True)", "returned True, not an emu.Verdict"),
         ("P = emu.Problem('p', '', print, params={'k': 2})", "give k a list"),
         ("P = emu.Problem('p', '', print, needs=['rooot'])", "Did you mean 'root'?"),
+        ("P = emu.Problem('p', '', print, params=['k'])", "params is a dict"),
+        ("P = emu.Problem('p', print, '')", "the statement of a problem is a text"),
+        (
+            "P = emu.Problem('p', '', print, relabel=lambda output, labels: output.items())",
+            "`relabel` of p failed at task.py:2",
+        ),
     ],
 )
 def test_a_teachers_slip_is_not_the_students(emu_cli, write, command, text, complaint):

@@ -6,6 +6,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
+import emu
 from tests.problems.verdicts import verdict
 
 RIGHT = {
@@ -30,3 +31,28 @@ def test_an_odd_output_is_wrong_and_its_node_is_a_witness(problem):
             found = verdict(problem, graph, [first, output])
             assert not found.valid, output
             assert 1 in found.witness
+
+
+@pytest.mark.parametrize("problem", ["consensus", "byzantine-agreement", "reliable-broadcast"])
+def test_an_array_is_no_decision(problem):
+    async def decides_an_array(node, f=0):
+        return np.array([0, 1])
+
+    result = emu.run(decides_an_array, "complete:n=2", problem=problem)
+    assert result.verdict.summary.startswith("node 0 returned array")
+
+
+@pytest.mark.parametrize(
+    ("problem", "options", "complaint"),
+    [
+        ("token-ring", {}, "needs a ring"),
+        ("reliable-broadcast", {"ids": "none", "model": "congest"}, "need ids"),
+    ],
+)
+def test_a_network_that_a_problem_is_not_for_is_refused(problem, options, complaint):
+    async def idle(node):
+        pass
+
+    for seed in range(8):
+        with pytest.raises(emu.InputError, match=complaint):
+            emu.run(idle, "path:n=1", problem=problem, seed=seed, **options)

@@ -21,6 +21,12 @@ def draw_values(graph: nx.Graph[Any], rng: random.Random) -> dict[Label, dict[st
     return {v: {"value": int(v in ones)} for v in labels}
 
 
+def single_value(output: object, _labels: Sequence[Label]) -> object:
+    """Refuse an output such as an array, of which `==` does not say whether it equals another."""
+    hash(output)
+    return output
+
+
 def check_agreement(answer: Answer, proposers: Sequence[Label], whose: str) -> Verdict:
     """Check that all nodes decide the same value, and that one of `proposers` had it as input."""
     groups = {v: f"decides {brief(output)}" for v, output in answer.outputs.items()}
@@ -54,6 +60,7 @@ CONSENSUS = Problem(
     "Under delays, 2 f < n.",
     check_consensus,
     params={"f": (1, 2, 3, 0)},
+    relabel=single_value,
     inputs=draw_values,
     model="clique",
     graphs="complete:n={1..8,12,20,150}",
@@ -73,6 +80,7 @@ BYZANTINE_AGREEMENT = Problem(
     'node.input["value"], return that. Up to f nodes may send anything, and 3 f < n.',
     check_byzantine,
     params={"f": (1, 2, 0)},
+    relabel=single_value,
     inputs=draw_values,
     model="clique",
     graphs="complete:n={1..8,10,20,150}",

@@ -7,9 +7,11 @@ from typing import Any
 
 import networkx as nx
 
+from emu.engine.errors import InputError
 from emu.engine.history import REQUEST, Event
 from emu.engine.nodes.user import User
 from emu.problems.base import Answer, Label, Problem, Verdict
+from emu.problems.builtin.agreement import single_value
 from emu.problems.builtin.events import events_by_node, malformed_report, wrong
 from emu.support.text.formatting import brief, counted
 from emu.support.text.ordering import natural_order
@@ -86,6 +88,8 @@ def draw_bits(graph: nx.Graph[Any], rng: random.Random) -> dict[Label, dict[str,
 
 
 def check_reliable(answer: Answer) -> Verdict:
+    if not answer.ids:
+        raise InputError("reliable-broadcast names its sender by id, so the nodes need ids.")
     groups = {
         v: "delivers nothing" if output is None else f"delivers {brief(output)}"
         for v, output in answer.outputs.items()
@@ -113,6 +117,7 @@ RELIABLE_BROADCAST = Problem(
     "deliver a value, and then that value. All honest nodes deliver the same value or none does, "
     "and the sender's if it is honest. Up to (n - 1) // 3 nodes may send anything.",
     check_reliable,
+    relabel=single_value,
     inputs=draw_bits,
     model="clique",
     delay="1..10",

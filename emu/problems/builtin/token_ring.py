@@ -20,7 +20,7 @@ _RUN, _LAP = 20, 3
 def draw_states(graph: nx.Graph[Any], rng: random.Random) -> dict[Label, dict[str, int]]:
     """Draw a corrupted state for each node, often from few values, so that many collide."""
     n = len(graph)
-    values = rng.sample(range(n + 1), rng.choice([2, 3, n + 1, n + 1]))
+    values = rng.sample(range(n + 1), min(n + 1, rng.choice([2, 3, n + 1, n + 1])))
     return {v: {"state": rng.choice(values), "rounds": _RUN * n} for v in natural_order(graph)}
 
 
