@@ -215,6 +215,7 @@ class ResolvedSpec:
     """The words that begin any failure, if the solution declares another problem."""
     runs_own_timing: bool = False
     """Whether the code on trial is asynchronous: the protocol, or a synchroniser from a file."""
+    has_users: bool = False
 
     @property
     def is_searchable(self) -> bool:

@@ -30,7 +30,7 @@ OTHER_LINKS = "default"
 """In a table of delays, the key for the links that have no entry."""
 
 _HIDEABLE = ("n", "rng")
-_LONGEST_DELAY = 10**9 - 1
+LONGEST_DELAY = 10**9 - 1
 
 
 def parse_delay(written: str | int | Mapping[Any, Any]) -> Delays:
@@ -38,7 +38,7 @@ def parse_delay(written: str | int | Mapping[Any, Any]) -> Delays:
     if isinstance(written, Mapping):
         written = written.get(OTHER_LINKS, USUAL_DELAY)
     shortest, longest = parse_range(str(written)) or (None, None)
-    if not (shortest and longest and 1 <= shortest <= longest <= _LONGEST_DELAY):
+    if not (shortest and longest and 1 <= shortest <= longest <= LONGEST_DELAY):
         raise InputError(
             "a delay is SHORTEST..LONGEST in ticks, from 1 up, such as 1..10, "
             f"not {str(written)!r}."

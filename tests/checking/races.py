@@ -54,6 +54,11 @@ async def trusts_a_timeout(node):
 
 
 @asynchronous
+async def waits_for_long(node):
+    return await node.receive(timeout=10**7) is None
+
+
+@asynchronous
 async def tells_all_once(node):
     if node.id == 0:
         node.broadcast("news")

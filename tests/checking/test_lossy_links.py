@@ -41,6 +41,20 @@ def test_a_timeout_may_grow_past_the_usual_limit_on_time(check_edited):
     assert (report["passed"], report["cut_short"]) == (True, 0)
 
 
+def test_a_long_wait_is_allowed_on_a_larger_graph_too(check):
+    races = Path(__file__).with_name("races.py")
+    call = [f"{races}:waits_for_long", "--problem", f"{races}:ALL_SAY_TRUE", "--loss", 0.1]
+    assert check(*call, "--graph", "path:n=17", "--max-messages", 0, "--seeds", 1)["passed"]
+
+
+@pytest.mark.exhaustive
+def test_a_number_may_be_used_again_once_its_copies_have_arrived(check, write):
+    """This is why a solution with timeouts is not searched: a search holds copies for longer."""
+    source = STOP_AND_WAIT.replace("expected += 1", "expected = (expected + 1) % 16")
+    write("link.py", source.replace("number += 1", "number = (number + 1) % 16"))
+    assert check("link.py", "--problem", "reliable-links", "--reorder", "--seeds", 1)["passed"]
+
+
 def test_repeating_for_ever_still_fails(check_edited):
     report = check_edited('node.send(other, ("ack", mail[1][1]))', "pass")
     assert report["failure"]["kind"] == "rounds"

@@ -8,8 +8,11 @@ from pathlib import Path
 import pytest
 
 from emu.checking.failures import investigate
+from emu.checking.running.narrator import Narrator
+from emu.checking.search.tasks import SearchResult
 from emu.checking.suite import schedules
-from tests.checking import mutants
+from emu.runner import execute, job_from
+from tests.checking import mutants, races
 from tests.helpers import sampled
 
 RACES = Path(__file__).with_name("races.py")
@@ -130,6 +133,20 @@ def test_a_crash_may_cut_the_last_broadcast_short(check, reproduce):
     [crash] = saved_faults(report)["crash"]
     assert re.fullmatch(r"\d@0:\d", crash)  # whichever node has the id 0 reaches one of two
     reproduce(report)
+
+
+def test_faults_are_tried_in_timed_runs_if_no_schedule_ends_in_time(check, monkeypatch):
+    monkeypatch.setattr(schedules.SchedulePlanner, "_ask", lambda *_: SearchResult())
+    call = [f"{RACES}:tells_all_once", "--problem", f"{RACES}:ALL_SAY_THE_SAME", *TRIANGLE]
+    assert list(saved_faults(check(*call, "--crashes", 1))) == ["crash"]
+
+
+def test_the_lines_of_a_schedule_are_numbered_without_gaps():
+    moves = ["crash 1", "deliver 0,1#1", "deliver 0,2#1"]
+    job = job_from(races.tells_all_once, "complete:n=3", {"schedule": moves})
+    execute(job, [narrator := Narrator(job.network)])
+    [line] = narrator.lines(None)
+    assert line == "1. at tick 3, node 2 gets 'news' from node 0, and decides 'news'"
 
 
 @pytest.mark.parametrize("model", sampled(["clique", "broadcast-clique"], ["clique"]))

@@ -33,9 +33,7 @@ FOUND_AT_ONCE = (
 )
 def test_the_verdict(check, reproduce, emu_cli, monkeypatch, call):
     folder, row = ROWS[call]
-    monkeypatch.setattr(
-        investigate, "_SHRINK_SECONDS", 1
-    )  # a path of 300 nodes would take all
+    monkeypatch.setattr(investigate, "_SHRINK_SECONDS", 1)  # a path of 300 nodes would take all
     shutil.copytree(folder, Path(), dirs_exist_ok=True)
     report = check(*call.split())
     assert report["passed"] == (row["exit"] == "0"), (row["why"], report["failure"])

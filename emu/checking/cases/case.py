@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
@@ -10,9 +11,10 @@ from typing import Any, TypeAlias, TypeVar
 import attrs
 import networkx as nx
 
-from emu.engine.fault_kinds import Crash, Fault, Traitor
+from emu.engine.fault_kinds import Crash, Fault, Traitor, write_labels
 from emu.jobs.naming import sparse_bound
 from emu.jobs.resource_estimate import Measures
+from emu.jobs.scenario import OTHER_LINKS
 from emu.problems.base import Label
 
 F = TypeVar("F", bound=Fault)
@@ -72,7 +74,11 @@ class Case:
     ports: str | None = None
     """The name of a symmetric numbering. Without one, the seed numbers them."""
     delay: tuple[int, int] | None = None
+    """The fewest and the most ticks that a message takes."""
     slow: tuple[int, ...] = ()
+    """The node, or the ends of the link, whose mail takes the longest delay."""
+    longest_request: int | None = None
+    """The most ticks that a user's request takes, if that is longer than for a message."""
     faults: tuple[Fault, ...] = ()
     draws: tuple[int, ...] | None = None
     """The random numbers that its inputs are made from, if not those of the seed."""
@@ -82,6 +88,7 @@ class Case:
     """For the summary: what it tries, such as {"delays": "one slow link"}."""
 
     def label(self, v: int) -> Label:
+        """Return the label by which scenarios and reports name the node with the number `v`."""
         if self.given:
             return self.given.labels[v]
         return 3 * v + 1 if self.gaps else v
@@ -90,6 +97,7 @@ class Case:
         return [fault for fault in self.faults if isinstance(fault, kind)]
 
     def graph(self) -> nx.Graph[Any]:
+        """Return the graph with its labels and weights."""
         if self.given:
             return self.given.graph
         graph: nx.Graph[Any] = nx.empty_graph(map(self.label, range(self.n)))
@@ -112,6 +120,18 @@ class Case:
             [self.label(u), self.label(v), *([] if weight is None else [weight])]
             for (u, v), weight in sorted(self.edges.items())
         ]
+
+    def written_delay(self, *, clique: bool) -> str | dict[str, str] | None:
+        """Return the delays as a scenario has them, or None if the case sets none."""
+        if not self.delay:
+            return None
+        span = "{}..{}".format(*self.delay)
+        if not self.longest_request:
+            return span
+        # A request crosses no link, so it takes the default of a table that names every link.
+        links = itertools.combinations(range(self.n), 2) if clique else self.edges
+        table = {write_labels(self.label(u), self.label(v)): span for u, v in links}
+        return {OTHER_LINKS: f"{self.delay[0]}..{self.longest_request}", **table}
 
     def measures(self, graph: nx.Graph[Any] | None = None) -> Measures:
         """Return the values that a formula may use. Pass the graph if it is built already."""

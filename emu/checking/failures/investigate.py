@@ -23,10 +23,16 @@ from emu.support.isolation.child import Child
 
 _SHRINK_SECONDS = 20.0
 _REPEATS = 3
+_SEEDS_FOR_USERS = 30
 _LARGEST_AUDITED = 50
 _TIES = (
     "This seed forces a tie: two nodes start with the same random draw. "
     "If the task allows a failure by chance, check with --may-fail 0.01"
+)
+_ENDLESS_WITH_USERS = (
+    "A run is judged only after it has ended, so the nodes have to fall silent once all requests "
+    "are served. A token that circulates for ever, or a heartbeat, fails for this reason even if "
+    "the protocol is otherwise right."
 )
 
 
@@ -74,6 +80,8 @@ class Investigator:
         if case.seed == TIED_SEED and failure.kind is not Kind.AUDIT:
             return _TIES
         if failure.kind is Kind.ROUNDS and "max_rounds" not in resolved.spec.budgets:
+            if resolved.has_users:
+                return _ENDLESS_WITH_USERS
             return case.allowance.precedent if case.allowance else None
         return None
 
@@ -123,7 +131,7 @@ class Investigator:
         executor, resolved = self.executor, self.executor.resolved
         end, may_fail = time.monotonic() + _SHRINK_SECONDS, resolved.spec.may_fail
 
-        def fails(candidate: Case) -> bool:
+        def fails(candidate: Case, *, with_fewer_events: bool = False) -> bool:
             """Return whether the candidate fails in the same way. If so, update `failure`."""
             nonlocal failure
             if time.monotonic() > end:
@@ -134,6 +142,7 @@ class Investigator:
                 if (
                     isinstance(outcome, Failed)
                     and outcome.kind is failure.kind
+                    and (outcome.events < failure.events or not with_fewer_events)
                     and self._evidence_against_luck(candidate, outcome) is not None
                 ):
                     failure = outcome
@@ -150,10 +159,19 @@ class Investigator:
         on_settings = [
             shrink.shorter_schedule,
             shrink.fewer_faults,
+            shrink.quicker_users,
             shrink.simpler_delays,
             shrink.simpler_ids,
         ]
         case = shrink.shrink(case, fails, *on_settings, *on_graphs)
+        if resolved.has_users and failure.events and not may_fail:
+            # Only the problem knows which requests make sense, so let its users draw others.
+            before = case
+            for seed in range(_SEEDS_FOR_USERS):
+                if fails(reseeded := attrs.evolve(case, seed=seed), with_fewer_events=True):
+                    case = reseeded
+            if case is not before:
+                case = shrink.shrink(case, fails, *on_settings)
         if case.seed == TIED_SEED:  # the report blames the tie, so make sure that it matters
             case = next(filter(fails, (attrs.evolve(case, seed=seed) for seed in range(3))), case)
         if case.faults_of(Loss) and not may_fail:  # name each lost message, so that most can go

@@ -82,12 +82,21 @@ def simpler_delays(case: Case) -> Iterator[Case]:
         return
     shortest, longest = case.delay
     yield attrs.evolve(case, delay=(shortest, shortest), slow=())
-    if len(case.slow) < 2:
+    if len(case.slow) < 2 and not case.longest_request:
         links = [edge for edge in case.edges if set(case.slow) <= set(edge)]
         nodes = [] if case.slow else [(v,) for v in range(case.n)]
         yield from (attrs.evolve(case, slow=slow) for slow in [*links, *nodes][:100])
     for nearer in _lower(longest, shortest + 1):
         yield attrs.evolve(case, delay=(shortest, nearer))
+
+
+def quicker_users(case: Case) -> Iterator[Case]:
+    """Yield the case with requests that take no longer than messages, or less long than before."""
+    if case.delay and (longest := case.longest_request):
+        yield attrs.evolve(case, longest_request=None)
+        for shorter in (longest // 1000, longest // 10, longest // 2):
+            if shorter > case.delay[1]:
+                yield attrs.evolve(case, longest_request=shorter)
 
 
 def simpler_ids(case: Case) -> Iterator[Case]:

@@ -128,6 +128,8 @@ def of_a_failure(resolved: ResolvedSpec, failure: Failed, case: Case, drawn: Dra
     yield from _titled("inputs", inputs)
     if case.delay and not case.faults_of(Move):
         yield "delays", _delays(case, *case.delay)
+    if case.longest_request:
+        yield "users", f"slow: a request takes up to {case.longest_request:,} ticks"
     clock = "tick" if resolved.delays else "round"
     faults = [f.relabel(case.label).describe(clock) for f in case.faults if not isinstance(f, Move)]
     if len(faults) > _MOST_FAULTS:

@@ -213,6 +213,7 @@ def _resolve(
         mix_up=_mix_up(protocol, problem),
         synchronizer=host.name if host else None,
         runs_own_timing=not host.registered if host else bool(delays),
+        has_users=problem.user is not None,
     )
 
 

@@ -51,18 +51,18 @@ class Narrator(Observer):
                 self._steps.append(step)
 
     def lines(self, last_tick: int | None) -> tuple[str, ...]:
-        """Return the list up to `last_tick`. Under a schedule, a line's number is its tick."""
+        """Return the list up to `last_tick`. A line names its tick, unless that is its number."""
         labels, schedule = self._labels, self._faults.schedule
         end = math.inf if last_tick is None else max(last_tick, len(schedule))
         steps = [step for step in self._steps if step.tick <= end]
-        if schedule:
-            told = {step.tick: step.text for step in steps}
-            for tick, move in enumerate(schedule, 1):
-                if move.action == "lose":
-                    told[tick] = move.relabel(labels.__getitem__).describe()
-            lines = [f"{tick}. {told[tick]}" for tick in sorted(told)]
-        else:
-            lines = [f"{i}. at tick {step.tick}, {step.text}" for i, step in enumerate(steps, 1)]
+        told = [(step.tick, step.text) for step in steps]
+        for tick, move in enumerate(schedule, 1):
+            if move.action == "lose":
+                told.append((tick, move.relabel(labels.__getitem__).describe()))
+        lines = [
+            f"{i}. {text}" if schedule and i == tick else f"{i}. at tick {tick}, {text}"
+            for i, (tick, text) in enumerate(sorted(told, key=lambda each: each[0]), 1)
+        ]
         if len(lines) > _MOST_LINES:
             first, last = _MOST_LINES // 3, _MOST_LINES // 2
             lines[first:-last] = [f"({len(lines) - first - last:,} more steps)"]

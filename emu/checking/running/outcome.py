@@ -62,6 +62,8 @@ class Failed:
     """The label of the node at which to open the debugger, if that is not the first witness."""
     steps: tuple[str, ...] = ()
     """For an asynchronous run, a numbered list of who received what."""
+    events: int = 0
+    """For a wrong answer, the number of requests and reports in the run."""
 
     def after(self, opening: str) -> "Failed":
         """Return the failure with these words before its message."""

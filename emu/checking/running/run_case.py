@@ -252,7 +252,8 @@ def _outcome(
     except Exception as error:  # an output ran code of its own, as a generator does
         message = f"an output cannot be read as data. {type(error).__name__}: {error}"
         return Failed(Kind.ERROR, message, round=last)
-    return Unjudged(answer, passed, Failed(Kind.WRONG, "", round=last), narrator)
+    if_wrong = Failed(Kind.WRONG, "", round=last, events=len(result.history))
+    return Unjudged(answer, passed, if_wrong, narrator)
 
 
 def _accepting_anything(problem: Problem | None) -> Problem:

@@ -55,10 +55,11 @@ def scenario_of(resolved: ResolvedSpec, case: Case, drawn: DrawnInputs) -> Scena
     for name, more in ("max_messages", len(forged)), ("max_bits", sum(map(message_bits, forged))):
         if name in budgets:
             budgets[name] += more
+    delay = case.written_delay(clique=resolved.model.has_all_links)
     chosen: dict[str, Any] = {
         "ids": _ids(resolved, case),
         "ports": _ports(case),
-        "delay": "{}..{}".format(*case.delay) if case.delay else spec.settings.get("delay"),
+        "delay": delay or spec.settings.get("delay"),
         "slow": write_labels(*map(case.label, case.slow)) or None,
     }
     return Scenario(

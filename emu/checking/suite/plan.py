@@ -17,11 +17,12 @@ from emu.checking.cases.graphs import FAMILIES, awkward_graphs, small_graphs
 from emu.checking.cases.variants import DELAY_PATTERNS, PATTERNS_BESIDE_A_SEARCH, Variants
 from emu.checking.running import run_case
 from emu.checking.running.executor import CaseExecutor
-from emu.checking.running.outcome import Passed
+from emu.checking.running.outcome import CutShort, Passed
 from emu.checking.suite.faults import FaultPlanner
 from emu.checking.suite.large_graphs import LargeGraphPlanner
 from emu.checking.suite.runner import LARGEST_SMALL, CaseRunner
 from emu.checking.suite.schedules import SchedulePlanner, search_weight
+from emu.jobs.scenario import LONGEST_DELAY
 
 ParamChoices: TypeAlias = Sequence[Mapping[str, Any]]
 
@@ -31,6 +32,8 @@ _FIRST_AUDITED, _LAST_AUDITED, _LARGEST_AUDITED = 3, 7, 100
 # At three seeds. Each is shared out among the graphs that fit, so a few graphs get many runs.
 _RUNS, _WORK = 600, 1e6
 _SHARE_BESIDE_A_SEARCH = 0.05  # of the ordinary runs, which take far longer than searched ones
+_RUNS_WITH_SLOW_USERS, _WORK_WITH_SLOW_USERS = 50, 2e4  # in all, and for one run
+_SLOWNESS_OF_USERS = (100, 100_000)  # as multiples of the longest delay
 
 
 class Suite:
@@ -41,6 +44,7 @@ class Suite:
         self._runner, self._variants = CaseRunner(executor), Variants(executor.resolved)
         self._schedules = SchedulePlanner(self._runner)
         self._faults = FaultPlanner(self._runner, self._variants)
+        self._slowness_of_users = list(_SLOWNESS_OF_USERS)
         self.coverage = self._runner.coverage
 
     def run(self, given: Sequence[Case]) -> None:
@@ -118,12 +122,16 @@ class Suite:
         passed = self._ordinary_runs(shape, param_choices, share, beside_search=counts_on_search)
         if passed is None:
             return
+        is_covered = False
         if passed and self._schedules.applies_to(shape):
             variant = functools.partial(self._variants.of, shape, param_choices=param_choices)
-            self._schedules.search(variant, search_share, max(run.work for run in passed))
-        is_covered = self._schedules.covers(shape)
-        if counts_on_search and not is_covered:  # the search has met a timeout
+            usual_work = max(run.work for run in passed)
+            is_covered = self._schedules.search(variant, search_share, usual_work)
+            is_covered &= self._schedules.covers(shape)
+        if counts_on_search and not is_covered:  # the search met a timeout, or was too slow
             self._ordinary_runs(shape, param_choices, share, beside_search=False)
+        if self._resolved.has_users and self.coverage.uses_timeouts:
+            self._slow_users(shape, param_choices, share)
         if is_tied:
             case = self._variants.of(shape, 0, param_choices, usual=True)
             self._runner.run(attrs.evolve(case, seed=TIED_SEED))
@@ -145,6 +153,24 @@ class Suite:
             for run in range(max(fewest, round(_RUNS * share)))
         )
         return self._runner.run_series(cases, fewest, _WORK * share)
+
+    def _slow_users(self, shape: Case, param_choices: ParamChoices, share: float) -> None:
+        """Run cases in which requests take far longer than messages.
+
+        A solution with timeouts may rely on how long a message takes, but not on when a user acts.
+        Waiting for such a user takes more time, and perhaps messages, than a budget allows for.
+        """
+        delays = self._resolved.delays
+        if self._spec.limits_whole_runs or shape.n > LARGEST_SMALL or not delays:
+            return
+        for slowness in list(self._slowness_of_users):
+            longest = min(slowness * delays.longest, LONGEST_DELAY)
+            for run in range(math.ceil(_RUNS_WITH_SLOW_USERS * share)):
+                case = self._variants.of(shape, run, param_choices, patterns=["seeded"])
+                case = attrs.evolve(case, longest_request=longest).tagged(delays="slow users")
+                if isinstance(self._runner.run_patiently(case, _WORK_WITH_SLOW_USERS), CutShort):
+                    self._slowness_of_users.remove(slowness)  # the solution polls while it waits
+                    break
 
     def _audit(self, fitting: Sequence[tuple[Case, ParamChoices]]) -> None:
         """Audit a few runs, on the first and the last of the small graphs."""

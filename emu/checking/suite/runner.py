@@ -71,6 +71,8 @@ class CaseRunner:
     def limited(self, case: Case, work: float, seconds: float, *, may_stall: bool = True) -> Case:
         """Return the case with an allowance, so that a slow run is cut short and does not fail."""
         max_rounds = self._round_limits.generous_limit(case)
+        if self._may_wait_out_losses:  # an endless run is cut short, and then looked at again
+            max_rounds = _UNLIMITED_ROUNDS
         allowance = Allowance(work, seconds, max_rounds, may_stall=may_stall)
         return attrs.evolve(case, allowance=allowance)
 

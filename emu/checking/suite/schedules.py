@@ -74,14 +74,17 @@ class SchedulePlanner:
         has_time_budget = "max_rounds" in resolved.spec.budgets
         return self.applies_to(shape) and not (has_time_budget or has_faulty_guests)
 
-    def search(self, variant: Callable[[int], Case], share: float, usual_work: float) -> None:
+    def search(self, variant: Callable[[int], Case], share: float, usual_work: float) -> bool:
         """Search one graph with its `share` of the budgets. `variant(i)` makes its i-th case.
 
-        `usual_work` is the most work that a timed run on the graph took.
+        `usual_work` is the most work that a timed run on the graph took. Return whether any
+        random schedule has passed. None has if the solution is too slow for one to end in time.
         """
-        most_steps = 2000 + round(10 * usual_work)
+        most_steps, before = 2000 + round(10 * usual_work), self.runner.coverage.runs
         self._random_schedules(variant, share, most_steps)
+        has_passed = self.runner.coverage.runs > before
         self._every_schedule(variant, most_steps)
+        return has_passed
 
     def _random_schedules(
         self, variant: Callable[[int], Case], share: float, most_steps: int

@@ -62,9 +62,9 @@ def check(answer: Answer) -> Verdict:
 MUTUAL_EXCLUSION = Problem(
     "mutual-exclusion",
     'node.receive() gives (None, "acquire") when the user wants the lock. Report "granted" when it '
-    'has it; (None, "release") follows. Grant every request, and only after a chain of messages '
-    "from the release before it. The messages have to stop once no user wants the lock, so a token "
-    "cannot circulate for ever.",
+    'has it; (None, "release") follows, after any length of time. Grant every request, and only '
+    "after a chain of messages from the release before it. The messages have to stop once no user "
+    "wants the lock, so a token cannot circulate for ever.",
     check,
     user=use_the_lock,
     model="clique",
