@@ -66,9 +66,10 @@ def examine(
                 findings = _find_failure(part.spec, child, judge, announce, costs=costs)
                 results.append(PartResult(part, findings))
             except InputError as error:
-                if part.name is None:
-                    raise
                 results.append(PartResult(part, error=str(error)))
+        errors = {result.error for result in results}
+        if len(errors) == 1 and (only := errors.pop()):  # it is a fault of the whole problem
+            raise InputError(only)
         return results
 
 
@@ -93,7 +94,12 @@ def _find_failure(
     if isinstance(loaded, Failed):
         return Findings(failure=blame_solution(loaded, spec))
     resolved, graphs, extra_needs = loaded
-    given = given_graphs(*graphs)
+    try:
+        given = given_graphs(*graphs)
+    except InputError as error:
+        if spec.graphs:
+            raise
+        raise InputError(f"{error}\n  The problem {resolved.problem} names that graph.") from None
     if refusal := _refuse_extra_needs(resolved, extra_needs, given):
         return Findings(failure=refusal.after(resolved.mix_up))
     suite = Suite(CaseExecutor(resolved, child, judge, progress))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import attrs
@@ -13,6 +13,7 @@ from emu.engine.errors import InputError
 from emu.engine.history import Event
 from emu.engine.nodes.user import UserProgram
 from emu.graphs import GraphSource
+from emu.support.text.formatting import brief
 
 Label: TypeAlias = Hashable
 Edge: TypeAlias = tuple[Label, Label]
@@ -54,6 +55,33 @@ class Answer:
     """The requests as nodes received them, and the reports. Order them by `Event.before`."""
 
 
+def _as_nodes(nodes: Any) -> Sequence[Label]:
+    """Convert a checker's witness to a sequence. It may be any iterable, one label, or None."""
+    if isinstance(nodes, list | tuple):
+        return nodes
+    if isinstance(nodes, Iterable) and not isinstance(nodes, str):
+        return tuple(nodes)
+    return () if nodes is None else (nodes,)
+
+
+def _as_edges(edges: Any) -> Sequence[Edge]:
+    """Convert a checker's edges to pairs. Those from networkx may also carry their data."""
+    try:
+        pairs = [(u, v) for u, v, *_ in (() if edges is None else edges)]
+    except (TypeError, ValueError):
+        raise InputError(
+            f"the edges and arrows of a verdict are lists of pairs of nodes, not {brief(edges)}."
+        ) from None
+    return tuple(pairs) if isinstance(edges, tuple) else pairs
+
+
+def _as_table(table: Any) -> Mapping[Any, Any]:
+    """Accept a checker's measures or groups, which are a mapping or None."""
+    if not isinstance(table, Mapping | None):
+        raise InputError(f"the measures and the groups of a verdict are dicts, not {brief(table)}.")
+    return {} if table is None else table
+
+
 @attrs.frozen
 class Verdict:
     """Whether an answer is right, and what to show of it."""
@@ -62,15 +90,17 @@ class Verdict:
     """Whether the answer is right."""
     summary: str
     """One line: what the right answer amounts to, or what is wrong with it."""
-    witness: Sequence[Label] = attrs.field(default=(), kw_only=True)
+    witness: Sequence[Label] = attrs.field(default=(), converter=_as_nodes, kw_only=True)
     """The nodes that prove a wrong answer wrong, the one to look at first in front."""
-    measures: Mapping[str, float] = attrs.field(factory=dict, kw_only=True)
+    measures: Mapping[str, float] = attrs.field(factory=dict, converter=_as_table, kw_only=True)
     """Figures for scripts and sweeps. `size` is the size of the answer."""
-    groups: Mapping[Label, str] = attrs.field(factory=dict, kw_only=True, repr=False)
+    groups: Mapping[Label, str] = attrs.field(
+        factory=dict, converter=_as_table, kw_only=True, repr=False
+    )
     """For pictures: each node's entry in the legend, such as "in the MIS"."""
-    edges: Sequence[Edge] = attrs.field(default=(), kw_only=True, repr=False)
+    edges: Sequence[Edge] = attrs.field(default=(), converter=_as_edges, kw_only=True, repr=False)
     """For pictures: the edges that the answer consists of."""
-    arrows: Sequence[Edge] = attrs.field(default=(), kw_only=True, repr=False)
+    arrows: Sequence[Edge] = attrs.field(default=(), converter=_as_edges, kw_only=True, repr=False)
     """For pictures: the directed edges of the answer, each from its first node to its second."""
     events: Sequence[Event] = attrs.field(default=(), kw_only=True, repr=False)
     """The events of the history that show what is wrong. Their nodes are the default witness."""

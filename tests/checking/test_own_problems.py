@@ -1,4 +1,8 @@
+import networkx as nx
 import pytest
+
+import emu
+from tests.helpers import same_on_both_paths
 
 ALWAYS = "emu.Problem('always', 'Return anything.', lambda answer: emu.Verdict(True, 'fine'))"
 
@@ -9,6 +13,7 @@ def test_one_of_several_is_named(emu_cli, write):
     assert "valid: fine" in emu_cli("run", "luby-mis", "--problem", "tasks.py:B").output
 
 
+@same_on_both_paths
 @pytest.mark.parametrize("command", ["run", "check"])
 @pytest.mark.parametrize(
     ("text", "complaint"),
@@ -32,6 +37,35 @@ def test_a_teachers_slip_is_not_the_students(emu_cli, write, command, text, comp
     done = emu_cli(command, "luby-mis", "--problem", "task.py")
     assert done.exit_code == 2
     assert complaint in done.output
+
+
+@pytest.mark.parametrize(
+    ("given", "kept"),
+    [
+        ({"witness": 0}, {"witness": (0,)}),
+        ({"witness": "hub"}, {"witness": ("hub",)}),
+        ({"witness": None, "groups": None}, {"witness": (), "groups": {}}),
+        ({"witness": iter({1})}, {"witness": (1,)}),
+        ({"edges": nx.minimum_spanning_edges(nx.path_graph(2))}, {"edges": [(0, 1)]}),
+    ],
+)
+def test_a_verdict_takes_nodes_and_edges_in_their_usual_forms(given, kept):
+    verdict = emu.Verdict(False, "wrong", **given)
+    assert {name: getattr(verdict, name) for name in kept} == kept
+
+
+@pytest.mark.parametrize("given", [{"arrows": [0, 1]}, {"edges": 3}, {"measures": 3}])
+def test_a_verdict_refuses_other_forms(given):
+    with pytest.raises(emu.InputError, match=f"{next(iter(given))} .*of a verdict"):
+        emu.Verdict(True, "right", **given)
+
+
+@same_on_both_paths
+def test_a_graph_that_all_parts_miss_is_one_error(emu_cli, write):
+    parts = "[emu.Part('a', 1), emu.Part('b', 1)]"
+    write("task.py", f"import emu\nP = emu.Problem('p', '', print, graphs='x.csv', parts={parts})")
+    done = emu_cli("check", "luby-mis", "--problem", "task.py")
+    assert (done.exit_code, done.output.count("The problem p names that graph.")) == (2, 1)
 
 
 def test_a_package_registers_a_problem(emu_cli, write, tmp_path, monkeypatch):
