@@ -6,6 +6,8 @@ import shlex
 import pytest
 
 from emu.audit import verify
+from emu.checking.failures import investigate
+from emu.checking.suite import schedules
 
 
 @pytest.fixture(autouse=True)
@@ -13,6 +15,19 @@ def one_audit_worker(monkeypatch):
     """For speed, or each check would start an interpreter. The docs' examples do start theirs."""
     worker = verify.worker_for(os.getpid())
     monkeypatch.setattr(verify, "worker_for", functools.cache(lambda _owner: worker))
+
+
+@pytest.fixture(autouse=True)
+def one_order_of_sets(monkeypatch):
+    """For speed, or a failure would be run again in five new interpreters. A command does that."""
+    monkeypatch.setattr(investigate, "blame_set_order", lambda *_: None)
+
+
+@pytest.fixture
+def few_steps(monkeypatch):
+    """For speed, where the first few hundred schedules are enough."""
+    monkeypatch.setattr(schedules, "_STEPS", 20_000)
+    monkeypatch.setattr(schedules, "_STATES", 20_000)
 
 
 @pytest.fixture

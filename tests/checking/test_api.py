@@ -9,6 +9,7 @@ import networkx as nx
 import pytest
 
 import emu
+from tests.helpers import same_on_both_paths
 
 QUICK = {"nodes": 2, "largest": 3, "seeds": 1}
 
@@ -43,6 +44,7 @@ async def all_join(node):
     return True
 
 
+@same_on_both_paths
 def test_the_report_has_the_keys_of_the_json(check, write):
     write("mine.py", "async def all_join(node): return True")
     report, printed = emu.check("mine.py", problem="mis"), check("mine.py", "--problem", "mis")
@@ -71,11 +73,13 @@ def test_a_closure_and_a_problem_are_saved_with_their_failure(reproduce):
     reproduce(report.to_json())
 
 
+@same_on_both_paths
 def test_nothing_is_saved_without_a_folder(tmp_path):
     assert emu.check(all_join, problem="mis", out=None).counterexample.scenario is None
     assert not list(tmp_path.iterdir())
 
 
+@same_on_both_paths
 @pytest.mark.parametrize(
     ("keywords", "complaint"),
     [

@@ -4,6 +4,7 @@ import pytest
 
 from emu.jobs.scenario import Scenario
 from emu.jobs.scenario_file import read_scenario, scenario_toml
+from tests.helpers import same_on_both_paths
 
 
 @pytest.fixture
@@ -12,6 +13,7 @@ def failing(check, write):
     return lambda *flags: check("my work/mine.py", "--problem", "mis", *flags)
 
 
+@same_on_both_paths
 def test_no_file_is_overwritten_and_none_piles_up(failing, write):
     notes = write("counterexamples/mine-1-graph.json", "my notes")
     first = Path(failing()["counterexample"]["scenario"])
@@ -28,6 +30,7 @@ def test_the_command_repeats_the_parameters(failing, reproduce):
     reproduce(report)
 
 
+@same_on_both_paths
 def test_the_verdict_stands_if_it_cannot_be_saved(failing, write):
     write("counterexamples", "a file")
     found = failing()["counterexample"]

@@ -7,8 +7,10 @@ from pathlib import Path
 import pytest
 
 from tests.checking import near_misses
-from tests.helpers import sampled
+from tests.helpers import same_on_both_paths, sampled
 from tests.test_docs import BLOCK, ROOT, write_or_edit
+
+pytestmark = same_on_both_paths
 
 SOLUTIONS = Path(__file__).with_name("solutions.py")
 LESSONS = sorted((ROOT / "docs/lessons").glob("[0-9]*.md"))

@@ -4,6 +4,10 @@ from pathlib import Path
 
 import pytest
 
+from tests.helpers import same_on_both_paths
+
+pytestmark = same_on_both_paths
+
 STOP_AND_WAIT = (Path(__file__).parent / "verdicts/links_by_numbers.py").read_text()
 
 

@@ -6,6 +6,8 @@ TAKING_TURNS = """
 import emu
 from emu.problems.needs import UnmetNeed
 
+pytestmark = same_on_both_paths
+
 @emu.protocol(problem="mis", needs={needs!r})
 async def solve(node):
     {first}

@@ -4,6 +4,9 @@ from pathlib import Path
 import pytest
 
 from emu.problems import known_problems
+from tests.helpers import same_on_both_paths
+
+pytestmark = same_on_both_paths
 
 
 @pytest.mark.parametrize("problem", known_problems())

@@ -13,18 +13,11 @@ from emu.checking.search.tasks import SearchResult
 from emu.checking.suite import schedules
 from emu.runner import execute, job_from
 from tests.checking import mutants, races
-from tests.helpers import sampled
+from tests.helpers import same_on_both_paths, sampled
 
 RACES = Path(__file__).with_name("races.py")
 TRIANGLE = ["--graph", "complete:n=3", "--seeds", 1]
 NAMED = ["class", "class/beta.py class/beta_without_acks.py"]
-
-
-@pytest.fixture
-def few_steps(monkeypatch):
-    """For speed, where the first few hundred schedules are enough."""
-    monkeypatch.setattr(schedules, "_STEPS", 20_000)
-    monkeypatch.setattr(schedules, "_STATES", 20_000)
 
 
 @pytest.fixture
@@ -37,6 +30,7 @@ def saved_faults(report):
     return tomllib.loads(Path(report["counterexample"]["scenario"]).read_text())["faults"]
 
 
+@same_on_both_paths
 def test_one_forged_message_is_all_that_is_left(emu_cli, verdicts):
     done = emu_cli("check", "bracha_one_ready_delivers.py", "--problem", "bracha_problem.py")
     [scenario] = Path("counterexamples").glob("*.toml")
@@ -47,6 +41,7 @@ def test_one_forged_message_is_all_that_is_left(emu_cli, verdicts):
     assert f"--node {victim} --round 1\n" in done.output
 
 
+@same_on_both_paths
 @pytest.mark.parametrize(
     ("call", "deed"),
     [
@@ -76,6 +71,7 @@ def test_every_schedule_finds_what_is_too_rare_for_chance(check, reproduce, monk
     assert (cut_short["passed"], cut_short["explored"]) == (True, [])
 
 
+@same_on_both_paths
 @pytest.mark.usefixtures("few_steps")
 def test_the_summary_names_the_cases_with_every_schedule(check, emu_cli):
     call = ["async-bellman-ford", "--graph", "complete:n={2,3,5}", "--seeds", 1]
@@ -135,6 +131,7 @@ def test_a_crash_may_cut_the_last_broadcast_short(check, reproduce):
     reproduce(report)
 
 
+@same_on_both_paths
 def test_faults_are_tried_in_timed_runs_if_no_schedule_ends_in_time(check, monkeypatch):
     monkeypatch.setattr(schedules.SchedulePlanner, "_ask", lambda *_: SearchResult())
     call = [f"{RACES}:tells_all_once", "--problem", f"{RACES}:ALL_SAY_THE_SAME", *TRIANGLE]
@@ -149,6 +146,7 @@ def test_the_lines_of_a_schedule_are_numbered_without_gaps():
     assert line == "1. at tick 3, node 2 gets 'news' from node 0, and decides 'news'"
 
 
+@same_on_both_paths
 @pytest.mark.parametrize("model", sampled(["clique", "broadcast-clique"], ["clique"]))
 def test_a_traitor_in_rounds_speaks_when_the_honest_code_is_silent(check, reproduce, model):
     call = [f"{RACES}:believes_any_echo", "--problem", f"{RACES}:ALL_SAY_TRUE", *TRIANGLE]
@@ -183,6 +181,7 @@ def test_a_problem_can_name_traitors(check, reproduce):
     reproduce(check(f"{RACES}:obeys_a_password", "--problem", f"{RACES}:WITH_A_LIAR", *TRIANGLE))
 
 
+@same_on_both_paths
 @pytest.mark.parametrize(
     ("flags", "complaint"),
     [
@@ -198,6 +197,7 @@ def test_a_bad_traitor_is_not_held_against_the_solution(emu_cli, write, flags, c
     assert complaint in done.output
 
 
+@same_on_both_paths
 @pytest.mark.parametrize("named", sampled(NAMED, NAMED[:1]))
 @pytest.mark.usefixtures("few_steps")
 def test_each_synchroniser_is_marked_under_its_own_name(check, verdicts, named):
@@ -224,12 +224,14 @@ MUTANTS = [
 ]
 
 
+@same_on_both_paths
 @pytest.mark.parametrize("mutant", sampled(MUTANTS, MUTANTS[3:4]), ids=lambda mutant: mutant[0])
 def test_a_subtle_mutant_is_caught(mutant):
     name, label = mutant
     assert mutants.is_caught(name, mutants.mutants(name)[label])
 
 
+@pytest.mark.exhaustive
 def test_the_mutants_that_are_listed_as_right_exist():
     labels = {name: mutants.mutants(name) for name in dict(mutants.STILL_RIGHT.keys())}
     assert [(name, x) for name, x in mutants.STILL_RIGHT if x not in labels[name]] == []

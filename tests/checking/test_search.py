@@ -15,6 +15,9 @@ from emu.engine.history import build_history
 from emu.engine.observer import Observer
 from emu.jobs.fault_plan import fault_table
 from emu.runner import execute, job_from
+from tests.helpers import same_on_both_paths
+
+pytestmark = same_on_both_paths
 
 
 @emu.protocol(asynchronous=True)

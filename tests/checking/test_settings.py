@@ -4,7 +4,9 @@ from pathlib import Path
 
 import pytest
 
-from tests.helpers import sampled
+from tests.helpers import same_on_both_paths, sampled
+
+pytestmark = same_on_both_paths
 
 WRONG = Path(__file__).with_name("wrong_in_settings.py")
 
@@ -61,7 +63,9 @@ def caught(check, emu_cli):
     return run
 
 
-@pytest.mark.parametrize("case", sampled(CASES, CASES[::5]), ids=lambda x: "-".join(x.split()[:2]))
+@pytest.mark.parametrize(
+    "case", sampled(CASES, CASES[:30:5]), ids=lambda x: "-".join(x.split()[:2])
+)
 def test_a_wrong_solution_is_caught(caught, case):
     function, *task, kind, nodes = case.split()
     report = caught(f"{WRONG}:{function}", "--problem", *task)
@@ -69,6 +73,7 @@ def test_a_wrong_solution_is_caught(caught, case):
     assert report["counterexample"]["nodes"] <= int(nodes)
 
 
+@pytest.mark.usefixtures("few_steps")
 @pytest.mark.parametrize(
     ("function", "kind"), [("counts_markers", "wrong"), ("leaves_without_a_word", "deadlock")]
 )
@@ -78,7 +83,7 @@ def test_a_wrong_synchroniser_is_caught(caught, function, kind):
 
 
 def test_only_what_a_failure_takes_is_left(caught):
-    flags = ["--problem", "consensus", "--set", "f=2", "--graph", "complete:n=6"]
+    flags = ["--problem", "consensus", "--set", "f=2", "--graph", "complete:n=5"]
     found = caught(f"{WRONG}:f_rounds", *flags)["counterexample"]
     assert sorted(crash[1:4] + str(crash.count(",")) for crash in found["faults"]["crash"]) == [
         "@0:0",
@@ -107,7 +112,7 @@ def test_a_forced_tie_is_named_and_chance_forgives_it(caught, quick_check):
 
 def test_a_node_with_a_comma_in_its_label_can_crash(check, write):
     write("cities.csv", 'source,target\n"Paris, TX",Paris\nParis,Rome\nRome,"Paris, TX"\n')
-    report = check("flood-set", "--graph", "cities.csv", "--seeds", 1)
+    report = check("flood-set", "--graph", "cities.csv", "--seeds", 1, "--set", "f=1")
     assert report["passed"]
     assert "seeded crashes" in report["tried"]["faults"]
 

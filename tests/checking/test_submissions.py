@@ -8,7 +8,9 @@ from pathlib import Path
 import pytest
 
 from emu.checking.failures import investigate
-from tests.helpers import sampled
+from tests.helpers import same_on_both_paths, sampled
+
+pytestmark = same_on_both_paths
 
 HERE = Path(__file__).parent
 ROWS = {

@@ -25,6 +25,9 @@ from emu.checking.running.outcome import CutShort, Passed
 from emu.checking.spec import CheckSpec, ResolvedSpec
 from emu.checking.suite.plan import Suite
 from emu.jobs.naming import sparse_bound
+from tests.helpers import same_on_both_paths
+
+pytestmark = same_on_both_paths
 
 
 def ring(n, **more):

@@ -7,6 +7,9 @@ import pytest
 
 import emu
 from emu.checking.failures import investigate
+from tests.helpers import same_on_both_paths
+
+pytestmark = same_on_both_paths
 
 LOCKS = Path(__file__).with_name("locks.py")
 PAIR = ["--graph", "complete:n=2", "--seeds", 1]

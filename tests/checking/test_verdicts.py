@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from emu.jobs.catalog import find_protocol, protocol_names
-from tests.helpers import sampled
+from tests.helpers import same_on_both_paths, sampled
 
 WRONG = Path(__file__).with_name("wrong.py")
 CLASSICS = [n for n in protocol_names() if ".classic." in find_protocol(n).function.__module__]
@@ -39,6 +39,7 @@ def test_a_failure_that_would_not_repeat_is_reported_by_its_cause(check, reprodu
     reproduce(report)
 
 
+@same_on_both_paths
 def test_refusing_a_graph_is_no_way_round_it(check):
     report = check(f"{WRONG}:refuses_a_fair_graph", "--problem", "mis")
     assert "every node needs a neighbour" in report["failure"]["message"]
@@ -54,6 +55,7 @@ def test_a_failure_on_a_large_graph_is_shrunk(quick_check, reproduce):
     reproduce(report)
 
 
+@same_on_both_paths
 @pytest.mark.parametrize("name", sampled(protocol_names(), CLASSICS[::3]))
 def test_each_shipped_protocol_passes(quick_check, name):
     is_agreement = find_protocol(name).declaration.problem in ("consensus", "byzantine-agreement")
@@ -62,6 +64,7 @@ def test_each_shipped_protocol_passes(quick_check, name):
     assert report["runs"] > 1
 
 
+@same_on_both_paths
 def test_a_round_budget_is_worked_out_for_each_graph(emu_cli):
     done = emu_cli("check", "flood-max", "--max-rounds", "diameter + 1")
     assert done.exit_code == 1
@@ -87,6 +90,7 @@ def test_what_one_run_leaves_behind_is_no_counterexample(check, write):
     assert "not independent" in report["failure"]["message"]
 
 
+@same_on_both_paths
 def test_no_graph_tried_is_no_pass(emu_cli, write):
     write(
         "picky.py",
@@ -105,6 +109,7 @@ def test_no_graph_tried_is_no_pass(emu_cli, write):
     assert "no graph could be tried: picky needs a better graph." in done.output
 
 
+@same_on_both_paths
 @pytest.mark.parametrize(
     ("arguments", "complaint"),
     [
