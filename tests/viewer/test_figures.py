@@ -187,6 +187,17 @@ def test_a_broadcast_to_many_shows_where_it_is_lost_or_replaced(emu_cli):
     assert (nearest(places(svg), start), nearest(places(svg), end)) == ("3", "9")
 
 
+@pytest.mark.parametrize("n", [3, 40])
+def test_a_figure_says_how_many_values_had_no_room(emu_cli, write, n):
+    write("p.py", "async def p(node):\n  node.show(value=10**12 + node.id)\n  await node.sync()")
+    emu_cli("view", "p.py", "--graph", f"path:n={n}", "--round", "0", "--draw", "a.svg")
+    svg = ElementTree.parse("a.svg").getroot()
+    written = len(svg.findall(".//{*}text[@font-weight='bold']"))
+    left_out = re.findall(r"no room for (\d+) of", " ".join(svg.itertext()))
+    assert left_out == ([str(n - written)] if n > 3 else [])
+    assert written + sum(map(int, left_out)) == n
+
+
 def test_a_legend_lists_crashes_first_and_then_numbers_by_size():
     async def fraction(node):
         await node.sync()
@@ -204,6 +215,22 @@ def test_the_diagram_has_an_arrow_for_each_message_and_widens_for_asked_rounds(e
     assert (len(segments(svg, SENT)), len(segments(svg, ALARM))) == (10, 2)
     emu_cli(*run, "--set", "rounds=40", "--rounds", "0..", "--draw", "b.svg")
     assert len(segments(ElementTree.parse("b.svg").getroot(), SENT)) == 160
+
+
+def test_the_diagram_says_so_if_it_ends_within_the_last_tick(emu_cli):
+    @emu.protocol(asynchronous=True)
+    async def burst(node):
+        for _ in range(50):
+            if node.id:
+                await node.receive()
+            else:
+                node.send(1, 0)
+
+    emu.run(burst, "path:n=2", delay="1", trace="run.trace")
+    emu_cli("view", "run.trace", "--space-time", "--draw", "a.svg")
+    assert re.search(
+        r"Ticks 0 to 1 of 1, with \d+ of the 51 waves", Path("a.svg").read_text("utf-8")
+    )
 
 
 @pytest.mark.parametrize("flags", [[], ["--space-time"]])

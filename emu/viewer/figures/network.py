@@ -11,6 +11,7 @@ from emu.viewer.palette import ALARM, EDGE, INK, PORT, Look
 from emu.viewer.values import cut
 
 _MOST_HEIGHT, _MARGIN, _LARGEST_RADIUS = 380, 26, 13
+_LEAST_HEIGHT = 100  # so that a path has room for text above and below it
 _MOST_CAPTIONED_NODES, _MOST_CAPTIONED_EDGES = 150, 80
 LONGEST_FACE = 3  # the letters that fit on a node
 _LONGEST_NAME = 32
@@ -37,13 +38,16 @@ class NetworkFigure:
         fit_down = (_MOST_HEIGHT - 2 * margin) / max(layout.height, 1e-9)
         scale = min(fit_across, fit_down)
         across, down = (min(fit, scale * layout.stretch) for fit in (fit_across, fit_down))
-        corner = complex((WIDTH - across * layout.width) / 2, margin)
+        height = max(down * layout.height + 2 * margin, _LEAST_HEIGHT)
+        corner = complex(WIDTH - across * layout.width, height - down * layout.height) / 2
         self.places = {
             v: corner + complex(across * x, down * y) for v, (x, y) in layout.points.items()
         }
         radius = min(max(scale * layout.room, 60 / math.sqrt(len(names)), 1), _LARGEST_RADIUS)
         self.radius = radius if self._has_faces else 0.65 * radius  # leaves room for the names
-        self.canvas = Canvas(title, WIDTH, down * layout.height + 2 * margin)
+        self.canvas = Canvas(title, WIDTH, height)
+        self.left_out = 0
+        """The number of labels that had no room."""
         self._bold: set[frozenset[Hashable]] = set()
         self.canvas.lines(Pen("", EDGE, min(1, self.radius / 5)), self._segments_of_edges(edges))
 
@@ -88,13 +92,11 @@ class NetworkFigure:
             return []
         if len(self._edges) > _MOST_CAPTIONED_EDGES:
             return ["The nodes are anonymous. Their ports are too many to draw."]
-        missing = 0
         for v, neighbors in ports.items():
             for port, u in enumerate(neighbors):
                 for start, end in self._segments_of_edges([(v, u)]):
-                    missing += not self._write_port(port, start, end)
-        left_out = f" {missing} of them had no room." if missing else ""
-        return [f"Numbers in italics are ports.{left_out}"]
+                    self.left_out += not self._write_port(port, start, end)
+        return ["Numbers in italics are ports."]
 
     def _write_port(self, port: int, start: complex, end: complex) -> bool:
         """Write a port on its edge, as near to `start` as there is room. Tell whether there was."""
@@ -103,11 +105,10 @@ class NetworkFigure:
         return self.canvas.caption(str(port), spots, fill=PORT, font_style="italic") is not None
 
     def names_and_weights(self) -> list[str]:
-        """Write long names and the weights, and return a remark on those that had no room."""
+        """Write long names and the weights, and return a remark on all labels that had no room."""
         names = {v: cut(name, _LONGEST_NAME) for v, name in self._names.items()}
-        missing = 0
         if not self._has_faces and len(names) <= _MOST_CAPTIONED_NODES:
-            missing += len(names) - self.beside_nodes(names)
+            self.beside_nodes(names)
         weighted = {edge: weight for edge, weight in self._edges.items() if weight}
         bold = [edge for edge in weighted if frozenset(edge) in self._bold]
         all_fit = len(weighted) <= _MOST_CAPTIONED_EDGES
@@ -115,15 +116,14 @@ class NetworkFigure:
         if len(edges) <= _MOST_CAPTIONED_EDGES:
             for edge, (start, end) in zip(edges, self._segments_of_edges(edges), strict=True):
                 spots = [start + share * (end - start) for share in (0.5, 0.38, 0.62)]
-                missing += not self.canvas.caption(weighted[edge], spots)
-        return [f"There was no room for {missing} of the labels."] if missing else []
+                self.left_out += not self.canvas.caption(weighted[edge], spots)
+        return [f"There was no room for {self.left_out} of the labels."] if self.left_out else []
 
-    def beside_nodes(self, texts: Mapping[Any, str], **style: Any) -> int:
-        """Write text beside nodes where there is room, and return how many texts were written."""
-        return sum(
-            self.canvas.caption(text, self.spots_beside(v, text_size(text)), **style) is not None
-            for v, text in texts.items()
-        )
+    def beside_nodes(self, texts: Mapping[Any, str], **style: Any) -> None:
+        """Write text beside nodes, where there is room."""
+        for v, text in texts.items():
+            spots = self.spots_beside(v, text_size(text))
+            self.left_out += not self.canvas.caption(text, spots, **style)
 
     def spots_beside(self, v: Hashable, size: complex, gap: float = 1) -> Iterator[complex]:
         """Yield centres for a box beside a node, first those that avoid its edges."""

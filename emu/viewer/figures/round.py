@@ -100,6 +100,9 @@ def _draw_events(figure: NetworkFigure, events: list[dict[str, Any]]) -> None:
         if centre := figure.canvas.free_spot(spots, size):
             figure.canvas.caption(text, [centre + 7], **style)
             figure.canvas.event(event["kind"], centre - size.real / 2 + 6)
+        else:
+            figure.left_out += 1
+    figure.left_out += len(events[_MOST_EVENTS:])
 
 
 def _write_values(figure: NetworkFigure, run: Mapping[str, Any], index: int) -> list[str]:
@@ -111,5 +114,5 @@ def _write_values(figure: NetworkFigure, run: Mapping[str, Any], index: int) -> 
     crashed = {v for v, crash in run["crashed"].items() if crash["index"] <= index}
     values = {v: value_at(x, index) for v, x in caption["histories"].items() if v not in crashed}
     texts = {v: shortened(text) for v, text in values.items() if text}
-    is_written = figure.beside_nodes(texts, fill=ACCENT, font_weight="bold")
-    return [f"Beside each node is its {cut(caption['name'], 24)}."] if is_written else []
+    figure.beside_nodes(texts, fill=ACCENT, font_weight="bold")
+    return [f"Beside each node is its {cut(caption['name'], 24)}."] if texts else []

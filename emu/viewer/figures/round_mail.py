@@ -140,7 +140,9 @@ def write_bubbles(
         written = sum(_write_bubble(figure, bubble) for bubble in bubbles)
     else:
         written = _write_samples(figure, bubbles, run["degrees"])
-    return ["Only some messages are spelt out."] if 0 < written < len(bubbles) else []
+    if written == len(bubbles):
+        return []
+    return ["Only some messages are spelt out." if written else "No message had room for its text."]
 
 
 def _write_samples(figure: NetworkFigure, bubbles: list[Bubble], degrees: Mapping[int, int]) -> int:

@@ -78,8 +78,10 @@ class _Diagram:
         """Yield sentences that say what the diagram leaves out, and what its colours mean."""
         run = self._run
         start, stop = (run["rounds"][self._indices[end]]["number"] for end in (0, -1))
-        if (start, stop) != (0, run["lastRound"]):
-            yield f"{run['unit'].title()}s {start} to {stop} of {run['lastRound']}."
+        drawn, total = len(self._indices), run["lastIndex"] - run["firstIndex"] + 1
+        if drawn < total:  # under delays, the diagram can end within the last tick
+            waves = f", with {drawn} of the {total:,} waves" if run["asynchronous"] else ""
+            yield f"{run['unit'].title()}s {start} to {stop} of {run['lastRound']}{waves}."
         if guess := run["automatic"]["guess"]:
             yield f"Dots are coloured by {cut(guess['name'], 24)}."
         if len(self._rows) < len(run["labels"]):
