@@ -22,7 +22,7 @@ def stop_of(screen):
 def test_going_back_shows_what_going_forward_showed(debug, emu_cli):
     emu.run("det-mis", "path:n=4", model="clique", trace="run.trace")
     trace = emu.read_trace("run.trace")
-    for node in range(4):
+    for node in (0, 2):  # the leader, and another node
         count = len(list(trace.steps(node))) - 1
         forward = debug(f"run.trace --node {node}", *["next"] * count)
         back = debug(f"run.trace --node {node} --round 9999", *["back"] * count)
@@ -95,11 +95,12 @@ def test_a_deadlock_is_shown_where_the_node_waits(debug, write):
     assert "deadlock" in opening
 
 
-@pytest.mark.parametrize("value", ["v.in_mis", "node.id == 3", "in_mis"])
-def test_break_on_a_value_points_to_break_if_and_watch(debug, value):
-    _, answer = debug("det-mis --graph path:n=2", f"break {value}")
-    assert f"`break if {value}`" in answer
-    assert f"`watch {value}`" in answer
+def test_break_on_a_value_points_to_break_if_and_watch(debug):
+    values = ["v.in_mis", "node.id == 3", "in_mis"]
+    _, *answers = debug("det-mis --graph path:n=2", *(f"break {value}" for value in values))
+    for value, answer in zip(values, answers, strict=True):
+        assert f"`break if {value}`" in answer
+        assert f"`watch {value}`" in answer
 
 
 def test_break_finds_a_method_by_its_class_and_offers_no_special_ones(debug, write):

@@ -1,3 +1,5 @@
+import contextlib
+import functools
 import os
 import shutil
 
@@ -17,6 +19,8 @@ THRIFTY = [
 # Chromium drops a key that comes in the last frame of an animated scroll.
 STEADY = ["--disable-smooth-scrolling"]
 
+running = contextlib.ExitStack()
+
 
 def without_browser(reason):
     if os.environ.get("EMU_REQUIRE_BROWSER"):
@@ -24,8 +28,9 @@ def without_browser(reason):
     pytest.skip(f"the page is tested in a browser, and {reason}")
 
 
-@pytest.fixture(scope="module")  # playwright holds the thread's event loop, so not the session
-def browser():
+@functools.cache
+def open_tab():
+    """Start Chromium and return its one tab, which serves all consecutive tests of this folder."""
     executable = next(filter(None, map(shutil.which, BROWSERS)), None)
     if not executable:
         without_browser("Chromium is not on PATH")
@@ -33,20 +38,27 @@ def browser():
         from playwright.sync_api import sync_playwright
     except ImportError:
         without_browser("playwright is not installed")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=executable, args=QUIET + THRIFTY + STEADY)
-
-
-@pytest.fixture(scope="module")
-def tab(browser):
-    tab = browser.new_page()
+    chromium = running.enter_context(sync_playwright()).chromium
+    tab = chromium.launch(executable_path=executable, args=QUIET + THRIFTY + STEADY).new_page()
     tab.set_default_timeout(120_000)  # milliseconds; it ends a hang, and measures nothing
     return tab
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_teardown(item, nextitem):
+    """Stop playwright before another folder's tests, since it holds the thread's event loop."""
+    try:
+        return (yield)
+    finally:
+        if nextitem is None or nextitem.path.parent != item.path.parent:
+            open_tab.cache_clear()
+            running.close()
+
+
 @pytest.fixture
-def visit(tab):
+def visit():
     """Open a file. Afterwards, any console output, dialog or further request fails the test."""
+    tab = open_tab()
     opened, requests, complaints = [], [], []
     listeners = {
         "request": lambda request: requests.append(request.url),

@@ -45,6 +45,16 @@ MOMENTS = """(addresses) => addresses.map((address) => {
 })""".replace("PANEL", PANEL)
 
 
+def walk(page, rounds, read):
+    """Step through some rounds, and return each one's number and what the script `read` finds."""
+    script = f"""(length) => Array.from({{ length }}, () => {{
+      const seen = [Number(document.querySelector("#round").textContent), ({read})()];
+      document.querySelector("#next-round").click();
+      return seen;
+    }})"""  # in one call, for speed
+    return page.evaluate(script, rounds)
+
+
 def now(page):
     return int(page.text_content("#round"))
 

@@ -13,7 +13,7 @@ from emu.trace.snapshot import describe, snapshot
 from emu.viewer import excerpt
 from tests.viewer import pages
 from tests.viewer.pages import MARKED_UP_GRAPH, MARKUP
-from tests.viewer.reading import PANEL, each, node, now
+from tests.viewer.reading import PANEL, each, node, now, walk
 from tests.viewer.timing import hold_timers, let_pass, settled
 
 
@@ -24,11 +24,10 @@ def test_the_panel_follows_the_trace_and_the_replay(visit, karate):
     marked = 0
     with Replay(karate.trace, find_protocol("det-mis"), 12) as replay:
         before = {}
-        for step in steps[:30]:
-            assert now(page) == step.round
+        for step, (round, panel) in zip(steps[:30], walk(page, 30, PANEL), strict=True):
+            assert round == step.round
             replay.advance(step)
             frames = {frame.function: frame for frame in snapshot(replay.stack)}
-            panel = page.evaluate(PANEL)
             assert panel["inbox"] == [
                 [f"from {sender}", describe(said), f"{emu.message_bits(said)}/112 bits"]
                 for sender, said in step.inbox.items()
@@ -45,7 +44,6 @@ def test_the_panel_follows_the_trace_and_the_replay(visit, karate):
             assert set(panel["changed"]) == {k for k, _ in frame.variables.items() - old.items()}
             marked += len(panel["changed"])
             before = frames
-            page.keyboard.press("ArrowRight")
     assert len(steps) > 30
     assert marked
     page.keyboard.press("End")
@@ -117,11 +115,14 @@ def test_nodes_look_as_their_state_and_at_last_as_the_answer(visit, karate):
 def test_the_seed_fills_in_as_the_estimator_rises(visit, karate):
     steps = [step for step in karate.trace.steps(0) if step.stage == "seed search"]
     page = visit(karate.page, f"#round={steps[0].round}")
-    for step in steps[:27]:
-        assert page.get_attribute("#seed", "data-seed") == step.shown["seed"]
-        told = [float(x) for x in re.findall(r"[\d.]+", page.text_content("#search-values"))]
+    read = """() => [
+      document.querySelector("#seed").dataset.seed,
+      document.querySelector("#search-values").textContent,
+    ]"""
+    for step, (round, (seed, values)) in zip(steps[:27], walk(page, 27, read), strict=True):
+        assert (round, seed) == (step.round, step.shown["seed"])
+        told = [float(x) for x in re.findall(r"[\d.]+", values)]
         assert told == pytest.approx([step.shown["estimator"], step.shown["expectation"]], 1e-3)
-        page.keyboard.press("ArrowRight")
     heights = [-float(y) for y in each(page, "#search-chart circle", "cy")]
     assert len(heights) == 1 + len(steps[0].shown["seed"])
     assert heights == sorted(heights)

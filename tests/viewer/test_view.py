@@ -30,12 +30,10 @@ def opened(monkeypatch, tmp_path):
     return addresses
 
 
-def test_a_trace_gives_the_same_small_page_as_its_run(emu_cli, opened):
-    emu_cli("run", "det-mis", "--trace", "run.trace")
-    assert emu_cli("view", "run.trace", "--out", "a.html").exit_code == 0
-    assert emu_cli("view", "det-mis", "--out", "b.html").exit_code == 0
+def test_a_trace_gives_the_same_small_page_as_its_run(emu_cli, opened, karate):
+    assert emu_cli("view", karate.trace.path, "--out", "a.html").exit_code == 0
     page = Path("a.html").read_text(encoding="utf-8")
-    assert page == Path("b.html").read_text(encoding="utf-8")
+    assert page == karate.page.read_text(encoding="utf-8")
     assert len(page.encode()) < 2_000_000
     assert str(Path(emu.__file__).parent.parent) not in str(data_in(page))
     assert opened == []
