@@ -84,9 +84,9 @@ def graphs_to_try(spec: CheckSpec, problem: Problem | None = None) -> GraphSourc
 
 def load_code(spec: CheckSpec) -> tuple[ResolvedSpec, GraphSources, list[str]] | Failed:
     """Return the resolved spec, the graphs to try, and the needs that are not granted."""
-    if spec.problem:
-        forbid = spec.completed_by(problem_named(spec.problem)).forbid
-        spec = attrs.evolve(spec, forbid=forbid)
+    if spec.problem:  # the guards have to know what is forbidden, and which files are exempt
+        completed = spec.completed_by(problem_named(spec.problem))
+        spec = attrs.evolve(spec, forbid=completed.forbid, traitors=completed.traitors)
     protocol = _load_solution(spec)
     if isinstance(protocol, Ambiguous) and (function := _named_as_solution(protocol, spec)):
         return load_code(attrs.evolve(spec, protocol=f"{spec.protocol}:{function}"))
