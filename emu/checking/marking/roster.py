@@ -20,6 +20,7 @@ _HEADING = re.compile(
     r"(student|name|id|identifier|login|number|e-?mail)s?",
     re.IGNORECASE,
 )
+_MOST_TITLE_ROWS = 3
 
 
 def read_roster(file: Path) -> list[str]:
@@ -50,10 +51,8 @@ def _first_column(text: str) -> list[str]:
     in_most_lines = (x for x in "\t;" if 2 * sum(x in line for line in lines) > len(lines))
     table = csv.reader(lines, delimiter=next(in_most_lines, ","), skipinitialspace=True)
     rows = [[cell.strip() for cell in row] for row in table if not row[0].startswith("sep=")]
-    for number, cells in enumerate([cell for cell in row if cell] for row in rows):
-        if len(cells) > 1:  # a title has one cell
-            rows = rows[number:] if any(map(_HEADING.fullmatch, cells)) else rows
-            break
+    first_cells = (next(filter(None, row), "") for row in rows[: _MOST_TITLE_ROWS + 1])
+    rows = rows[next((i for i, x in enumerate(first_cells) if _HEADING.fullmatch(x)), 0) :]
     return next((list(x) for x in itertools.zip_longest(*rows, fillvalue="") if any(x)), [])
 
 

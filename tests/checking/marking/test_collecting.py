@@ -161,6 +161,7 @@ def test_a_pattern_of_files_says_what_it_leaves_out():
         ("r.csv", 'Name,Group\r\n"Lee, Ann",1\r\nZoë,2\r\n'.encode("utf-8-sig")),
         ("r.csv", "Student ID;Group\nLee, Ann;1\nZoë;2\n".encode("utf-16")),
         ("r.csv", "sep=;\nAlgorithms, 2026\n\n;First name;Group\n;Lee, Ann;1\n;Zoë;2\n;;\n"),
+        ("r.tsv", "Details\tCourse\nName\tGroup\nLee, Ann\t1\nZoë\t2\n"),
     ],
 )
 def test_a_roster_is_read_as_spreadsheets_save_it(name, content):
