@@ -9,7 +9,7 @@ from emu.jobs.scenario import Scenario
 from emu.jobs.scenario_file import find_scenario
 from emu.support.isolation.child import Child
 from emu.support.loading.usercode import load_module
-from tests.helpers import audit
+from tests.helpers import audit, same_on_both_paths
 
 
 @pytest.fixture
@@ -179,8 +179,13 @@ def test_every_shipped_protocol_passes(name):
     assert audit(Scenario(name, graph)).valid is not False
 
 
-@pytest.mark.parametrize("name", scenario_files())
-def test_every_shipped_scenario_passes(name):
+def has_settings(name):
+    return find_scenario(name).given().keys() - {"protocol", "graph", "description"}
+
+
+@same_on_both_paths
+@pytest.mark.parametrize("name", list(filter(has_settings, scenario_files())))
+def test_every_shipped_scenario_with_settings_passes(name):
     scenario = find_scenario(name)
     if not (scenario.faults or scenario.inputs or scenario.reading):  # these name nodes or columns
         scenario = scenario.overridden(graph=SMALL)

@@ -4,7 +4,7 @@ import pytest
 
 from emu.audit import AuditError
 from emu.jobs.scenario import Scenario
-from tests.helpers import audit
+from tests.helpers import audit, same_on_both_paths
 
 IN_ROUNDS = """
     seen = []
@@ -67,6 +67,7 @@ def in_its_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@same_on_both_paths
 @pytest.mark.parametrize(
     ("code", "settings"),
     [

@@ -7,8 +7,14 @@ import pytest
 
 from emu.engine.errors import Place
 from emu.support.loading.libraries import user_line
+from tests.helpers import same_on_both_paths
 
 IN_A_NODE = "import os, sys, time\nasync def solve(node):\n    {}\n"
+
+
+def ordinary(*case):
+    """A case in which the process survives, so that it does not matter how that was started."""
+    return pytest.param(*case, marks=same_on_both_paths)
 
 
 @pytest.mark.parametrize(
@@ -17,14 +23,14 @@ IN_A_NODE = "import os, sys, time\nasync def solve(node):\n    {}\n"
         ("while True: pass", "time", "time limit of 0.2 s"),
         ("9**9**9", "time", "time limit"),
         ("while True: print('spam' * 100)", "time", "time limit"),
-        ("while True: await node.sync()", "rounds", "by round 1,016"),
+        ordinary("while True: await node.sync()", "rounds", "by round 1,016"),
         ("input()", "error", "EOFError"),
-        ("sys.exit(0)", "error", "called exit()"),
+        ordinary("sys.exit(0)", "error", "called exit()"),
         ("os.abort()", "exit", "ended the Python process"),
         ("raise KeyboardInterrupt", "error", "KeyboardInterrupt"),
-        ("await solve(node)", "error", "RecursionError"),
-        ("node.sync()", "error", "without `await`"),
-        ("return (", "load", "SyntaxError"),
+        ordinary("await solve(node)", "error", "RecursionError"),
+        ordinary("node.sync()", "error", "without `await`"),
+        ordinary("return (", "load", "SyntaxError"),
         ("[(bytes(2**26), os.urandom(1) * 2**24) for _ in range(200)]", "memory", "out of memory"),
     ],
 )
@@ -45,9 +51,9 @@ def test_the_verdict_names_the_line(check, write, capfd, code, kind, words):
     [
         ("x = 1\nwhile x: pass", "time", "solution.py:2"),
         ("import time\ntime.sleep(1000)", "time", "solution.py:2"),
-        ("import sys\nsys.exit()", "load", "solution.py:2"),
-        ("def solve(node): pass", "load", "async def"),
-        ("async def solve(node): pass", "load", "solve(node, k=2)"),
+        ordinary("import sys\nsys.exit()", "load", "solution.py:2"),
+        ordinary("def solve(node): pass", "load", "async def"),
+        ordinary("async def solve(node): pass", "load", "solve(node, k=2)"),
     ],
 )
 def test_a_file_that_does_not_load(check, write, text, kind, words):
@@ -57,6 +63,7 @@ def test_a_file_that_does_not_load(check, write, text, kind, words):
     assert words in report["failure"]["message"]
 
 
+@same_on_both_paths
 def test_what_the_code_raises_cannot_drive_the_terminal(emu_cli, write):
     write("solution.py", IN_A_NODE.format(r"raise ValueError('\x1b[2J[red]' + 'x' * 10**6)"))
     output = emu_cli("check", "solution.py", "--problem", "mis").output

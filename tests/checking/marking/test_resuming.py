@@ -84,6 +84,15 @@ def test_what_cannot_be_read_gets_a_row(mark):
     assert [error.startswith("cannot read class/") for error in errors] == [True, True]
 
 
+def test_a_stored_journal_of_version_1_opens_and_knows_its_table(mark, table):
+    shutil.copytree(SAMPLES / "version-1", ".", dirs_exist_ok=True)
+    before, journal = table(), Path("counterexamples/journal.jsonl").read_bytes()
+    mark("class", "--marks", "marks.csv")
+    assert [row["kind"] for row in table()] == [row["kind"] for row in before] == ["load"]
+    assert Path("counterexamples/journal.jsonl").read_bytes().startswith(journal)
+    assert not list(Path().glob("marks.old-*"))
+
+
 def test_an_edited_table_is_kept(mark, table):
     hand_in({"class/a.py": "raise ValueError('=1\\x1b[2J\\x00\\r')"})
     mark("class", "--marks", "marks.csv")
@@ -154,7 +163,9 @@ def test_a_cluster_gives_the_same_marks(emu_cli, table, monkeypatch):
     task = (SAMPLES / "mis_problem.py").read_text().replace('"ring:n={3..6}"', '"edge.txt"')
     hand_in({"course/task.py": task, "course/edge.txt": "a b", "course/class/a.py": RIGHT})
     hand_in({"course/class/b.zip": zipped({"x.py": WRONG}), "course/class/c.py": "import a"})
-    flags = ["course/class", "--problem", "course/task.py", "--seeds", 1]
+    hand_in({"family.py": "import networkx as nx\ndef line(n): return nx.path_graph(n)"})
+    flags = ["course/../course/class", "--problem", "course/task.py", "--seeds", 1]
+    flags += ["--graph", "family.py:line:n=2", "--graph", "course/edge.txt"]
     emu_cli("check", *flags, "--marks", "here.csv")
     saved = Path("counterexamples/b-1.toml").read_text()
     shutil.rmtree("counterexamples")
@@ -163,6 +174,7 @@ def test_a_cluster_gives_the_same_marks(emu_cli, table, monkeypatch):
     def run_on_copies(pool, task, time_limit):
         assert not task.spec.problem.startswith(str(Path.cwd()))
         assert not task.spec.protocol.startswith(str(Path.cwd()))
+        assert not task.spec.graphs[0].startswith((str(Path.cwd()), "family"))
         return run(pool, task, time_limit)
 
     monkeypatch.setattr(cluster.Pool, "run", run_on_copies)
