@@ -20,7 +20,7 @@ import attrs
 
 from emu.batch.sources import SourceFiles, imported_names, read_source
 from emu.checking.marking.entries import Entry, is_clutter
-from emu.checking.marking.notebook import notebook_files
+from emu.checking.marking.notebook import notebook_files, without_experiments
 from emu.engine.errors import InputError
 from emu.support.text.decoding import readable_source
 
@@ -81,6 +81,7 @@ def find_solution(
             note = f"has no {entry.wanted}, so {main} was marked"
         elif len(_scripts(python)) > 1 or sum(x.casefold().endswith(_CODE) for x in files) > 1:
             note = f"{main} was marked"
+    python[main] = without_experiments(python[main])
     is_ready = main in files and all(python.get(x) == files[x] for x in _scripts(files))
     if is_ready and not path.is_dir():
         return Solution(path, SourceFiles.of_script(path), note), {}
