@@ -2,6 +2,7 @@ from pathlib import Path
 
 import pytest
 
+import emu
 from emu.jobs.scenario import Scenario
 from emu.jobs.scenario_file import read_scenario, scenario_toml
 from tests.helpers import same_on_both_paths
@@ -42,3 +43,17 @@ def test_a_written_scenario_reads_back(tmp_path):
     path = tmp_path / "s.toml"
     path.write_text(scenario_toml(scenario, tmp_path))
     assert read_scenario(path) == scenario
+
+
+@pytest.mark.parametrize(
+    ("name", "verdict"),
+    [
+        ("ben_or_never_adopts", "decisions {0: 0, 1: 1, 2: 0}"),
+        ("bracha_one_ready_delivers", "honest nodes deliver {0: 0, 1: 1, 2: 0}"),
+        ("locks", "no exclusion: nodes 0 and 1"),
+    ],
+)
+def test_stored_schedules_forgeries_and_slow_users_still_fail(name, verdict):
+    result = emu.run(Path(__file__).with_name("release-0.3.0") / f"{name}-1.toml")
+    assert result.verdict.summary.startswith(verdict)
+    assert not result.notes  # such as that the run has left its schedule
