@@ -2,11 +2,13 @@
 
 import pytest
 
+from tests.helpers import same_on_both_paths
+
+pytestmark = same_on_both_paths
+
 TAKING_TURNS = """
 import emu
 from emu.problems.needs import UnmetNeed
-
-pytestmark = same_on_both_paths
 
 @emu.protocol(problem="mis", needs={needs!r})
 async def solve(node):
