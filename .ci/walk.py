@@ -91,7 +91,8 @@ def run():
     typed("emu run flood.py --graph ring:n=8", "0: 7")
     write("g.csv", "a,b\nb,c\n")
     typed("emu graph g.csv", "nodes")
-    typed(r"emu run bfs --graph g.csv --out .\G.CSV", "would replace", status=2)
+    same_file = r".\G.CSV" if sys.platform == "win32" else "./g.csv"
+    typed(f"emu run bfs --graph g.csv --out {same_file}", "would replace", status=2)
 
 
 def check():
