@@ -1,6 +1,7 @@
 """Archives and workbooks, made in memory."""
 
 import io
+import struct
 import tarfile
 import zipfile
 from xml.sax.saxutils import escape
@@ -52,6 +53,43 @@ def xlsx(sheets):
 
 
 RELATIONS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+
+
+def xlsb(sheets):
+    """A cell is text, a number, None, or the type and the value of a record, as a pair."""
+
+    def record(kind, data=b""):
+        assert len(data) < 128
+        return (
+            bytes([kind] if kind < 128 else [kind % 128 + 128, kind // 128])
+            + bytes([len(data)])
+            + data
+        )
+
+    def text(value):
+        return struct.pack("<I", len(data := value.encode("utf-16-le")) // 2) + data
+
+    def cell(column, value):
+        if not isinstance(value, tuple):
+            value = (6, text(value)) if isinstance(value, str) else (5, struct.pack("<d", value))
+        return record(value[0], struct.pack("<II", column, 0) + value[1])
+
+    files, names, links = {}, b"", ""
+    for i, (name, rows) in enumerate(sheets.items()):
+        size = struct.pack("<4I", 0, len(rows) - 1, 0, max(map(len, rows)) - 1)
+        body = record(129) + record(148, size) + record(145)
+        for number, row in enumerate(rows):
+            body += record(0, struct.pack("<IIHHBI", number, 0, 300, 0, 0, 0))
+            body += b"".join(cell(j, value) for j, value in enumerate(row) if value is not None)
+        files[f"xl/worksheets/{i}.bin"] = body + record(146) + record(130)
+        names += record(156, struct.pack("<II", 0, i + 1) + text(f"r{i}") + text(name))
+        links += (
+            f'<Relationship Id="r{i}" Type="{RELATIONS}/worksheet" Target="worksheets/{i}.bin"/>'
+        )
+    files["xl/workbook.bin"] = record(131) + record(143) + names + record(144) + record(132)
+    files["xl/_rels/workbook.bin.rels"] = f"<Relationships>{links}</Relationships>"
+    root = f'<Relationship Id="r" Type="{RELATIONS}/officeDocument" Target="xl/workbook.bin"/>'
+    return zipped(files | {"_rels/.rels": f"<Relationships>{root}</Relationships>"})
 
 
 def ods(sheets):

@@ -113,5 +113,7 @@ def test_a_sheet_is_read_as_the_same_table_in_csv(load, pack, rows, expected):
 def test_the_sheet_with_the_edges_is_found(load, pack):
     nodes, edges = [["Id", "Label"], [1, "a"], [2, "b"]], [["Source", "Target"], [1, 2]]
     loaded = load(pack({"About": [["Week 3"]], "People": nodes, "Ties": edges}))
-    assert (outline(loaded.graph), loaded.format, loaded.notes) == ("1-2", pack.__name__, ())
+    assert (outline(loaded.graph), loaded.format) == ("1-2", pack.__name__)
+    assert loaded.notes == ("read the sheet Ties",)
+    assert load(pack({"Ties": edges})).notes == ()
     assert outline(load(pack({"A": edges, "B": [[5, 6]]}), index=1).graph) == "5-6"

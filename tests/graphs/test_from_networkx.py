@@ -7,6 +7,7 @@ import pytest
 
 from emu.engine.errors import InputError
 from emu.graphs import ReadOptions, load_graph
+from emu.graphs.builder import GraphBuilder
 
 
 @pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph])
@@ -70,3 +71,15 @@ def test_weights(attributes, weight, expected):
 def test_refuses(graph, options, message):
     with pytest.raises(InputError, match=message):
         load_graph(graph, ReadOptions(**options))
+
+
+def test_the_builder_leaves_a_graph_as_networkx_itself_would():
+    """The builder fills networkx's private dict of links, so a change to that must fail here."""
+    builder, expected = GraphBuilder("g", ReadOptions()), nx.Graph()
+    for u, v, weight in [(1, 2, 5), (3, 1, 7), (2, 3, 9), (4, 3, 2)]:
+        builder.add_edge(u, v, weight)
+        expected.add_edge(u, v, weight=weight)
+    graph = builder.finish("csv").graph
+    assert graph[1][2] is graph[2][1]
+    assert list(graph.edges(data=True)) == list(expected.edges(data=True))
+    assert dict(graph.degree) == dict(expected.degree)

@@ -1,9 +1,12 @@
 """What people who save spreadsheets put around and into a table of edges."""
 
+from pathlib import Path
+
 import pytest
 
 from emu.engine.errors import InputError
-from tests.graphs.packing import ods, xlsx
+from emu.graphs import load_graph
+from tests.graphs.packing import ods, xlsb, xlsx
 from tests.graphs.writers import outline
 
 BODY, WEIGHTED = "a,b,5|b,c,7", "a-b=5 b-c=7"
@@ -122,6 +125,19 @@ def test_an_error_cell_of_an_ods_file_is_refused(load, attributes):
     table = "".join(f"<table:table-row>{row}</table:table-row>" for row in rows)
     with pytest.raises(InputError, match=r"error value #.* in cell C2"):
         load(ods({"Roads": table}))
+
+
+@pytest.mark.parametrize("error", [(3, b"\x07"), (11, b"\x2a" + bytes(10))])
+def test_an_error_cell_of_an_xlsb_file_is_refused_unless_it_is_not_used(load, error):
+    header, last = ["from", "to", "weight", "note"], ["b", "c", 7, "y"]
+    with pytest.raises(InputError, match=r"error value #.* in cell C2"):
+        load(xlsb({"Roads": [header, ["a", "b", error, "x"], last]}))
+    assert outline(load(xlsb({"Roads": [header, ["a", "b", 5, error], last]})).graph) == WEIGHTED
+
+
+def test_an_error_cell_of_an_xls_file_counts_only_in_its_own_sheet():
+    loaded = load_graph(Path(__file__).parent / "cases" / "error-in-another-sheet.xls")
+    assert outline(loaded.graph) == "a-b=1 b-c=7"
 
 
 def test_an_error_value_is_no_node_in_csv_either(load):

@@ -51,6 +51,8 @@ def test_yaml_keeps_names_as_they_are_typed(load, content, expected):
     [
         ("a:|- b|c: [d", "line [34]: this YAML cannot be read"),
         ("a:|- !!python/object/apply:os.getcwd []", "line 2: .*python/object"),
+        ("a:|- !!bool maybe", "this YAML cannot be read"),
+        ("a:|- !!timestamp noon", "this YAML cannot be read"),
         ("a: &loop|- *loop", "this YAML cannot be read"),
         ("edges:|- {source: a}", 'g.yaml: an edge needs a "source" and a "target"'),
     ],

@@ -46,7 +46,7 @@ gml = _data_starts(r'((?!graph\b)\w++\s++("[^"]*+"|\S++)\s++)*+graph\s*\[')
 dot = _data_starts(r'(/\*.*?\*/\s*)*+(strict\s+)?(di)?graph\b\s*("[^"]*"|[^\s=]+)?\s*\{|/\*')
 json = _data_starts(r'\{\s*["}]|\[\s*[\[{\]]')
 _KEY = r"""[\w"'-]+:"""
-_NESTED = rf"({_KEY} .*\n)*{_KEY} *\n( *- | +{_KEY})|- ([\[{{]|- |\w+:)"
+_NESTED = rf"({_KEY} .*\n)*{_KEY} *\n( *- | +{_KEY})|- ([\[{{]|- .*\n +- |\w+:)"
 yaml = _head_has(rf"\A(---.*\n|#.*\n|\n)*+({_NESTED})")
 
 _html = _head_has(r"\A\s*(<[\s\S]*)?<(!doctype html|html|head|body)[\s>]")

@@ -34,6 +34,13 @@ _NOT_WESTERN = re.compile(
     rb"[\x80-\xff]{3,}|(?<![a-zA-Z\x80-\xff])[\x80-\xff]{2}(?![a-zA-Z])"
     rb"|[\x81-\x89\x8b\x8d-\x90\x9d\x9f\xa3\xa5\xaf\xb3\xb9\xbe\xbf](?=[a-zA-Z\x80-\xff])"
 )
+# Polish and Czech letters where Windows-1252 would give a spelling that no Western language has,
+# such as Wroc³aw, Gdañsk, Budìjovice and Tøebíè. A second pattern has the two alphabets.
+_NOT_A_WESTERN_SPELLING = re.compile(
+    r"[^\W\d][łążźěů][^\W\d]|Ł[^\W\d]{2}|ń(?![aeiouáéíó])|[śŚ][^\W\diu]|[čČ][aeiouáí]|ř[íá]"
+    r"|[PTD]ře|eň\b"
+)
+_POLISH_OR_CZECH = re.compile(r"(?i)[\0-\x7fąćęłńóśźż]*|[\0-\x7fáčďéěíňóřšťúůýž]*")
 _LEGACY_ENCODINGS = "gb18030 big5 cp932 cp949 euc-jp cp1251 koi8-r cp866 cp874 cp1250 cp1253 cp1254"
 _LEGACY_ENCODINGS += " cp1255 cp1256 cp1257 cp850 mac-roman"
 _GUESSED_FROM = 100_000
@@ -90,6 +97,9 @@ def guess_encoding(data: bytes) -> str | None:
     # Western text all but never passes for UTF-8, but some letters of Chinese text do.
     if valid >= (1 if is_western else 5) * invalid:
         return None
+    central = sample.decode("cp1250", "replace")
+    if _POLISH_OR_CZECH.fullmatch(central) and _NOT_A_WESTERN_SPELLING.search(central):
+        return "Windows-1250"
     if is_western:  # A few names are too little for a detector to tell the Latin encodings apart.
         return "Windows-1252"
     import chardet  # Speed: few files need it.

@@ -50,9 +50,8 @@ def read_graph(path: Path | None, options: ReadOptions) -> LoadedGraph:
     if format and format not in formats:
         raise unknown("format", format, formats)
     command: tuple[object, ...] = ("emu", "graph", path or "-")
-    for key in ("weight", "columns", "lines", "encoding", "index"):
-        if value := getattr(options, key):
-            command += f"--{key}", ",".join(value) if key == "columns" else value
+    for key, value in attrs.asdict(options, filter=lambda field, v: v != field.default).items():
+        command += f"--{key.replace('_', '-')}", ",".join(value) if key == "columns" else value
     data = files.read_file(path, options.max_bytes) if path else files.read_stdin(options.max_bytes)
     name, suffix = (path.name, files.format_suffix(path)) if path else (files.STDIN, "")
     source = Document(name, suffix, attrs.evolve(options, format=format), command)
@@ -83,7 +82,7 @@ def _read(blocks: files.Blocks, source: Document, is_outermost: bool = False) ->
 def _read_container(kind: str, data: bytes, source: Document) -> LoadedGraph:
     """Read the file of an archive, or the sheet of a workbook, that `--index` picks."""
     name, options, is_workbook = source.name, source.options, kind not in _ARCHIVES
-    members = _graphs_among(_ARCHIVES.get(kind, workbooks.sheets)(data, name, options))
+    members = _graphs_among(listed := _ARCHIVES.get(kind, workbooks.sheets)(data, name, options))
     if len(members) != 1:  # Then --index is spent on the member.
         options.check_index(name, len(members))
         source = source.with_options(index=0)
@@ -97,9 +96,9 @@ def _read_container(kind: str, data: bytes, source: Document) -> LoadedGraph:
     which = f"read the sheet {member.name}" if is_workbook else f"read {member.name}"
     if others := [f"{i} is {each.name}" for i, each in enumerate(members) if each is not member]:
         notes = [re.sub(r"; --index \d.*", "; unpack the file to pick another", n) for n in notes]
-        listed = ", ".join(others if len(others) <= 3 else [*others[:3], "..."])
-        notes.insert(0, f"{which}, of {len(members):,} graphs; --index picks another: {listed}")
-    elif not is_workbook:
+        shown = ", ".join(others if len(others) <= 3 else [*others[:3], "..."])
+        notes.insert(0, f"{which}, of {len(members):,} graphs; --index picks another: {shown}")
+    elif len(listed) > 1 or not is_workbook:
         notes.insert(0, which)
     format = kind if is_workbook and loaded.format == "csv" else loaded.format
     return attrs.evolve(loaded, name=name, format=format, notes=tuple(notes))

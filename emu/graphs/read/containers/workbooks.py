@@ -7,6 +7,7 @@ process if that fails. A file of 5 kB can ask for gigabytes, so it is read in a 
 import io
 import re
 import struct
+from collections.abc import Iterator
 from functools import partial
 from zipfile import ZipFile
 
@@ -35,6 +36,10 @@ _ERROR_CELLS = {
 }
 # The records BOOLERR and FORMULA of an .xls file, where they hold an error.
 _XLS_ERROR = re.compile(rb"(?s)\x05\x02\x08\0(....)...\x01|\x06\0..(....)..\x02.....\xff\xff")
+_XLS_WORKSHEET = b"\x09\x08\x10\0\0\x06\x10\0"  # The record BOF that starts one.
+# A record of an .xlsb file starts with its type and its size, each in groups of seven bits.
+_XLSB_RECORD = re.compile(rb"([\x80-\xff]?[\0-\x7f])([\x80-\xff]{0,3}[\0-\x7f])")
+_XLSB_ERRORS = (b"\x03", b"\x0b")  # BrtCellError and BrtFmlaError.
 _NEEDS_QUOTES = re.compile(r'[",;|\t\r\n]')
 
 
@@ -60,13 +65,16 @@ def _texts(data: bytes, name: str, max_bytes: int) -> dict[str, bytes] | None:
     import python_calamine as calamine  # Speed: few runs need it.
 
     texts, size = {}, 0
-    matches = () if data.startswith(b"PK") else _XLS_ERROR.findall(data)
-    xls_errors = {struct.unpack("<HH", a or b) for a, b in matches}  # Rows and columns, from 0.
+    xls = b"" if data.startswith(b"PK") else data
+    xls_sheets = iter(xls.split(_XLS_WORKSHEET)[1:])
     try:
         workbook = calamine.CalamineWorkbook.from_filelike(io.BytesIO(_with_errors_as_text(data)))
         for about in workbook.sheets_metadata:
-            is_shown = about.visible == calamine.SheetVisibleEnum.Visible
-            if not is_shown or about.typ != calamine.SheetTypeEnum.WorkSheet:
+            if about.typ != calamine.SheetTypeEnum.WorkSheet:
+                continue
+            matches = _XLS_ERROR.findall(next(xls_sheets, xls))
+            xls_errors = {struct.unpack("<HH", a or b) for a, b in matches}  # Rows and columns.
+            if about.visible != calamine.SheetVisibleEnum.Visible:
                 continue
             sheet, text = workbook.get_sheet_by_name(about.name), io.BytesIO()
             if sheet.start is None:
@@ -96,10 +104,12 @@ def _line(cells: list[str]) -> str:
 def _text(cell: object, row: int, column: int, is_error: bool) -> str:
     """Write a cell as text. An error value gets its address, for the message that refuses it."""
     if isinstance(cell, str) and (ERROR_VALUE.match(cell) or (is_error and not cell)):
-        high, low = divmod(column, 26)
-        letters = (chr(64 + high) if high else "") + chr(65 + low)
-        return f"{cell or '#ERROR!'} in cell {letters}{row + 1}"
+        return f"{cell or '#ERROR!'} in cell {_letters(column)}{row + 1}"
     return f"{cell:.0f}" if isinstance(cell, float) and cell.is_integer() else str(cell)
+
+
+def _letters(column: int) -> str:
+    return (_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
 def _with_errors_as_text(data: bytes) -> bytes:
@@ -111,8 +121,20 @@ def _with_errors_as_text(data: bytes) -> bytes:
             part = old.read(name)
             for pattern, text in _ERROR_CELLS.items():
                 part = re.sub(pattern, text, part)
-            new.writestr(name, part)
+            is_binary_sheet = re.fullmatch(r"xl/worksheets/[^/]*\.bin", name)
+            new.writestr(name, b"".join(_xlsb_records(part)) if is_binary_sheet else part)
     return copy.getvalue()
+
+
+def _xlsb_records(sheet: bytes) -> Iterator[bytes]:
+    """Yield the records of an .xlsb sheet, with a text cell (BrtCellSt) for each error cell."""
+    at, text = 0, struct.pack("<I", 7) + "#ERROR!".encode("utf-16-le")
+    while head := _XLSB_RECORD.match(sheet, at):
+        at = head.end() + sum((byte & 0x7F) << 7 * i for i, byte in enumerate(head[2]))
+        if head[1] in _XLSB_ERRORS:  # The first eight bytes are the column and the style.
+            yield bytes([6, 8 + len(text)]) + sheet[head.end() : head.end() + 8] + text
+        else:
+            yield sheet[head.start() : at]
 
 
 def _damaged(name: str, problem: object) -> InputError:

@@ -46,6 +46,7 @@ def _add_graph(line: str, builder: GraphBuilder) -> None:
     if kind == ";":
         raise InputError("incremental sparse6 is not read. Convert it with nauty's `copyg -s`.")
     builder.expect(n)
+    builder.is_directed = kind == "&"
     edges: Iterable[tuple[int, int]]
     if kind == ":":
         builder.expect(edges=6 * len(body) // (n.bit_length() + 1) // 2)

@@ -11,6 +11,7 @@ from emu.engine.errors import InputError
 from emu.graphs.read.document import Document
 
 _ROOM_FOR_ALIASES = 1_000_000
+_BAD_TAGGED_VALUE = (ValueError, TypeError, LookupError, AttributeError)  # As in `!!bool maybe`.
 _LEAVES = (yaml.ScalarEvent, yaml.AliasEvent)
 _SCALARS = {"null": "~|null|", "bool": "true|false", "int": "0|-?[1-9][0-9]{0,600}", "merge": "<<"}
 
@@ -31,7 +32,7 @@ def as_json(document: Document) -> Document:
         if _checked_depth(document) < 2:
             return document
         text = json.dumps(yaml.load(document.text, _Loader))
-    except (yaml.YAMLError, ValueError, TypeError, RecursionError) as error:
+    except (yaml.YAMLError, RecursionError, *_BAD_TAGGED_VALUE) as error:
         mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", error)
         where = f"{document.name}, line {mark.line + 1}" if mark else document.name
         raise InputError(f"{where}: this YAML cannot be read: {problem}") from None
