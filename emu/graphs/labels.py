@@ -46,8 +46,7 @@ class LabelIndex(Generic[Label]):
         return text in self._by_text
 
     def find(self, text: str) -> Label:
-        """Return the label that prints as `text`, or the only one that does so but for its case
-        and its spaces."""
+        """Return the label that prints as `text`, or else the only one with the same letters."""
         if text in self._by_text:
             return self._by_text[text]
         if len(alike := self._by_loose_text.get(_loosely(text), ())) == 1:

@@ -1,19 +1,13 @@
+from functools import partial
+
 import pytest
 
-from emu.graphs import ReadOptions, load_graph
+from tests.graphs.writers import load_content
 
 
 @pytest.fixture
 def load(tmp_path):
-    """Load a file with the given content: bytes, or text in which | stands for a line break."""
-
-    def load(content, name="graph.txt", **options):
-        path = tmp_path / name
-        is_text = isinstance(content, str)
-        path.write_bytes(content.replace("|", "\n").encode() if is_text else content)
-        return load_graph(path, ReadOptions(**options))
-
-    return load
+    return partial(load_content, tmp_path)
 
 
 def pytest_make_parametrize_id(val):

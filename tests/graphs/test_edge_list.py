@@ -147,7 +147,7 @@ def test_the_user_picks_the_weight(load, content, weight, expected):
         ("New York\t5", {}, "line 1: this may be two nodes and a weight"),
         ("from to|a b 3", {}, "line 2: .* at most 2"),
         ("1 2|New York Los Angeles", {}, "line 2: 4 fields"),
-        ("1 2|" * 40_000 + "1 2 3 4", {}, "line 40001: .* 4 fields"),
+        (f"1{' ' * 700}2|" * 100 + "1 2 3 4", {}, "line 101: .* 4 fields"),
         ("ann #cats|#cats #dogs", {}, "line 2: names in this file start with #"),
         ("# nothing else", {}, "has no nodes"),
         ("from to cost|1 2 3", {"weight": "cots"}, "Did you mean 'cost'"),

@@ -113,6 +113,11 @@ def test_a_refusal_shows_the_split_and_a_command_that_works(load, content, probl
         assert len(load(content, format=said.rpartition("pass --format ")[2]).graph) > 1
 
 
+def test_the_advised_command_keeps_the_flags_that_were_given(load):
+    with pytest.raises(InputError, match="--format edgelist --max-depth 500 --weight none"):
+        load("1 2 red|2 3 blue", format="edgelist", max_depth=500)
+
+
 def test_a_doubt_shows_the_split_and_a_command_that_settles_it(load):
     doubted = load("ann 31|bob 31|cy 45|di 45|ed 31")
     assert "line 1 was split into: ann | 31" in doubted.notes

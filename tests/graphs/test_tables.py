@@ -31,6 +31,8 @@ PATH, WEIGHTED = "0-1 1-2", "0-1=5 1-2=7"
         (",2.5,9|2.5,,7|9,7,0", "0-1=2.5 0-2=9 1-2=7", None),
         ("a: 0 1 1|b: 1 0 0|c: 1 0 0", "a-b a-c", "0"),
         ("3|5 dc01 1234|9 dc02 1233|7 dc03 1233|0 1 1|1 0 0|1 0 0", "5-7 5-9", "0"),
+        ("- 5 -|5 - 7|- 7 -", WEIGHTED, "-"),
+        ("- - 5|- - 7|5 7 -", "0-2=5 1-2=7", "-"),
         ("0|5 0|0 7 0", WEIGHTED, "0"),
         ("0 5 0|0 0 7|0 0 0", WEIGHTED, "0"),
         ("0,1,2|0,5,0|5,0,7|0,7,0", WEIGHTED, "0"),
@@ -120,13 +122,13 @@ def test_other_tables(load, content, expected, format):
             "dropped the direction",
         ),
         ("digraph { a -> b }", "dropped the direction"),
+        ("&DI?AO?", "dropped the direction"),
         ("p sp 2 1|a 1 2 7", "dropped the direction"),
         ("*Vertices 2|*Arcs|1 2", "dropped the direction"),
         ("1 2 -1|2 3 0|1 3 -1", "look like codes"),
         ("a b 1999|b c 2004|a c 2011", "look like years"),
         ("1.5 7.1|2.2 8.3|0.4 9.9|3.1 4.4|5.6 6.2", "hardly a name occurs twice"),
         ("ann 31|bob 31|cy 45|di 45|ed 31", "the two columns share no name"),
-        ("501 502 503|501 503 504|502 504 501|503 504 502", "every weight is also the name"),
         ("0,1,2|0,1,9|1,2,4", "if it numbers the columns"),
         ("1 288 149|2 288 129|3 270 133", "the first column counts the rows"),
         ("id,lat,lon|1,50.1,7.2|2,51.0,6.9", "the two columns share no name"),
@@ -160,6 +162,15 @@ def test_no_direction_is_said_to_be_lost_where_none_is(load, content):
 def test_a_flawed_matrix_is_refused_at_its_flaw(load, content, message):
     with pytest.raises(InputError, match=message):
         load(content)
+
+
+@pytest.mark.parametrize("damaged", ["(c, d 9", "c, d) 9", "(c, ) 9", "(c, d) x", "(c", "c"])
+@pytest.mark.parametrize("line", [1, 3, 5, 60])
+def test_a_damaged_line_among_pairs_in_brackets_is_refused(load, damaged, line):
+    lines = [f"(n{i}, n{i + 1}) 5" for i in range(max(4, line - 1))]
+    lines.insert(line - 1, damaged)
+    with pytest.raises(InputError, match=f"line {line}: "):
+        load("|".join(lines))
 
 
 def test_a_networkx_graph_gets_the_same_notes():

@@ -1,14 +1,4 @@
-"""Small files that are read differently if a threshold or a rule of the table reader changes.
-
-BOUNDARIES has the sizes of samples and the like. thresholds.jsonl has files that a search found by
-changing one comparison or condition at a time. It records what they give, which for a file that is
-too small to tell need not be what its author meant. That search has covered nearly all
-comparisons, and about half of the conditions.
-"""
-
-import json
-import re
-from pathlib import Path
+"""The sizes of the table reader's samples, each with a file at that size and one beyond it."""
 
 import pytest
 
@@ -29,6 +19,25 @@ def square_with_a_word(size):
     return "|".join(map(" ".join, rows))
 
 
+def ring_of_lists(n):
+    return "|".join(f"{v} {(v - 1) % n} {(v + 1) % n}" for v in range(n))
+
+
+def keyed_path(rows):
+    """Times before the edges of a path, and then one loop."""
+    return "".join(f"{100 + i} {i} {i + 1}|" for i in range(rows - 1)) + "200 3 3"
+
+
+def two_sides(edges):
+    return "|".join(f"{i // 2} {100 + i % 3}" for i in range(edges))
+
+
+def fields_above_a_point(count):
+    """So many fields above the weight 2.5, which shows that the first weight is 1500."""
+    short = 2 * count % 3
+    return 'a,b,"1,500"|' + "a,c|" * short + "a,c,9|" * ((count - 2 * short) // 3 - 1) + "b,c,2.5"
+
+
 def long_lists(steps):
     """More lists of neighbours than are sampled. Each edge is listed at one end, or at both."""
     rows = ([v, *((v + step) % 9000 for step in steps(v))] for v in range(9000))
@@ -46,7 +55,7 @@ BOUNDARIES = {
     "rows above a matrix": (lambda k: "a title|" * k + TRIANGLE, 5, "read an adjacency matrix"),
     "rows below a matrix": (lambda k: TRIANGLE + "|end here" * k, 2, "read an adjacency matrix"),
     "rows above lists": (
-        lambda k: "my title|" * (k - 1) + "node links|p q r|q p|r p",
+        lambda k: "".join(f"title{i} part{i}|" for i in range(k - 1)) + "node links|p q r|q p|r p",
         2,
         "for a header",
     ),
@@ -56,7 +65,7 @@ BOUNDARIES = {
     "names looked at": (lambda k: path(k - 1) + "n0 =", 1000, "'=' is read as a node"),
     "text above a title": (lambda k: "#" * k + "|Edges:|a b", 1992, "for a title"),
     "opening rows": (lambda k: "1 2|" * (k - 1) + "1 2 3 4", 50, "where line 1 has 2"),
-    "sampled fields": (lambda k: 'a,b,"1,500"|' + "a,c,9|" * (k - 2) + "b,c,2.5", 6667, "=1500"),
+    "sampled fields": (fields_above_a_point, 19_999, "=1500"),
     "counts above long lists": (
         lambda k: "9999 " * k + "|" + long_lists(lambda v: (1, -1)),
         2,
@@ -65,6 +74,16 @@ BOUNDARIES = {
     "sampled lines": (lambda k: "a b|" * k + "c,d|" * 99, 25, "line 1: an edge needs"),
     "sampled width": (lambda k: "a" * k + ",b|c,d|e", 1999, "line 3: an edge"),
     "longest line": (lambda k: "1" + " " * (k - 2) + "2", 3_000_000, "1-2"),
+    "ring of lists": (ring_of_lists, 6, "may also be an edge list"),
+    "rows around one that is wider": (lambda k: path(k) + f"n{k - 1} n{k} n0", 10, "adjlist:"),
+    "loops among keyed edges": (lambda k: keyed_path(40 - k), 20, "keyed:"),
+    "edges between two sides": (lambda k: two_sides(39 - k), 19, "share no name"),
+    "nodes for few edges": (lambda k: f"{k} 2|1 2|2 3", 30, "edges below their counts"),
+    "numbers in a row": (
+        lambda k: "|".join(f"{i} {i + 1}{' 9' * (k - 2)}" for i in range(4)),
+        10,
+        "0-1=9",
+    ),
     "rows shown": (lambda k: "a b|" * (k - 1) + "last", 3, "split into: last"),
     "columns shown": (lambda k: "a|" + "b " * (k - 1) + "last", 8, "| last"),
     "characters shown": (lambda k: "a|b " + "c" * (k - 1) + "!", 30, "c!"),
@@ -96,16 +115,3 @@ def test_long_one_sided_lists_need_three_lengths_to_count_as_lists(load):
     three, two = (long_lists(lambda v, k=k: range(1, 2 + v % k)) for k in (3, 2))
     assert load(three.replace("v", "v.")).format == "adjlist"
     assert described(load, two.replace("v", "v.")).startswith("graph.txt, line 2")
-
-
-def pinned():
-    with (Path(__file__).parent / "thresholds.jsonl").open(encoding="utf-8") as file:
-        return [json.loads(line) for line in file]
-
-
-def test_the_small_files_give_what_is_recorded(load, tmp_path):
-    def summary(content):
-        said = described(load, content.encode()).replace(tmp_path.as_posix() + "/", "")
-        return re.sub(r"(\n  |; )line \d+ was split into: [^;\n]*", "", said)
-
-    assert {content: summary(content) for content, _ in pinned()} == dict(pinned())

@@ -4,10 +4,18 @@ import json
 
 import networkx as nx
 
+from emu.graphs import ReadOptions, load_graph
 from emu.support.text.ordering import natural_order
 
 SAMPLE = nx.empty_graph(range(1, 7))
 SAMPLE.add_weighted_edges_from([(1, 2, 3), (2, 3, 1.5), (1, 3, 0), (3, 5, -4), (5, 6, 20)])
+
+
+def load_content(folder, content, name="graph.txt", **options):
+    """Load a file with the given content: bytes, or text in which | stands for a line break."""
+    path = folder / name
+    path.write_bytes(content.replace("|", "\n").encode() if isinstance(content, str) else content)
+    return load_graph(path, ReadOptions(**options))
 
 
 def outline(graph):

@@ -1,18 +1,17 @@
 """Computes the exact diameter of a graph without a separate search from every node."""
 
-from __future__ import annotations
-
 import functools
 import operator
-from typing import Any
 
 import networkx as nx
+
+from emu.graphs.builder import Graph
 
 _SHALLOW = 24
 _SOURCES_AT_ONCE = 8192  # a kilobyte for each node
 
 
-def diameter(graph: nx.Graph[Any]) -> int:
+def diameter(graph: Graph) -> int:
     """Return the largest diameter of any component, in hops."""
     longest = 0
     for nodes in nx.connected_components(graph):

@@ -12,7 +12,7 @@ import attrs
 import networkx as nx
 
 from emu.engine.errors import InputError
-from emu.graphs.builder import GraphBuilder, LoadedGraph
+from emu.graphs.builder import Graph, GraphBuilder, LoadedGraph
 from emu.graphs.options import OverLimitError
 from emu.graphs.read import signatures, tables
 from emu.graphs.read.document import Document
@@ -55,7 +55,10 @@ def read_document(document: Document) -> LoadedGraph:
         from emu.graphs.read.formats.yaml_text import as_json  # Speed: few files need PyYAML.
 
         document = as_json(document.with_options(format=None) if is_named else document)
-    loaded = _read_with_advice(document)
+    try:
+        loaded = _read_with_advice(document)
+    except RecursionError:  # Only where --max-depth was raised.
+        raise InputError(f"{document.name} is nested too deeply to be read") from None
     loaded = loaded.with_notes(f"read only the code block in lines {block}") if block else loaded
     return attrs.evolve(loaded, format="yaml") if document.is_converted else loaded
 
@@ -88,7 +91,7 @@ def _read_with_advice(document: Document) -> LoadedGraph:
             loaded = loaded.with_notes(note)
             break
     if builder.doubts and not options.columns:
-        return loaded.with_notes(*builder.doubts, *_advice(best, [], document, doubted=loaded))
+        return loaded.with_notes(*builder.doubts, *_advice(best, [], document, loaded.graph))
     return loaded
 
 
@@ -152,18 +155,12 @@ def _build(candidate: Interpretation, document: Document) -> GraphBuilder:
         if not format.names_weights and options.weight not in (None, "none", *WEIGHT_NAMES):
             problem = "whose weights have no name, so --weight can only be 'none'"
             raise InputError(f"{name} is in the {format.name} format, {problem}")
-    try:
-        candidate.run(builder := GraphBuilder(name, options))
-    except RecursionError:  # Only where --max-depth was raised.
-        raise InputError(f"{name} is nested too deeply to be read") from None
+    candidate.run(builder := GraphBuilder(name, options))
     return builder
 
 
 def _advice(
-    best: Interpretation,
-    trials: list[Flags],
-    document: Document,
-    doubted: LoadedGraph | None = None,
+    best: Interpretation, trials: list[Flags], document: Document, doubted: Graph | None = None
 ) -> Iterator[str]:
     """Show how the first rows were split, and a command with the first flags that prove to work."""
     if best.table and not document.is_converted:
@@ -179,7 +176,7 @@ def _advice(
 
 
 def _try_flags(
-    flags: Flags, document: Document, doubted: LoadedGraph | None = None
+    flags: Flags, document: Document, doubted: Graph | None = None
 ) -> LoadedGraph | None:
     """Return the graph that these flags give, if it is plausible or confirms the doubted one."""
     try:
@@ -189,7 +186,7 @@ def _try_flags(
         loaded = (builder := _build(best, document)).finish(best.format)
     except InputError:
         return None
-    confirms = doubted and "columns" in flags and nx.utils.graphs_equal(doubted.graph, loaded.graph)
+    confirms = doubted and "columns" in flags and nx.utils.graphs_equal(doubted, loaded.graph)
     # Of a row that is something else, --weight none or --columns would leave a single edge.
     is_enough = list(flags) == ["format"] or len(loaded.graph) > 2
     return loaded if confirms or (is_enough and is_plausible(builder)) else None

@@ -17,7 +17,6 @@ from emu.graphs.read.tables.confidence import FAIR, SURE
 from emu.graphs.read.tables.layout import EdgeLayout
 from emu.graphs.read.tables.table import Interpretation
 
-_MANY_LINES = 10_000
 _LONG_LINE = 3_000_000
 
 # Ties go to the earlier, and so to plain edges.
@@ -64,11 +63,11 @@ def _run_readers(
     formats: Iterable[str], document: Document
 ) -> tuple[list[Interpretation], list[InputError]]:
     """Run each reader on each split of the text, and collect their interpretations and errors."""
-    found, errors = [], []
+    found, errors, is_settled = [], [], False
     document, notes = splits.strip_frame(document)
     literal = literals.table_of(document)
     starts = range(0, len(document.text) - _LONG_LINE, _LONG_LINE)
-    has_long_line = any(document.text.find("\n", at, at + _LONG_LINE) < 0 for at in starts)
+    has_long_line = any("\n" not in document.text[at : at + _LONG_LINE] for at in starts)
     if has_long_line and not (literal or document.options.format):  # Each split would take long.
         raise InputError(f"{document.name} has a line of megabytes. To read it, name its --format.")
     tables = [literal] if literal else list(splits.splits(document))
@@ -77,9 +76,9 @@ def _run_readers(
             try:
                 for each in _READERS[format](table):
                     found.append(attrs.evolve(each, table=table, notes=[*each.notes, *notes]))
+                    is_settled |= each.confidence is SURE and not table.is_all_sampled
             except InputError as error:
                 errors.append(error)
-        # Speed: nothing beats what is sure, and a long file leaves no room for a close second.
-        if document.most_lines > _MANY_LINES and any(each.confidence is SURE for each in found):
+        if is_settled:  # Speed: a long file with a sure reading leaves no room for a close second.
             break
     return found, errors

@@ -15,6 +15,7 @@ Flags = dict[str, str]
 
 _ROWS_SHOWN = 3
 _COLUMNS_SHOWN = 8
+_CHARACTERS_SHOWN = 30
 _MOST_RANGES = 3
 _LONGEST_SEARCHED = 500_000  # Each trial reads the whole text.
 
@@ -23,7 +24,7 @@ def show_split(table: Table) -> Iterator[str]:
     """Yield a line of text for each of the first rows, with its fields set apart."""
     with suppress(InputError):  # The user is told already if the rows cannot be split.
         for number, row in islice(table.rows(), _ROWS_SHOWN):
-            fields = [field[:30] for field in row[:_COLUMNS_SHOWN]]
+            fields = [field[:_CHARACTERS_SHOWN] for field in row[:_COLUMNS_SHOWN]]
             more = " | ..." if len(row) > _COLUMNS_SHOWN else ""
             yield f"line {number} was split into: {' | '.join(fields)}{more}"
 
@@ -57,7 +58,7 @@ def _likely_columns(rows: list[list[str]]) -> str | None:
     if not any(shared.values()):
         return None
     ends = max(shared, key=shared.__getitem__)
-    below = rows if any(map(is_number, rows[0])) else rows[1:]  # The first may be a header.
+    below = rows[1:]  # The first may be a header.
     numeric = [i for i in columns if i not in ends and all(is_number(row[i - 1]) for row in below)]
     weights = [i for i in numeric if i > ends[1] or "." in "".join(columns[i])]
     return ",".join(map(str, [*ends, *weights[-1:]]))

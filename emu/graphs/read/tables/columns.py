@@ -6,6 +6,7 @@ from itertools import chain, product
 from typing import NamedTuple
 
 from emu.engine.errors import InputError
+from emu.graphs.labels import whole
 from emu.graphs.read.tables.cells import MISSING
 from emu.graphs.read.tables.table import Table
 from emu.graphs.weights import WEIGHT_NAMES, grouping_mark, is_number, means_a_number
@@ -73,7 +74,8 @@ def _is_second_header(rows: Rows) -> bool:
     if not rows or any(means_a_number(cell) or cell in MISSING for cell in rows[0]):
         return False
     recurs = any(cell and cell in row for row in rows[1:] for cell in rows[0][:_MOST_COLUMNS])
-    return not recurs and bool(_words_above_numbers(rows))
+    filled = {i for row in rows[1:] for i, cell in enumerate(row) if cell}
+    return not recurs and not filled.isdisjoint(_words_above_numbers(rows))
 
 
 def _words_above_numbers(rows: Rows) -> list[int]:
@@ -101,10 +103,8 @@ def _header_row(table: Table) -> int | None:
 
 def _has_row_names(table: Table) -> bool:
     """Return whether the rows are numbered in a column without a name, as R and pandas print."""
-    if len(table.top) < 3:
-        return False
-    top, *below = table.top
-    if len(top) < 2 or any(map(is_number, top)) or any(len(row) != len(top) + 1 for row in below):
+    top, *below = table.top or [[]]
+    if len(below) < 2 or len(top) < 2 or any(len(row) != len(top) + 1 for row in below):
         return False
     lines = table.document.sample
     quoted = {match[1] for line in lines[1:] if (match := _ROW_NAME.match(line))}
@@ -132,16 +132,17 @@ def find_header(rows: Rows) -> int | None:
 
 def starts_with_names(rows: Rows) -> bool:
     """Return whether the first row shows weak signs of a header, which are enough in CSV."""
-    if len(rows) < 2 or len(rows[0]) < 2:
+    first, *below = rows or [[]]
+    if not below or len(first) < 2:
         return False
-    first, *below = rows
     if not first[0] and len(first) > 2 and all(row[0] for row in below):
         # pandas and R put the numbers of the rows in a column without a name.
         return list(first[1:3]) == ["0", "1"] or not any(map(is_number, first))
     if any(map(means_a_number, first)):
         return False
     above_numbers = _words_above_numbers(rows)
-    names_numbers = any(i >= 2 or _normalized(first[i]) in _NOT_ENDS for i in above_numbers)
+    is_wide = len(first) > 2  # Otherwise a word above numbers may be a node among numbered ones.
+    names_numbers = any(is_wide or _normalized(first[i]) in _NOT_ENDS for i in above_numbers)
     return names_numbers or _are_paired_names(first, below)
 
 
@@ -205,7 +206,7 @@ def find_ends(row: Sequence[str], loosely: bool = False) -> tuple[int, int] | No
         if name.startswith(source) and name.isalpha()
     )
     pairs = chain(_END_NAMES, _DOUBTFUL_END_NAMES, prefixed) if loosely else _END_NAMES
-    found = ((names.index(a), names.index(b)) for a, b in pairs if a in names and b in names)
+    found = ((names.index(a), names.index(b)) for a, b in filter(set(names).issuperset, pairs))
     return next(found, None)
 
 
@@ -214,8 +215,8 @@ def _find_column(name: str, header: list[str], table: Table) -> int:
     names = [_normalized(each) for each in header]
     if _normalized(name) in names:
         return names.index(_normalized(name))
-    if re.fullmatch(r"[1-9][0-9]{0,5}", name):
-        return int(name) - 1
+    if re.fullmatch(r"[1-9][0-9]*", name):
+        return whole(name, "a column") - 1
     if header:
         raise unknown("column", name, header, f"in {table.document.name}")
     raise InputError(f"{table.document.name} has no column named {name!r}. Give its number.")

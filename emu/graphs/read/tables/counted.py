@@ -8,8 +8,7 @@ import re
 from collections.abc import Iterator
 from functools import partial
 from itertools import islice
-
-import attrs
+from typing import NamedTuple
 
 from emu.graphs.builder import GraphBuilder
 from emu.graphs.labels import parse_label
@@ -29,8 +28,7 @@ _ENDS_IN_A_PAIR = re.compile(r"\n *\(\w+, *\w+\)[^()\n]*\s*\Z")
 _CAPTION = re.compile(r"(?i)\b(number of )?(nodes|vertices|edges|arcs|links)\b|\b[nm] ?=")
 
 
-@attrs.frozen
-class _Counts:
+class _Counts(NamedTuple):
     """The counts at the top, and how many rows they take. `has_more` is for `n m source`."""
 
     rows: int
@@ -39,8 +37,7 @@ class _Counts:
     has_more: bool = False
 
 
-@attrs.frozen
-class _Parts:
+class _Parts(NamedTuple):
     """The sections below the counts. The rows from `start` to `stop` are the edges."""
 
     listed_nodes: list[str]
@@ -68,7 +65,7 @@ def interpretations(table: Table) -> Iterator[Interpretation]:
             # The count of the edges may come after the nodes.
             known = counts
             if len(late) == 1:
-                known, start = attrs.evolve(counts, edges=late[0]), start + 1
+                known, start = counts._replace(edges=late[0]), start + 1
             if parts := _find_edges(table, known, listed_nodes, start):
                 layout = EdgeLayout.of(table.part(start, parts.stop))
                 fill = partial(_fill, table.opening[0][0], known.nodes, parts, layout)
@@ -144,7 +141,7 @@ def _confidence(table: Table, counts: _Counts, parts: _Parts) -> Confidence:
     n, m, names = counts.nodes, counts.edges, parts.names
     if n is None:
         return FAIR
-    numbers = [int(name) for name in names if name.isdecimal() and len(name) <= _MOST_DIGITS]
+    numbers = [float(name) for name in names if name.isdecimal()]
     if len(names) > n + (len(numbers) == len(names)):  # Some files number up to n, and from 0.
         return UNLIKELY
     are_all_there = len(parts.listed_nodes or names) == n
@@ -157,14 +154,12 @@ def _confidence(table: Table, counts: _Counts, parts: _Parts) -> Confidence:
     if len(widths) > 1 or parts.first_line_below or is_captioned or not numbers:
         return STRONG if counts.has_more or parts.first_line_below else SURE
     # The counts look just like an edge.
-    if parts.listed_nodes:
-        return UNLIKELY
     if m > n + 1 and are_all_there and not counts.has_more:
         return SURE
     counts_down = table.top[1][:2] == [str(m), str(m - 1)]  # As a path or a ring may.
     if m > n or (are_all_there and n > 3 and not (counts.has_more or counts_down)):
         return STRONG
-    return UNLIKELY if (counts.has_more and m < n) or n > 10 * len(names) else FAIR
+    return UNLIKELY if counts.has_more or n > 10 * len(names) else FAIR
 
 
 def _fill(line: int, n: int | None, parts: _Parts, layout: EdgeLayout, into: GraphBuilder) -> None:

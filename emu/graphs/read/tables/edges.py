@@ -6,7 +6,7 @@ The evidence is that names recur across both columns.
 import re
 from collections.abc import Iterator
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 
 from emu.engine.errors import InputError
 from emu.graphs.builder import Graph, GraphBuilder
@@ -15,7 +15,7 @@ from emu.graphs.read.document import COMMENT_MARKS
 from emu.graphs.read.tables.columns import find_ends
 from emu.graphs.read.tables.confidence import FAIR, GOOD, SURE, UNLIKELY, Confidence
 from emu.graphs.read.tables.layout import EdgeLayout
-from emu.graphs.read.tables.punctuation import split_words
+from emu.graphs.read.tables.punctuation import are_bracketed, split_words
 from emu.graphs.read.tables.sanity_checks import are_times, check_disjoint_columns, other_meaning
 from emu.graphs.read.tables.table import OPENING_ROWS, Interpretation, Row, Table, address_rows
 from emu.graphs.weights import advise, is_number
@@ -31,12 +31,14 @@ _KEYWORD = re.compile(r"(?i)(add)?_?(edge|link|arc|connect)s?:?")
 _FRACTION = re.compile(r"-?\d+\.\d*[1-9]\d*")
 _ARC = re.compile(r"[^<]*[^<-](-+>|→)")
 _MARKED_PAIR = re.compile(r"^[(\[{<]|[>→↔]|--| - ")
-_END_MARK = re.compile(r"\n(0|-1)[ ,\t]+\1([ ,\t]+\1)?\s*\Z")
+_END_MARK = re.compile(r"(0|-1)[ ,\t]+\1([ ,\t]+\1)?")
 _HASHTAG_EDGE = re.compile(r"^#[^\s#]+[ \t]+\S+([ \t]+[-+.0-9]+)?[ \t]*$", re.MULTILINE)
 
 
 def interpretations(table: Table) -> Iterator[Interpretation]:
-    if table.edge_format:
+    # Any other split would take the brackets of `(a, b) 5` for a part of the names.
+    is_misled = table.edge_format != "pairs" and are_bracketed(table.document.sample)
+    if table.edge_format and not is_misled:
         layout = EdgeLayout.of(table)
         yield Interpretation(table.edge_format, _confidence(layout), partial(fill, layout))
 
@@ -63,14 +65,9 @@ def _confidence(layout: EdgeLayout) -> Confidence:
 
 def _share_a_name(layout: EdgeLayout) -> bool:
     """Return whether some name occurs both as a source and as a target."""
-    sources: set[str] = set()
-    targets: set[str] = set()
-    for source, target in layout.ends():
-        sources.add(source)
-        targets.add(target)
-        if source in targets or target in sources:
-            return True
-    return False
+    side_of: dict[str, int] = {}
+    ends = chain.from_iterable(map(enumerate, layout.ends()))
+    return any(side_of.setdefault(name, side) != side for side, name in ends)
 
 
 def fill(layout: EdgeLayout, builder: GraphBuilder) -> None:
@@ -84,7 +81,7 @@ def fill(layout: EdgeLayout, builder: GraphBuilder) -> None:
     builder.is_directed = layout.preamble.directed or has_arrows or is_typed
 
     builder.notes += [note for word, note in _KONECT_NOTES.items() if word in konect]
-    if not options.format and builder.graph:
+    if not options.format:
         builder.notes += _doubtful_lines(layout, builder.graph)
     builder.notes += layout.notes
     builder.compare_with_header(*layout.preamble.size)
@@ -92,7 +89,12 @@ def fill(layout: EdgeLayout, builder: GraphBuilder) -> None:
         _note_other_columns(layout, builder)
     if not (konect or find_ends(layout.header)):
         builder.contradictions += _contradictions(layout)
-        builder.doubts += _doubtful_columns(layout, builder.graph)
+        if not _share_a_name(layout):
+            pairs = list(islice(layout.ends(), OPENING_ROWS))
+            builder.doubts += check_disjoint_columns(pairs, builder.graph)
+        third = [] if layout.header or 2 in layout.columns else layout.cells(2)
+        if names := [cell for cell in third if not is_number(cell) and cell in builder.graph]:
+            builder.doubts.append(f"ignored column 3, though it names the node {brief(names[0])}")
 
 
 def _note_other_columns(layout: EdgeLayout, builder: GraphBuilder) -> None:
@@ -131,8 +133,7 @@ def _check_shape(layout: EdgeLayout) -> None:
     for number, row in body.opening:
         if len(row) != len(first) and max(len(row), len(first)) > 3:
             problem = f"{counted(len(row), 'field')}, where line {first_line} has {len(first)}."
-            if not (body.delimiter or all(map(is_number, row + first))):
-                problem += " Names with spaces need quotes or tabs."
+            problem += "" if body.delimiter else " Names with spaces need quotes or tabs."
             raise body.document.error(number, problem)
     most = _MOST_UNNAMED_NUMBERS if len(body.top) > 1 else _MOST_IN_A_LONE_ROW
     if len(first) > most and all(map(is_number, body.sample[0])):
@@ -161,7 +162,7 @@ def _doubtful_lines(layout: EdgeLayout, graph: Graph) -> Iterator[str]:
         yield doubt.format("names the columns")
     if body.delimiter and _may_number_the_columns(first, below, graph):
         yield doubt.format("numbers the columns")
-    end = _END_MARK.search(body.document.text[-99:])
+    end = _END_MARK.fullmatch(body.document.text.rstrip().rpartition("\n")[2])
     if end and not graph.adj.get(int(end[1]), True):
         yield f"read the last line as the node {end[1]}; if it marks the end, delete it"
     marked = [i for i, row in body.opening if body.delimiter and row[0].startswith(COMMENT_MARKS)]
@@ -181,7 +182,7 @@ def _may_be_counts(first: list[str], below: list[Row], graph: Graph) -> bool:
 
 def _may_number_the_columns(first: list[str], below: list[Row], graph: Graph) -> bool:
     """Return whether a first row 0,1,2 is odd as an edge, and so may be a header by pandas."""
-    if first not in (["0", "1"], ["0", "1", "2"]) or not (0 in graph and 1 in graph):
+    if first not in (["0", "1"], ["0", "1", "2"]) or not graph.has_edge(0, 1):
         return False
     comes_again = any(row[:2] == first[:2] for _, row in below)
     is_apart = len(graph[0]) == len(graph[1]) == 1 and 2 not in graph and len(graph) > 2
@@ -192,7 +193,8 @@ def _may_number_the_columns(first: list[str], below: list[Row], graph: Graph) ->
 def _contradictions(layout: EdgeLayout) -> Iterator[str]:
     """Yield the evidence that the rows are something other than edges in the chosen columns."""
     body, rows = layout.body, layout.body.sample
-    top = {*layout.header, *split_words(body.document.sample[0])} if layout.header else set()
+    first_line = "".join(body.document.sample[:1])
+    top = {*layout.header, *split_words(first_line)} if layout.header else set()
     if len({cell for row in rows for cell in row if cell in top and not is_number(cell)}) > 2:
         yield "the names of its columns also name rows, as in a matrix"
     hosts = address_rows(body)
@@ -218,13 +220,3 @@ def _contradictions(layout: EdgeLayout) -> Iterator[str]:
     is_swapped = all(a[0] != b[0] and a[1] == b[1] and not are_times([a[1]]) for a, b in pairs)
     if pairs and is_swapped and layout.columns.weight == 2:
         yield "the two directions of each edge agree in column 4, and not in column 3"
-
-
-def _doubtful_columns(layout: EdgeLayout, graph: Graph) -> Iterator[str]:
-    """Yield the signs that the wrong columns were taken for the ends."""
-    if not _share_a_name(layout):
-        yield from check_disjoint_columns(list(islice(layout.ends(), OPENING_ROWS)), graph)
-    if not layout.header and 2 in layout.unused_columns():
-        names = (cell for cell in layout.cells(2) if not is_number(cell) and cell in graph)
-        if name := next(names, None):
-            yield f"ignored column 3, though it names nodes such as {brief(name)}"

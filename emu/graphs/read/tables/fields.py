@@ -84,9 +84,8 @@ def looks_delimited(document: Document) -> bool:
         has_bars = "|" in line if document.suffix == ".csv" else bool(_BARRED_ROW.fullmatch(line))
         return "," in line or ";" in line or has_bars
 
-    if document.sample and document.sample[0].lower().startswith("sep="):
-        return True
-    return 2 * sum(map(is_delimited, document.sample)) >= len(document.sample) > 0
+    has_hint = _EXCEL_HINT.match(document.text) is not None
+    return has_hint or 2 * sum(map(is_delimited, document.sample)) >= len(document.sample)
 
 
 def find_delimiter(document: Document) -> str:
@@ -116,7 +115,7 @@ def delimited_rows(document: Document, delimiter: str, is_padded: bool = False) 
         # A cell may well start with #, so a comment needs a space after its mark, or no cells.
         is_marked = line.lstrip().startswith(COMMENT_MARKS)
         is_comment = is_marked and (_SPACED_COMMENT.match(line) or len(cells) == 1)
-        if is_comment or not (is_padded or any(cells)):
+        if is_comment:
             continue
         if '"' in line:
             try:
@@ -132,6 +131,6 @@ def delimited_rows(document: Document, delimiter: str, is_padded: bool = False) 
 
 def _quoted_cells(line: str, below: Iterator[str], delimiter: str) -> list[str]:
     """Split a line with quotes. A strictly quoted cell may continue on the lines below."""
-    runs_on = line.count('"') % 2 == 1
+    runs_on = bool(line.count('"') % 2)
     lines = (f"{each}\n" for each in chain([line], below if runs_on else ()))
     return next(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=runs_on))

@@ -3,14 +3,14 @@
 import re
 import sys
 from collections.abc import Callable, Hashable, Iterable, Iterator
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from itertools import takewhile
 from typing import Self
 
 import attrs
 
 from emu.engine.errors import InputError
-from emu.graphs.labels import parse_label
+from emu.graphs.labels import parse_label, whole
 from emu.graphs.read.document import COMMENT_MARKS, Document
 from emu.graphs.read.tables.cells import MISSING, WeightCells
 from emu.graphs.read.tables.columns import Columns, choose_columns, find_ends, take_header
@@ -20,10 +20,10 @@ from emu.graphs.weights import Weight, means_a_number, names_a_key
 from emu.support.text.formatting import brief
 
 _KONECT_KIND = re.compile(r"\s*% *(sym|asym|bip)\b[ \t]*(\w*)", re.IGNORECASE)
-_KONECT_SIZE = re.compile(r"% *(\d{1,18})\s+(\d{1,18})\s+(\d{1,18})")
-_SNAP_SIZE = re.compile(r"# *Nodes: *(\d{1,18})\s+Edges: *(\d{1,18})\b.*", re.IGNORECASE)
+_KONECT_SIZE = re.compile(r"% *(\d+)\s+(\d+)\s+(\d+)")
+_SNAP_SIZE = re.compile(r"# *Nodes: *(\d+)\s+Edges: *(\d+)\b.*", re.IGNORECASE)
 _NO_MEASURE = re.compile(r"(?i)time|date|year|(\b|_)(id\d|ts?|day|port|type|kind|class|label|nr)\b")
-_WEIGHTS_CACHED = 4096
+_count = partial(whole, meaning="a count")
 
 _AddEdge = Callable[[Hashable, Hashable, Weight | None], object]
 
@@ -42,10 +42,10 @@ class Preamble:
             words = re.findall(r"[^\s,;]+", comment.lstrip("#%/"))
             self.directed |= comment.startswith("# Directed")
             if self.konect and (size := _KONECT_SIZE.fullmatch(comment)):
-                edges, left, right = map(int, size.groups())
+                edges, left, right = map(_count, size.groups())
                 self.size = left + right if "bip" in self.konect else max(left, right), edges
             elif size := _SNAP_SIZE.fullmatch(comment):
-                self.size = int(size[1]), int(size[2])
+                self.size = _count(size[1]), _count(size[2])
             # Below "# u v w" the third column is the weight; in a wider table it may be anything.
             elif find_ends(words[:2], loosely=len(words) > 3):
                 self.column_names = words
@@ -101,7 +101,8 @@ class EdgeLayout:
 
     def measures(self, column: int) -> bool:
         """Return whether a named column has numbers that look like neither ids nor times."""
-        if not self.holds_numbers(column) or _NO_MEASURE.search(self.header[column]):
+        name = self.header[column : column + 1]
+        if not (name and self.holds_numbers(column)) or _NO_MEASURE.search(name[0]):
             return False
         cells = self.cells(column)
         rows = [[*ends, cell] for ends, cell in zip(self.ends(), cells, strict=False)]
@@ -124,7 +125,7 @@ class EdgeLayout:
             source_label, target_label = cache("L{}".format), cache("R{}".format)
         source, target, weight = self.columns
         weight = sys.maxsize if weight is None else weight  # No row is that long.
-        weight_of = lru_cache(_WEIGHTS_CACHED)(WeightCells(self.body, self.cells(weight)).parse)
+        weight_of = lru_cache(maxsize=4096)(WeightCells(self.body, self.cells(weight)).parse)
         most = len(self.header) or max(self.body.width, 4 if self.preamble.konect else 3)
         most = most if self.header or not self.body.options.columns else sys.maxsize
         least, skipped = max(source, target) + 1, []

@@ -7,6 +7,7 @@ import json
 import re
 from collections import Counter
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from itertools import chain
 from typing import TypeAlias
 
@@ -56,15 +57,10 @@ def table_of(document: Document) -> Table | None:
     """Return the table that the text holds, if the whole text is one literal."""
     if _BARE_TUPLES.match(document.text):
         document = attrs.evolve(document, text=f"[{document.text}]")
-    if not (start := _START.match(document.text)):
+    start = _START.match(document.text)
+    if not (start and (top := _parse(document, start.end()))):
         return None
-    top = _parse(document, start.end())
-    if top is None:
-        return None
-    try:
-        rows, has_heads = _rows(top)
-    except RecursionError:  # Only where --max-depth was raised.
-        return None
+    rows, has_heads = _rows(top)
     line = document.line_at(start.end())
     edge_format = None if has_heads else "pairs"
     numbered = [(line, row) for row in rows]
@@ -105,10 +101,8 @@ def _parse(document: Document, at: int) -> _Group | None:
 
 def _scalar(kind: str, text: str) -> str:
     if kind == "text" and "\\" in text:
-        try:
+        with suppress(ValueError):
             return str(json.loads(f'"{text}"', strict=False))
-        except ValueError:
-            return text
     return _WHOLE_FLOAT.sub("", text) if kind in ("word", "scalar") else text
 
 
@@ -157,7 +151,7 @@ def _wrapped(entries: dict[str, _Value]) -> tuple[list[list[str]], bool] | None:
         return None
     inner = [_rows(value) for value in entries.values() if isinstance(value, _Group)]
     fitting = [table for table in inner if _is_a_graph(table[0], entries)]
-    return fitting[0] if len(fitting) == 1 else None
+    return ([], False) if fitting[1:] else next(iter(fitting), None)  # Of two, neither is guessed.
 
 
 def _is_a_graph(rows: list[list[str]], outer_keys: Collection[str]) -> bool:
@@ -170,9 +164,8 @@ def _holds_a_table(key: str, value: _Group) -> bool:
     """Return whether a key such as "matrix" announces a table, or "nodes" carry neighbours."""
     values = value.items[1::2] if value.is_dict else value.items
     inner = [each for each in values if isinstance(each, _Group)]
-    if not inner or len(inner) < len(values):
-        return False
-    return any(map(_TABLE_KEY.fullmatch, inner[0].entries() if key == "nodes" else [key]))
+    keys = inner[0].entries() if inner and key == "nodes" else [key]
+    return 0 < len(inner) == len(values) and any(map(_TABLE_KEY.fullmatch, keys))
 
 
 def _keyed(entries: dict[str, _Value]) -> tuple[list[list[str]], bool]:
@@ -206,7 +199,7 @@ def _flat(value: _Value) -> Iterator[str]:
     for item in items:
         if isinstance(item, str):
             yield item
-        elif item.is_dict and len(item.items) > 2 and isinstance(item.items[1], str):
+        elif item.is_dict and len(item.entries()) > 1 and isinstance(item.items[1], str):
             yield from (item.items[1], _cell(item))
         elif item.is_dict and item.items[0] != "weight":
             yield from (_cell(item.items[0]), _as_attributes(item.items[-1]))

@@ -9,8 +9,7 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import chain, islice, product, takewhile
 from math import isqrt
-
-import attrs
+from typing import NamedTuple
 
 from emu.engine.errors import InputError
 from emu.graphs.builder import GraphBuilder
@@ -27,11 +26,10 @@ _MOST_ABOVE = 5
 _MOST_BELOW = 2
 _CORNER = 100  # The rows and columns that are weighed.
 _TOTAL = re.compile(r"(grand )?total|sum|all|degree", re.IGNORECASE)
-_NO_NAME = re.compile(r"|\[.*|.*:|-?\d*[.,]\d*[1-9]\d*")  # Nor is a fraction.
+_NO_NAME = re.compile(r"-?|\[.*|.*:|-?\d*[.,]\d*[1-9]\d*")  # Nor is a fraction.
 
 
-@attrs.frozen
-class _Square:
+class _Square(NamedTuple):
     """A square of `size` rows from row `start` on, with any names along its `top` and `side`."""
 
     table: Table
@@ -58,8 +56,6 @@ class _Square:
 
 
 def interpretations(table: Table) -> Iterator[Interpretation]:
-    if table.edge_format == "pairs" and not table.usual:
-        return
     if section := address_rows(table):  # One row of names replaces the section of nodes.
         names = table.opening[section.start][0], [table.sample[i][0] for i in section]
         above, below = table.part(0, section.start), table.part(section.stop)
@@ -72,9 +68,8 @@ def interpretations(table: Table) -> Iterator[Interpretation]:
             if (confidence := _confidence(square)) is not None:
                 yield Interpretation("matrix", confidence, partial(_fill, square))
     if table.options.format and shape:
-        widest = max(width for width, _ in shape)
-        size = f"{'over ' if len(shape) > most else ''}{len(shape)} rows of up to {widest} cells"
-        raise InputError(f"{table.document.name} is no square of numbers: it has {size}")
+        size = f"{'over ' if len(shape) > most else ''}{len(shape)} rows of up to {max(shape)[0]}"
+        raise InputError(f"{table.document.name} is no square of numbers: it has {size} cells")
 
 
 def _within_margins(table: Table, shape: list[tuple[int, str]]) -> Iterator[_Square]:
@@ -84,7 +79,7 @@ def _within_margins(table: Table, shape: list[tuple[int, str]]) -> Iterator[_Squ
         shared = takewhile(lambda names: names[0] == names[1], zip(header[1:], side, strict=False))
         names = [name for name, _ in shared if not _TOTAL.fullmatch(name)]
         beside, below = len(header) - 1 - len(names), len(shape) - start - len(names)
-        is_named = len(names) > 2 and _are_names(names) and not any(map(is_number, names))
+        is_named = len(names) > 1 and _are_names(names) and not any(map(is_number, names))
         is_full = all(width > len(names) for width, _ in shape[start : start + len(names)])
         if is_named and is_full and 0 < max(beside, below) <= _MOST_BELOW:
             yield _Square(table, start, len(names), names, names, False, has_margins=True)
@@ -106,9 +101,6 @@ def _squares(table: Table, shape: list[tuple[int, str]]) -> Iterator[_Square]:
         if above is None or not _are_names(side):
             continue
         top, is_counted = above
-        is_chance = all(map(is_number, top)) and not (side or is_counted or are_consecutive(top))
-        if top and (size == 1 or (size == 2 and is_chance)):
-            continue
         # Empty cells at the end of a row leave no trace, so names have to vouch for the size.
         is_vouched_for = table.delimiter and top and set(top) == set(side)
         if is_vouched_for and max(widths) < size:
@@ -127,7 +119,7 @@ def _read_rows_above(above: list[list[str]], size: int) -> tuple[list[str], bool
     for row in filter(None, ([cell for cell in row if cell] for row in above)):
         counts = counts_in(row if is_number(row[0]) or len(row) >= size else row[-1:])  # "n = 5"
         are_words = not any(map(is_a_value, row))
-        if counts[:1] == [size] and len(counts) < max(size, 2) and not top:
+        if counts[:1] == [size] and len(counts) < size and not top:
             is_counted = True
         elif len(row) in (size, size + 1) and _are_names(row[-size:]) and (not top or are_words):
             top, has_words = row[-size:], has_words or bool(top)
@@ -152,9 +144,8 @@ def _confidence(square: _Square) -> Confidence | None:
     try:
         cells = [[value_of(cell, square.table.delimiter) for cell in row] for row in corner]
     except InputError:
-        if square.size > 2 and square.top and square.top == square.side:
-            return STRONG  # So that the error names the cell.
-        return None
+        is_named = square.size > 2 and square.top and square.top == square.side
+        return STRONG if is_named else None  # So that the error names the cell.
     n, values = square.size, {value for row in cells for value in row}
     diagonal = {row[i] for i, row in enumerate(cells)}
     is_symmetric = cells == [list(column) for column in zip(*cells, strict=True)]
@@ -171,7 +162,7 @@ def _confidence(square: _Square) -> Confidence | None:
         has_gaps = sum(not value for row in cells for value in row) > n
         return SURE if n > 2 and is_hollow and has_gaps and are_consecutive(names) else UNLIKELY
     if n < 3:
-        if not (is_symmetric and is_hollow) or (are_numbers and square.side):
+        if not (is_symmetric and is_hollow):
             return UNLIKELY
         return SURE if square.is_counted or (is_binary and not names) else FAIR
     if is_symmetric and len(diagonal) == 1:
@@ -213,7 +204,7 @@ def _fill(square: _Square, builder: GraphBuilder) -> None:
         what = "the size of the matrix" if square.is_counted else "a title"
         first, *others = (line for line, _ in square.table.opening[: square.start])
         unused = len(others) - bool(square.top)
-        rest = f", and passed over {counted(unused, 'more line')} above it" if unused > 0 else ""
+        rest = f", and passed over {counted(unused, 'more line')} above it" if unused else ""
         builder.notes.append(f"took line {first} for {what}{rest}")
     if square.has_margins:
         builder.notes.append("ignored what is below or beside the matrix")

@@ -85,7 +85,7 @@ class _Shape:
 
 
 def interpretations(table: Table) -> Iterator[Interpretation]:
-    if table.is_padded or (table.edge_format == "pairs" and not table.usual) or not table.top:
+    if table.is_padded or (table.edge_format == "pairs" and not table.usual):
         return
     if table.options.columns:  # One cell lists a node's neighbours.
         layout = EdgeLayout.of(table)
@@ -93,7 +93,7 @@ def interpretations(table: Table) -> Iterator[Interpretation]:
         cells = ((i, row[u : u + 1], "".join(row[v : v + 1])) for i, row in layout.body.rows())
         rows = [(i, node + split_words(listed)) for i, node, listed in cells]
         table = Table(table.document, rows.__iter__, usual=True, has_heads=True)
-    table = _join_multiline(table) or table
+    table = _join_multiline(table)
     is_literal = table.has_heads and table.usual  # Then its weights come in braces.
     is_marked = not is_literal and any(map(_MARKED_WEIGHT.search, table.document.sample))
     section = address_rows(table).stop
@@ -111,7 +111,7 @@ def interpretations(table: Table) -> Iterator[Interpretation]:
                 break
 
 
-def _join_multiline(table: Table) -> Table | None:
+def _join_multiline(table: Table) -> Table:
     """Join networkx's multiline format (`v degree`, then a neighbour a line) to a row a node."""
 
     def rows() -> Iterator[Row]:
@@ -123,17 +123,14 @@ def _join_multiline(table: Table) -> Table | None:
                 raise table.document.error(number, "expected a node, its degree and as many lines")
             yield number, [row[0], *(cell for each in below for cell in [*each, "{}"][:2])]
 
-    rest = [row[1] for row in table.top if len(row) == 2 and row[1].startswith("{")]
-    if not (rest and table.usual and not table.has_heads and counts_in(table.top[0][1:])):
-        return None
-    return attrs.evolve(table, rows=rows, has_heads=True)
+    has_dicts = any(len(row) == 2 and row[1].startswith("{") for row in table.top)
+    is_multiline = has_dicts and counts_in(table.top[0][1:])
+    return attrs.evolve(table, rows=rows, has_heads=True) if is_multiline else table
 
 
 def _parse(shape: _Shape, table: Table, start: int, is_asked_for: bool) -> list[_List] | None:
     """Parse the sampled rows, or return None unless each has this shape and a node of its own."""
     may_repeat = shape.is_usual and (is_asked_for or table.has_heads)
-    if table.has_heads and shape.first_number is not None:
-        return None
     lists: list[_List] = []
     heads = set()
     for index, row in enumerate(islice(table.sample, start, None)):
@@ -168,8 +165,8 @@ def _may_stand_above(table: Table, start: int, lists: list[_List]) -> bool:
     arcs = sum(len(listed) for _, listed, _ in lists)
     if not table.is_all_sampled:
         return len(counts) <= 2 and min(counts) >= len(lists)
-    has_root = len(counts) == start and str(counts[-1]) in names and not table.has_heads
-    agrees = counts[1:] in ([], [arcs], [arcs / 2]) or (start == 2 and has_root and counts[0] > 3)
+    has_root = len(counts) == start and str(counts[-1]) in names and counts[0] > 3
+    agrees = counts[1:] in ([], [arcs], [arcs / 2]) or has_root
     return counts[0] in (len(lists), len(names)) and agrees
 
 
@@ -188,11 +185,8 @@ def _confidence(lists: list[_List], shape: _Shape, table: Table, is_marked: bool
     are_pairs = set(lengths) == {1} and not shape.has_address
     if are_pairs and (has_dicts or not (is_marked or table.has_heads)):
         return UNLIKELY  # These are edges.
-    is_too_small = (len(lists) < 4 and len(lengths) == 1) or max(lengths) < 2
-    if shape.first_number is not None and is_too_small:
-        return UNLIKELY
     if not (is_clean and arcs):
-        return FAIR if is_evident and table.has_heads and listed & heads else UNLIKELY
+        return FAIR if table.has_heads and listed & heads else UNLIKELY
 
     answerable = arcs if table.is_all_sampled else {(u, v) for u, v in arcs if v in heads}
     answered = sum((v, u) in arcs for u, v in answerable)
@@ -216,7 +210,7 @@ def _rate_mutual(rings: list[_List], shape: _Shape) -> Confidence:
     if shape.first_number is not None:
         return GOOD
     pairs = {frozenset([node, names[0]]) for node, names, _ in rings}
-    if len(rings) > _FEW_NODES or len(pairs) < len(rings) or shape.has_weights:
+    if len(rings) > _FEW_NODES or len(pairs) < len(rings):
         return SURE
     return GOOD if len(rings) == 3 else STRONG
 
@@ -230,10 +224,8 @@ def _rate_one_sided(lists: list[_List], table: Table, has_weights: bool) -> Conf
     names = heads | listed
     is_closed = listed <= heads if table.is_all_sampled else len(lengths) > 2
     may_be_weights = all(map(is_number, lasts)) and set(lengths) <= {1, 2} and not has_weights
-    if is_closed and not may_be_weights:
-        return GOOD
-    if is_closed and (len(lengths) > 1 or len(lasts) >= 0.9 * len(heads)):
-        return FAIR
+    if is_closed and (lasts == heads or not may_be_weights):
+        return FAIR if may_be_weights else GOOD
     is_of_a_kind = len({is_number(name) for name in names}) == 1
     if not is_of_a_kind or 2 * len(heads - listed) > len(heads) + 1:
         return UNLIKELY
@@ -243,12 +235,10 @@ def _rate_one_sided(lists: list[_List], table: Table, has_weights: bool) -> Conf
         is_a_tree = sum(len(names) for _, names, _ in lists) < len(names)
         fills_gaps = are_consecutive(names) and not are_consecutive(ends)
         return FAIR if is_a_tree and fills_gaps else UNLIKELY
-    is_one_odd_row = len(lengths) == 2 and min(lengths.values()) == 1 and len(lists) > 10
+    is_one_odd_row = len(lists) > 10 and max(lengths.values()) == len(lists) - 1
     may_be_phrases = not (table.delimiter or all(map(_CODE_NAME.fullmatch, names)))
     are_labels = len(lengths) == 1 and not lasts & heads
-    if max(lengths) < 2 or is_one_odd_row or may_be_phrases or are_labels:
-        return WEAK
-    return FAIR
+    return WEAK if max(lengths) < 2 or is_one_odd_row or may_be_phrases or are_labels else FAIR
 
 
 def _fill(table: Table, start: int, shape: _Shape, is_sure: bool, builder: GraphBuilder) -> None:

@@ -42,6 +42,7 @@ _PAIRS = [
     re.compile(rf"([\w.]++)\s*:\s*([\w.]++)(?::{_WEIGHT})?"),
 ]
 
+_NOT_CLOSED = re.compile(r"[(\[{][^)\]}]*")
 _TWO_NAMES = re.compile(r"\A\s*(\w+)(?:, ?| )(\w+)\s*\Z")
 _CALL = re.compile(r"[\w.]*(?i:edge|link|arc)\w*(\(.*\))[.;]?")  # Such as G.add_edge(1, 2).
 
@@ -65,13 +66,19 @@ def split_phrases(line: str) -> list[str]:
 def split_pair(line: str) -> list[str] | None:
     """Return the ends and the weight of a line like `(1, 2) 5`, `a-b,7` or `a -> b`, or None."""
     line = _bare(line).strip()
-    if len(line) <= _LONGEST_PAIR:
+    if len(line) <= _LONGEST_PAIR and not _NOT_CLOSED.fullmatch(line):
         if call := _CALL.fullmatch(line):
             line = call[1]
         for pattern in _PAIRS:
             if match := pattern.fullmatch(line):
                 return [unquoted(field) for field in match.groups() if field]
     return None
+
+
+def are_bracketed(lines: list[str]) -> bool:
+    """Return whether at least half of the lines are pairs in brackets, such as `(a, b) 5`."""
+    pairs = [line for line in lines if line.startswith(("(", "[", "{")) and split_pair(line)]
+    return bool(pairs) and 2 * len(pairs) >= len(lines)
 
 
 def split_pairs(line: str) -> list[list[str]]:

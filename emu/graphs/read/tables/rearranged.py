@@ -23,15 +23,15 @@ _FEW = 4
 
 def keyed(table: Table) -> Iterator[Interpretation]:
     """Interpret rows as `time u v`, `id u v` or `weight u v`, where only columns 2 and 3 mix."""
-    if table.has_heads or not table.usual:
+    if not table.usual:
         return
     body, header, _ = take_header(table)
-    if not body.top or any(len(row) < 3 for row in body.top):
+    rows = [row[:_FEW] for row in body.sample]
+    if min(map(len, rows), default=0) < 3:
         return
-    rows = [row[:_FEW] for row in body.sample if len(row) > 2]
     keys = [row[0] for row in rows]
     # A header that names the ends, or leaves column 1 out of them, has settled it.
-    is_settled = header and (find_ends(header, loosely=True) or EdgeLayout.of(table).columns.source)
+    is_settled = find_ends(header, loosely=True) or EdgeLayout.of(table).columns.source
     confidence = UNLIKELY if is_settled else _rate_keys(rows)
     are_weights = len(rows[0]) == 3 and not (header or are_times(keys) or _are_in_order(keys))
     are_weights = are_weights and all(map(is_number, set(keys)))
@@ -44,17 +44,16 @@ def keyed(table: Table) -> Iterator[Interpretation]:
 def triples(table: Table) -> Iterator[Interpretation]:
     """Interpret rows as `a knows b` or `a 5 b`, where only columns 1 and 3 share names."""
     rows = table.top
-    if table.has_heads or not table.usual or set(map(len, rows)) != {3}:
+    if not table.usual or set(map(len, rows)) != {3}:
         return
     sources, middles, targets = ({row[i] for row in rows} for i in range(3))
     are_weights = all(map(is_number, middles))
     is_unlike = not middles & (sources | targets) and (are_weights or len(middles) < len(rows))
     # With numbers in column 3, or in both of the others, these are plain edges.
     is_plain = all(map(is_number, targets)) or (are_weights and any(map(is_number, sources)))
-    confidence = UNLIKELY
-    if is_unlike and not (is_plain or table.options.weight or take_header(table)[1]):
-        # A word in the middle may be part of a name, as in `San Jose Denver`.
-        confidence = GOOD if are_weights or sources & targets else UNLIKELY
+    # A word in the middle may be part of a name, as in `San Jose Denver`.
+    fits = is_unlike and (are_weights or sources & targets) and not is_plain
+    confidence = GOOD if fits and not (table.options.weight or take_header(table)[1]) else UNLIKELY
     layout = EdgeLayout.of(table, Columns(0, 2, 1 if are_weights else None))
     note = "took columns 1 and 3 for the ends of the edges"
     yield Interpretation("triples", confidence, partial(edges.fill, layout), notes=[note])
@@ -63,8 +62,7 @@ def triples(table: Table) -> Iterator[Interpretation]:
 def transposed(table: Table) -> Iterator[Interpretation]:
     """Interpret the rows as sources, targets and perhaps weights, as in an `edge_index`."""
     rows = table.top
-    is_ragged = len(set(map(len, rows))) > 1
-    if table.has_heads or not table.usual or len(rows) not in (2, 3) or is_ragged:
+    if not table.usual or len(rows) not in (2, 3) or len(set(map(len, rows))) > 1:
         return
     line = table.opening[0][0]
     turned = table.with_rows(lambda: ((line, list(edge)) for edge in zip(*rows, strict=True)))
@@ -73,9 +71,8 @@ def transposed(table: Table) -> Iterator[Interpretation]:
     is_simple = sum(u != v for u, v in arcs) >= 0.8 * len(rows[0])
     confidence = UNLIKELY
     if is_simple and len(set(names)) < len(names) and len(set(map(is_number, names))) == 1:
-        confidence = WEAK
-        if len(rows[0]) > _FEW or (len(rows[0]) > len(rows) + 1 and are_consecutive(names)):
-            confidence = GOOD if len(rows[0]) > _FEW else FAIR
+        is_wide = len(rows[0]) > len(rows) + 1 and are_consecutive(names)
+        confidence = GOOD if len(rows[0]) > _FEW else FAIR if is_wide else WEAK
     note = "transposed the table: its first two rows are the ends of the edges"
     fill = partial(edges.fill, EdgeLayout.of(turned))
     yield Interpretation("transposed", confidence, fill, notes=[note])
@@ -87,7 +84,7 @@ def _rate_keys(rows: list[list[str]]) -> Confidence:
     if are_times(keys) and not are_times(sources):
         return STRONG if keys == sorted(keys) else FAIR
     loops = sum(u == v for u, v in zip(sources, targets, strict=True))
-    if len(rows) < 2 or loops > len(rows) // 20:
+    if loops > len(rows) // 20:
         return UNLIKELY
     names = {*sources, *targets}
     recurring = len(set(sources) & set(targets)) / max(len(set(sources)), len(set(targets)))
@@ -98,9 +95,8 @@ def _rate_keys(rows: list[list[str]]) -> Confidence:
     are_not_nodes = 2 * len(set(keys) - names) >= len(set(keys))
     is_numbered_as_edges = are_consecutive({*keys, *sources})
     if _are_in_order(keys) and are_not_nodes and recurring >= _OFTEN and not is_numbered_as_edges:
-        if len(rows) < _FEW:
-            return WEAK
-        return FAIR if recurring < 0.5 else STRONG if len(rows) > 2 * _FEW else GOOD
+        by_size = STRONG if len(rows) > 2 * _FEW else GOOD
+        return WEAK if len(rows) < _FEW else FAIR if recurring < 0.5 else by_size
     # Among nodes 1 to n, small weights are names of nodes too, so there it takes more to tell.
     are_ids = _are_in_order(keys) and are_consecutive(keys) and len(set(keys)) == len(rows) > _FEW
     # Nodes and weights together are seldom connected and numbered without a gap.
@@ -110,8 +106,7 @@ def _rate_keys(rows: list[list[str]]) -> Confidence:
         return GOOD if is_whole else FAIR
     if are_ids and is_whole and any(row[0] == row[1] for row in rows):
         return STRONG
-    has_more_edges = len(rows) > len(names) and recurring >= 0.5
-    is_odd_as_edges = not is_numbered_as_edges or (_are_in_order(keys) and has_more_edges)
+    is_odd_as_edges = not is_numbered_as_edges or (_are_in_order(keys) and len(rows) > len(names))
     return FAIR if is_whole and is_odd_as_edges and (are_ids or are_not_nodes) else UNLIKELY
 
 

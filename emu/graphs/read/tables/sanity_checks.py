@@ -14,10 +14,9 @@ from emu.graphs.labels import parse_label
 from emu.graphs.weights import ERROR_VALUE, is_number
 from emu.support.text.formatting import brief
 
-_FEW_NODES = 4
+_FEW = 4
 _FEW_EDGES = 5
 _MANY_EDGES = 20
-_FEW_APART = 4
 _LOOKED_AT = 1000
 _UNIX_TIME = re.compile(r"([6-9]\d{8}|[12]\d{9})(\d{3})?(\.\d*)?")  # From 1989, in s or ms.
 _YEAR_OR_DAY = re.compile(r"(19|20)\d\d([01]\d[0-3]\d)?")
@@ -25,7 +24,7 @@ _FRACTION = re.compile(r"-?\d+\.\d+")
 _SEPARATOR = re.compile(r"[,; ]+")
 _PORT = re.compile(r"[-:./]([a-zA-Z]+[\d/]*\d)$|:\d+$")
 _STRAY_MARK = re.compile(r"[(\[{][^)\]}]*|[^(\[{]*[)\]}]|.*[,;:]|.*-[->].*")
-_BARE_MARK = re.compile(r"=|:|\||<?[-=]+>|--+|[→↔]|```\w*")
+_BARE_MARK = re.compile(r"=|:|\||<?[-=]+>|--+|[→↔]|```\w*|\{('.*)?\}")
 
 
 def check_table(builder: GraphBuilder) -> None:
@@ -51,33 +50,26 @@ def contradictions(graph: Graph) -> Iterator[str]:
 
 
 def check_graph(graph: Graph) -> Iterator[str]:
-    """Yield the signs in a graph's names and weights that its table was misread."""
+    """Yield the signs in a graph's names that its table was misread."""
     names = [str(label) for label in islice(graph, _LOOKED_AT)]
     marked = [name for name in names if _STRAY_MARK.fullmatch(name)]
     if 4 * len(marked) > len(names):
         yield f"names such as {brief(marked[0])} keep their punctuation. Is that meant?"
     elif mark := next(filter(_BARE_MARK.fullmatch, names), None):
         yield f"the punctuation {brief(mark)} is read as a node. Is that meant?"
-    elif _is_nearly_a_matching(graph, _FEW_APART):
+    elif _is_nearly_a_matching(graph, _FEW):
         yield "hardly a name occurs twice, so the edges do not meet. Is this a table of edges?"
-    weights = _weights(graph)
-    are_nodes = len(weights) >= _FEW_NODES and all(weight in graph for weight in weights)
-    # Among small numbers, weights are bound to be names of nodes too.
-    if are_nodes and min(weights) > 10 * len(graph):
-        yield "every weight is also the name of a node. Is that column one of nodes?"
 
 
 def check_disjoint_columns(pairs: list[tuple[str, str]], graph: Graph) -> Iterator[str]:
     """Yield doubts about two columns that share no name, unless chance explains that."""
     sides = [set(side) for side in zip(*pairs, strict=True)]
-    if len(set(map(are_times, sides))) > 1:
-        yield "the names in one column look like timestamps"
     differ_in_kind = len({all(map(is_number, side)) for side in sides}) > 1
     are_measures = any(all(_FRACTION.fullmatch(name) for name in side) for side in sides)
     is_large = len(pairs) >= (_FEW_EDGES if differ_in_kind else _MANY_EDGES)
     is_large |= (differ_in_kind or are_measures) and len(graph) == 2 * len(pairs)
     is_a_star = min(map(len, sides), default=1) == 1
-    if are_consecutive(map(str, graph)) or _is_nearly_a_matching(graph, _FEW_APART):
+    if are_consecutive(map(str, graph)) or _is_nearly_a_matching(graph, _FEW):
         return
     firsts = [source for source, _ in pairs]
     counts_rows = len(set(firsts)) == len(firsts) > 2 and are_consecutive(firsts)
@@ -89,14 +81,11 @@ def check_disjoint_columns(pairs: list[tuple[str, str]], graph: Graph) -> Iterat
 
 def is_plausible(builder: GraphBuilder) -> bool:
     """Return whether a graph is convincing enough to advise the flags that gave it."""
-    graph = builder.graph
-    has_many_loops = 4 * builder.loops > builder.listed_edges
-    if builder.doubts or builder.contradictions or not builder.pairs or has_many_loops:
+    if builder.doubts or builder.contradictions or 4 * builder.loops > builder.listed_edges:
         return False
-    weighs_its_nodes = len(graph) > _FEW_EDGES + 1 and _weights(graph) == set(graph)
-    ends = islice(graph.edges, _LOOKED_AT)
+    ends = islice(builder.graph.edges, _LOOKED_AT)
     joins_words_to_numbers = all(is_number(str(u)) != is_number(str(v)) for u, v in ends)
-    return not (weighs_its_nodes or joins_words_to_numbers or _is_nearly_a_matching(graph, 2))
+    return not (joins_words_to_numbers or _is_nearly_a_matching(builder.graph, 2))
 
 
 def other_meaning(rows: list[list[str]]) -> str | None:
@@ -111,10 +100,10 @@ def other_meaning(rows: list[list[str]]) -> str | None:
         return "years or dates"
     if values <= {"-1", "0", "1", "+1"} and values & {"-1", "0"}:
         return "codes for the kind of relation"
-    if len(values) > _FEW_EDGES and all(cell.isdecimal() and len(cell) < 20 for cell in cells):
+    if len(values) > _FEW_EDGES and all(map(str.isdecimal, cells)):
         seen_at = {(frozenset(row[:2]), row[2]) for row in rows}
         do_pairs_return = len({pair for pair, _ in seen_at}) < len(seen_at)
-        if do_pairs_return and cells == sorted(cells, key=int):
+        if do_pairs_return and cells == sorted(cells, key=float):
             return "times"
     return None
 
@@ -140,7 +129,7 @@ def _odd_names(names: list[str], graph: Graph) -> Iterator[str]:
     twins = (name for name in names if name.endswith(".0") and parse_label(name[:-2]) in graph)
     if twin := next(twins, None):
         yield f"{twin[:-2]} and {twin} are two nodes, since names stay as they are typed"
-    elif len(names) == 1 and len(graph) > _FEW_NODES:
+    elif len(names) == 1 and len(graph) > _FEW:
         yield f"every node is a number but {brief(names[0])}, which is read as a name"
     seen: dict[str, str] = {}
     for name in names:
@@ -157,9 +146,3 @@ def _is_nearly_a_matching(graph: Graph, least_edges: int) -> bool:
     degrees = [len(links) for _, links in islice(graph.adjacency(), _LOOKED_AT) if links]
     are_apart = len(degrees) >= 2 * least_edges and sum(degrees) <= 1.1 * len(degrees)
     return are_apart and not are_consecutive(map(str, graph))
-
-
-def _weights(graph: Graph) -> set[float]:
-    """Return the distinct weights among the graph's first edges."""
-    edges = islice(graph.edges(data=True), _LOOKED_AT)
-    return {edge["weight"] for _, _, edge in edges if "weight" in edge}

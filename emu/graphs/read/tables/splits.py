@@ -11,7 +11,7 @@ from emu.engine.errors import InputError
 from emu.graphs.read.document import Document
 from emu.graphs.read.tables import fields, punctuation
 from emu.graphs.read.tables.columns import find_header, starts_with_names
-from emu.graphs.read.tables.table import OPENING_ROWS, Row, Table
+from emu.graphs.read.tables.table import MOST_COUNT_LINES, OPENING_ROWS, Row, Table
 
 _Split = Callable[[str], list[str]]
 
@@ -21,8 +21,8 @@ _PUNCTUATION = re.compile(r"[,;:=|(\[{>→↔]|--|\s#\s")
 _HEADED = re.compile(r"[^:\t,{]+:(\s|[^:]*$)")
 _PHRASE_IN_A_LIST = re.compile(r":.*([^\W\d] \w+ *[,;]|[,;] *[^\W\d]\w* \w)")
 _ATTRIBUTES = re.compile(r"(?<=[^:=\s])\s\{('[^{}\n]*)?\}$", re.MULTILINE)  # Of networkx's edges.
+_BRACKET = re.compile(r"[][(){}]")
 _BITS = re.compile(r"[01]{3,}")
-_MOST_COUNT_LINES = 2
 _LOOKED_AT = 2000
 _OPENING = re.compile(
     r"(?i)(?:\s*+(?:#|%|//).*+)*+\s*+"
@@ -70,7 +70,7 @@ def splits(document: Document) -> Iterator[Table]:
         except InputError:  # It is for the readings to report.
             yield table
             continue
-        cuts_nothing = not (table.usual or table.has_heads) and set(map(len, table.top)) == {1}
+        cuts_nothing = not (table.usual or table.has_heads or any(row[1:] for row in table.top))
         if look not in seen and not cuts_nothing:
             seen.append(look)
             yield table
@@ -106,7 +106,7 @@ def _candidates(document: Document) -> Iterator[Table]:
             if '"' in sample:  # A whole list in one cell.
                 unquoted = attrs.evolve(document, text=document.text.replace('"', " "))
                 yield _by_lines(unquoted, split_all)
-    if _BITS.fullmatch(sample.rpartition("\n")[2]):
+    if _BITS.fullmatch(sample.rpartition("\n")[2]) or " - " in sample:  # A dash may be a cell.
         yield _by_lines(document, _split_bits)
 
 
@@ -126,9 +126,9 @@ def at_spaces(document: Document) -> Table:
     opening = list(islice(document.data_lines(), OPENING_ROWS))
     if _is_tabbed_table([line for _, line in opening]):
         return as_csv(document, "\t", "edgelist")
-    text, start = document.text, document.text.find(opening[0][1] if opening else "")
-    has_gaps_or_arrows = any(text.find(sign, start) >= 0 for sign in ("\t\t", "\n\t", "- ", "-\t"))
-    if not (has_gaps_or_arrows or _NOT_NUMERIC.search(text, start)):
+    data = document.text[document.text.find(opening[0][1]) :] if opening else ""
+    has_gaps_or_arrows = any(sign in data for sign in ("\t\t", "\n\t", "- ", "-\t"))
+    if not (has_gaps_or_arrows or _NOT_NUMERIC.search(data)):
         return _by_lines(document, str.split, "edgelist")  # Speed: most large files need no care.
 
     def rows() -> Iterator[Row]:  # The choice may fail, which is then one reading's objection.
@@ -138,8 +138,13 @@ def at_spaces(document: Document) -> Table:
 
 
 def in_pairs(document: Document) -> Table:
+    are_bracketed = punctuation.are_bracketed(document.sample)
+
     def split(line: str) -> list[str]:
-        return punctuation.split_pair(line) or punctuation.split_words(line)
+        if pair := punctuation.split_pair(line):
+            return pair
+        # A damaged line among pairs in brackets stays one field, so that it is refused.
+        return [line] if are_bracketed and _BRACKET.search(line) else punctuation.split_words(line)
 
     return _by_lines(document, split, "pairs")
 
@@ -173,9 +178,10 @@ def has_pairs(document: Document) -> bool:
     """Return whether the lines are pairs, but for counts above and a word or a query below."""
     lines = document.sample
     others = [i for i, line in enumerate(lines) if not punctuation.split_pair(line)]
-    at_the_ends = all(i < _MOST_COUNT_LINES or i == len(lines) - 1 for i in others)
+    at_the_ends = all(i < MOST_COUNT_LINES or i == len(lines) - 1 for i in others)
     are_short = all(re.fullmatch(r"[\d\s,]+|\w+|\W", lines[i]) for i in others)
-    return len(others) < len(lines) and at_the_ends and are_short
+    are_pairs = len(others) < len(lines) and at_the_ends and are_short
+    return are_pairs or punctuation.are_bracketed(lines)
 
 
 def _is_tabbed_table(lines: list[str]) -> bool:
@@ -195,7 +201,7 @@ def _choose_split(document: Document, opening: list[tuple[int, str]]) -> _Split:
     # Tabs that line columns up would vary in number.
     if gaps == {2} or any(len(fields.split_fields(line)) > 2 for line in lines):
         return fields.split_weighted
-    if not lines or not all(map(fields.is_pair_and_number, lines)):
+    if not all(map(fields.is_pair_and_number, lines)):
         return fields.split_fields
     firsts, seconds, numbers = zip(*map(str.split, lines), strict=True)
     if set(firsts) & set(seconds) or not all(map(str.isdecimal, numbers)):

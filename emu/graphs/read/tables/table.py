@@ -18,10 +18,10 @@ from emu.graphs.read.tables.sanity_checks import check_table
 Row = tuple[int, list[str]]  # The number of a line, and its fields.
 
 OPENING_ROWS = 50
+MOST_COUNT_LINES = 2  # Above the data, as in `n`, then `m`.
 _SAMPLE_FIELDS = 20_000
 _HOST = re.compile(r"([a-zA-Z][\w.-]*|\d+(\.\d+){3})(?P<port>:\d{2,5})?")
 _PORT = re.compile(r"\d{4,5}")
-_MOST_ABOVE = 2
 
 
 @attrs.frozen
@@ -119,7 +119,7 @@ def address_fields(row: list[str]) -> int:
 
 def address_rows(table: Table) -> range:
     """Find the rows near the top that give each node's host and port, as course files do."""
-    for start in range(_MOST_ABOVE + 1):
+    for start in range(MOST_COUNT_LINES + 1):
         if (count := len(list(takewhile(address_fields, table.sample[start:])))) > 1:
             return range(start, start + count)
     return range(0)
