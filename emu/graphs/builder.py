@@ -45,7 +45,7 @@ class GraphBuilder:
         self.name = name
         self.options = options
         self.graph: Graph = nx.Graph()
-        # Speed: filling the graph's own dicts takes half the time of calling its `add_edge`.
+        # Speed: by the graph's public `add_edge`, a CSV file would load slower than in networkx.
         self._links: dict[Hashable, dict[Hashable, dict[str, Weight]]] = vars(self.graph)["_adj"]
         self.notes: list[str] = []
         self.doubts: list[str] = []  # Notes that speak against the way the file was read.

@@ -4,7 +4,7 @@
 
 A threshold is a number in a comparison, a named number, or a count of repeats in a named pattern.
 It is raised and lowered by one step. A rule is the condition of an `if`, or an operand of `and` or
-`or`. It is dropped. A change that passes has to be listed in mutants.tsv, with the reason.
+`or`. It is dropped. A change that cannot alter a result is listed in mutants.tsv, with the reason.
 
 The reader is compiled once, with a switch at each place. A first run of the tests records which
 changes would alter a value in which test, and only those tests are run again for a change.
@@ -191,6 +191,8 @@ class AddSwitches(ast.NodeTransformer):
 
     def rule(self, node, dropped):
         """Add a switch that gives a condition the value `dropped`."""
+        if isinstance(node, ast.Constant):  # A default, as in `count or 0`.
+            return node
         place = self.label(f"{ast.unparse(node)} -> {dropped}")
         self.places[place].append(Mutant("rule", place, lambda _: dropped))
         return call("rule", place, self.visit(node))

@@ -1,4 +1,4 @@
-"""Small files, each of which needs some rule or threshold of the table reader to be read rightly.
+"""Small files that show what the rules and thresholds of the table reader are for.
 
 A case in rules/*.toml has a `file`, in which | stands for a line break, and perhaps `flags`. It has
 either a `graph` or words of its `refusal`. `notes` has words of each further line that is said, and
