@@ -48,7 +48,7 @@ def random_edge_list(folder, lines):
     return path
 
 
-def speeds(folder):
+def speed_rows(folder):
     graph = nx.gnm_random_graph(10_000, 100_000, seed=0)
     for format, (write, _) in PEERS.items():
         write(graph, path := folder / format)
@@ -58,19 +58,25 @@ def speeds(folder):
         yield format, f"{ours.seconds:.2f} s", f"{theirs.seconds:.2f} s", f"{ratio:.1f}x"
 
 
-def growth(folder):
+def growth_rows(folder):
     for lines in (1_000_000, 10_000_000):
         path = random_edge_list(folder, lines)
         samples = measure(in_emu, path), measure(in_networkx, "edge list", path)
         yield f"{lines:,}", *(f"{each.seconds:.1f} s, {each.peak_mb:,.0f} MB" for each in samples)
 
 
-def main():
+def speeds():
     with tempfile.TemporaryDirectory() as folder:
         headings = ["format", "emu", "networkx", "emu's speed"]
-        table("Loading 100,000 edges", headings, speeds(Path(folder)))
-        table(
-            "Ten times the lines of an edge list",
-            ["lines", "emu", "networkx"],
-            growth(Path(folder)),
-        )
+        table("Loading 100,000 edges", headings, speed_rows(Path(folder)))
+
+
+def growth():
+    with tempfile.TemporaryDirectory() as folder:
+        headings = ["lines", "emu", "networkx"]
+        table("Ten times the lines of an edge list", headings, growth_rows(Path(folder)))
+
+
+def main():
+    speeds()
+    growth()
