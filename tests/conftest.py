@@ -1,3 +1,4 @@
+import gc
 import signal
 import textwrap
 
@@ -19,6 +20,11 @@ settings.load_profile("seeded")
 
 # A shell starts a background job with Ctrl-C ignored, and some tests press it.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def pytest_collection_finish():
+    """For speed, keep the garbage collector from walking thousands of tests again and again."""
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True)

@@ -18,7 +18,8 @@ from tests.helpers import sampled
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-QUICK_PAGES = [page for page in PAGES if not {"lessons", "teaching.md"} & set(page.parts[-2:])]
+SLOW = {"lessons", "teaching.md", "checking.md", "sweeps.md"}
+QUICK_PAGES = [page for page in PAGES if SLOW.isdisjoint(page.parts[-2:])]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 FILE_NAME = re.compile(r"# ([\w-]+\.\w+)\n")
 TYPED = re.compile(r"^\(emu\) (.*\n)", re.MULTILINE)

@@ -22,6 +22,7 @@ from emu.debugger.shell import Shell
 from emu.debugger.whatif.branches import Branches
 from emu.inspection.recorded import recording, unwatched
 from emu.runner import job_from
+from tests.helpers import sampled
 
 N = 4
 
@@ -157,8 +158,9 @@ class Moves(RuleBasedStateMachine):
 
 
 @pytest.mark.parametrize(("code", "options"), [(in_rounds, {}), (under_delays, {"delay": "1..2"})])
-def test_any_sequence_of_moves(code, options):
+@pytest.mark.parametrize("sequences", sampled([2, 8], [2]))
+def test_any_sequence_of_moves(code, options, sequences):
     with recording(job_from(code, f"ring:n={N}", options)) as run:
         expected = [list(screens_going_forward(run, node)) for node in range(N)]
-        quick = settings(max_examples=8, stateful_step_count=20)
+        quick = settings(max_examples=sequences, stateful_step_count=20)
         run_state_machine_as_test(lambda: Moves(run, expected), settings=quick)

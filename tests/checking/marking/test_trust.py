@@ -79,7 +79,7 @@ def test_what_the_task_and_libraries_import_is_not_forbidden(check):
     assert check("ann/mine.py", "--problem", "course/task.py", "--seeds", 1)["passed"]
 
 
-@same_on_both_paths
+@pytest.mark.exhaustive
 def test_the_tasks_own_traitor_may_import_what_is_forbidden(check):
     task = TASK.replace("forbid=", "faults={'byzantine': 1}, traitors=['liar.py'], forbid=")
     hand_in({"task.py": task, "liar.py": f"import networkx\n{ZERO}", "mine.py": SUM})

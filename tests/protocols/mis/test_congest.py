@@ -15,9 +15,9 @@ from tests.helpers import FAMILIES, atlas, graphs, run_showing, run_valid, sampl
 from tests.protocols.mis.certificates import assert_certificates
 
 
-@pytest.mark.parametrize("part", sampled(range(4), {0}))
+@pytest.mark.parametrize("part", sampled(range(12), {0}))
 def test_the_whole_atlas(part):
-    for graph in atlas()[part::4]:
+    for graph in atlas()[part::12]:
         run_valid(det_mis, graph, model="congest")
 
 

@@ -18,9 +18,9 @@ cliques = pytest.mark.parametrize("model", ["broadcast-clique", "clique"])
 
 
 @cliques
-@pytest.mark.parametrize("part", sampled(range(4), {0}))
+@pytest.mark.parametrize("part", sampled(range(12), {0}))
 def test_the_whole_atlas(model, part):
-    for graph in atlas()[part::4]:
+    for graph in atlas()[part::12]:
         run_valid(det_mis, graph, model=model)
 
 

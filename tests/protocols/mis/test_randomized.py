@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from protocols.mis.randomized import ghaffari_mis, rand_mis_clique
-from tests.helpers import FAMILIES, atlas, graphs, run_showing, run_valid
+from tests.helpers import FAMILIES, atlas, graphs, run_showing, run_valid, sampled
 
 VARIANTS = [
     *(
@@ -20,9 +20,10 @@ each_variant = pytest.mark.parametrize(("protocol", "model", "params"), VARIANTS
 
 
 @each_variant
-def test_a_quarter_of_the_atlas_and_the_families(protocol, model, params):
-    part = VARIANTS.index((protocol, model, params)) % 4
-    for seed, graph in enumerate([*atlas()[part::4], *FAMILIES.values()]):
+@pytest.mark.parametrize("stride", sampled([16, 4], [16]))
+def test_a_part_of_the_atlas_and_the_families(protocol, model, params, stride):
+    part = VARIANTS.index((protocol, model, params)) % stride
+    for seed, graph in enumerate([*atlas()[part::stride], *FAMILIES.values()]):
         run_valid(protocol, graph, model=model, params=params, seed=seed)
 
 
