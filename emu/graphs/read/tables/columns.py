@@ -36,8 +36,6 @@ _DOUBTFUL_END_NAMES = re.findall(
     " startnodeid/endnodeid startvertex/endvertex vertex1/vertex2 tail/head parent/child",
 )
 _NOT_ENDS = frozenset(["", "id", "index", "edge", "edgeid", "linkid", "weight", "value"])
-# "From" and "to" are left out, since they also mark the two ends of a time span.
-_END_PREFIXES = [pair for pair in _END_WORDS if pair != ("from", "to")]
 
 
 class Columns(NamedTuple):
@@ -79,12 +77,12 @@ def _is_second_header(rows: Rows) -> bool:
 
 
 def _words_above_numbers(rows: Rows) -> list[int]:
-    """List the columns that have a word in the first row, and numbers in the rows below."""
+    """List the columns that are filled in the first row, and have numbers in the rows below."""
     first, *below = rows
     return [
         i
         for i, name in enumerate(first[: len(below[0]) if below else 0])
-        if name and not is_number(name)
+        if name
         if all(is_number(row[i]) or grouping_mark(row[i]) for row in below if any(row[i : i + 1]))
     ]
 
@@ -202,8 +200,9 @@ def find_ends(row: Sequence[str], loosely: bool = False) -> tuple[int, int] | No
     names = [_normalized(name) for name in row[:_MOST_COLUMNS]]
     prefixed = (
         (name, target + name.removeprefix(source))
-        for name, (source, target) in product(names, _END_PREFIXES)
+        for name, (source, target) in product(names, _END_WORDS)
         if name.startswith(source) and name.isalpha()
+        if source != "from"  # "From" and "to" also mark the two ends of a time span.
     )
     pairs = chain(_END_NAMES, _DOUBTFUL_END_NAMES, prefixed) if loosely else _END_NAMES
     found = ((names.index(a), names.index(b)) for a, b in filter(set(names).issuperset, pairs))

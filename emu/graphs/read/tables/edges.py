@@ -46,11 +46,11 @@ def interpretations(table: Table) -> Iterator[Interpretation]:
 def _confidence(layout: EdgeLayout) -> Confidence:
     """Rate the first rows as edges. An `InputError` names the first row that is not one."""
     body = layout.body
-    is_declared = layout.preamble.konect or find_ends(layout.header)
+    is_declared = find_ends(layout.header)
     if not (is_declared or layout.body.options.columns):
         _check_shape(layout)
     layout.scan(body.opening, lambda *_: None)
-    if is_declared and body.usual:
+    if is_declared:
         return SURE
     widths = set(map(len, body.top))
     is_plain = bool(layout.header or layout.body.options.columns) or widths in ({2}, {3})
@@ -93,7 +93,7 @@ def fill(layout: EdgeLayout, builder: GraphBuilder) -> None:
             pairs = list(islice(layout.ends(), OPENING_ROWS))
             builder.doubts += check_disjoint_columns(pairs, builder.graph)
         third = [] if layout.header or 2 in layout.columns else layout.cells(2)
-        if names := [cell for cell in third if not is_number(cell) and cell in builder.graph]:
+        if names := [cell for cell in third if cell in builder.graph]:
             builder.doubts.append(f"ignored column 3, though it names the node {brief(names[0])}")
 
 
@@ -105,7 +105,7 @@ def _note_other_columns(layout: EdgeLayout, builder: GraphBuilder) -> None:
         advice = f"; {advise(usable[0])}" if is_advised else ""
         notes = builder.doubts if len(unused) > 1 and not layout.header else builder.notes
         notes.append(f"ignored column {', '.join(unused.values())}{advice}")
-    is_guessed = builder.is_weighted and layout.columns.weight == 2 and not layout.header
+    is_guessed = layout.columns.weight == 2 and not layout.header
     if is_guessed and (kind := other_meaning([row for row in layout.body.sample if row[2:]])):
         builder.notes.append(f"the weights look like {kind}; --weight none ignores them")
 
@@ -199,7 +199,7 @@ def _contradictions(layout: EdgeLayout) -> Iterator[str]:
         yield "the names of its columns also name rows, as in a matrix"
     hosts = address_rows(body)
     listed, below = {rows[i][0] for i in hosts}, rows[hosts.stop :]
-    if listed and below and all(listed >= set(split_words(" ".join(row))[:2]) for row in below):
+    if below and all(listed >= set(split_words(" ".join(row))[:2]) for row in below):
         yield "its first rows give the host and port of each node"
     ends = (set(layout.cells(column)) for column in layout.columns[:2])
     sides = [names for names in ends if all(map(is_number, names))]

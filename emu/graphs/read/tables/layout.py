@@ -101,8 +101,7 @@ class EdgeLayout:
 
     def measures(self, column: int) -> bool:
         """Return whether a named column has numbers that look like neither ids nor times."""
-        name = self.header[column : column + 1]
-        if not (name and self.holds_numbers(column)) or _NO_MEASURE.search(name[0]):
+        if not self.holds_numbers(column) or _NO_MEASURE.search(self.header[column]):
             return False
         cells = self.cells(column)
         rows = [[*ends, cell] for ends, cell in zip(self.ends(), cells, strict=False)]

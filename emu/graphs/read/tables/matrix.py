@@ -95,7 +95,7 @@ def _squares(table: Table, shape: list[tuple[int, str]]) -> Iterator[_Square]:
         if size < 1 + has_side or max(widths) > size or is_wide_below:
             continue
         is_full = set(widths) == {size}
-        is_lower_half = widths == list(range(1, size + 1))
+        is_lower_half = size > 2 and widths == list(range(1, size + 1))
         side = [first for _, first in shape[start : start + size]] if has_side else []
         above = _read_rows_above(table.top[:start], size)
         if above is None or not _are_names(side):
@@ -122,10 +122,10 @@ def _read_rows_above(above: list[list[str]], size: int) -> tuple[list[str], bool
         if counts[:1] == [size] and len(counts) < size and not top:
             is_counted = True
         elif len(row) in (size, size + 1) and _are_names(row[-size:]) and (not top or are_words):
-            top, has_words = row[-size:], has_words or bool(top)
+            top = row[-size:]
         elif not (top or all(map(is_number, row))):
             has_words = True
-        elif len(row) > 2 or not counts:
+        elif len(row) > 2:
             return None
         else:
             has_numbers = True  # A root, say.
@@ -167,9 +167,8 @@ def _confidence(square: _Square) -> Confidence | None:
         return SURE if square.is_counted or (is_binary and not names) else FAIR
     if is_symmetric and len(diagonal) == 1:
         return SURE if is_hollow or n > 3 else STRONG
-    is_numbered = are_consecutive(square.side) or are_consecutive(square.top)
-    if square.top and square.side and not is_numbered:
-        return UNLIKELY  # Rows and columns are different things.
+    if not (are_consecutive(square.side) or are_consecutive(square.top)):
+        return UNLIKELY  # Rows and columns both have names, and those of different things.
     if are_numbers and not (are_consecutive(names) and (is_hollow or is_binary)):
         return UNLIKELY
     has_loops_as_edges = any(row[0] == row[1] for row in cells)

@@ -85,7 +85,7 @@ class _Shape:
 
 
 def interpretations(table: Table) -> Iterator[Interpretation]:
-    if table.is_padded or (table.edge_format == "pairs" and not table.usual):
+    if table.edge_format == "pairs" and not table.usual:
         return
     if table.options.columns:  # One cell lists a node's neighbours.
         layout = EdgeLayout.of(table)
@@ -119,7 +119,7 @@ def _join_multiline(table: Table) -> Table:
         for number, row in lines:
             degree = counts_in(row[1:])
             below = [each for _, each in islice(lines, degree[0] if degree else 0)]
-            if len(row) != 2 or [len(below)] != degree:
+            if [len(below)] != degree:
                 raise table.document.error(number, "expected a node, its degree and as many lines")
             yield number, [row[0], *(cell for each in below for cell in [*each, "{}"][:2])]
 
@@ -130,7 +130,7 @@ def _join_multiline(table: Table) -> Table:
 
 def _parse(shape: _Shape, table: Table, start: int, is_asked_for: bool) -> list[_List] | None:
     """Parse the sampled rows, or return None unless each has this shape and a node of its own."""
-    may_repeat = shape.is_usual and (is_asked_for or table.has_heads)
+    may_repeat = is_asked_for or table.has_heads
     lists: list[_List] = []
     heads = set()
     for index, row in enumerate(islice(table.sample, start, None)):
@@ -191,7 +191,7 @@ def _confidence(lists: list[_List], shape: _Shape, table: Table, is_marked: bool
     answerable = arcs if table.is_all_sampled else {(u, v) for u, v in arcs if v in heads}
     answered = sum((v, u) in arcs for u, v in answerable)
     if answered and answered >= (0.8 if answered // 2 > 4 else 1) * len(answerable):
-        if set(lengths) == {2} and not shape.has_address:
+        if set(lengths) == {2}:
             return _rate_mutual(lists, shape)
         return SURE if shape.first_number is None else STRONG
     if not shape.is_usual:
@@ -261,7 +261,7 @@ def _fill(table: Table, start: int, shape: _Shape, is_sure: bool, builder: Graph
     is_twice = builder.listed_edges - builder.loops > builder.pairs
     builder.is_directed = builder.expects_both_ways = is_twice
     line = table.opening[0][0]
-    if not (start or table.has_heads) and list(nx.isolates(builder.graph)) == table.top[0]:
+    if not table.has_heads and list(nx.isolates(builder.graph)) == table.top[0]:
         builder.notes.append(f"read line {line} as a node; if it is a title, put '# ' before it")
     # Records with the same fields, such as coordinates, parse as lists too.
     lists = list(filter(None, starmap(shape.parse, enumerate(table.sample[start:]))))

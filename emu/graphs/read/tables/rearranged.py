@@ -33,7 +33,7 @@ def keyed(table: Table) -> Iterator[Interpretation]:
     # A header that names the ends, or leaves column 1 out of them, has settled it.
     is_settled = find_ends(header, loosely=True) or EdgeLayout.of(table).columns.source
     confidence = UNLIKELY if is_settled else _rate_keys(rows)
-    are_weights = len(rows[0]) == 3 and not (header or are_times(keys) or _are_in_order(keys))
+    are_weights = len(rows[0]) == 3 and not (are_times(keys) or _are_in_order(keys))
     are_weights = are_weights and all(map(is_number, set(keys)))
     layout = EdgeLayout.of(table, Columns(1, 2, 0 if are_weights else 3))
     what = "weights" if layout.columns.weight == 0 else "times or ids"

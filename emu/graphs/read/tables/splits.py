@@ -61,17 +61,16 @@ def _occurs_once(word: str, text: str) -> bool:
 def splits(document: Document) -> Iterator[Table]:
     """Yield each split that the text suggests, with the usual one first.
 
-    For speed, a split is left out if it cuts nothing or starts just like an earlier one.
+    For speed, a split is left out if it starts just like an earlier one.
     """
     seen = []
     for table in _candidates(document):
         try:
-            look = table.top, table.has_heads, table.is_padded, table.edge_format == "pairs"
+            look = table.top, table.has_heads, not table.edge_format, table.edge_format == "pairs"
         except InputError:  # It is for the readings to report.
             yield table
             continue
-        cuts_nothing = not (table.usual or table.has_heads or any(row[1:] for row in table.top))
-        if look not in seen and not cuts_nothing:
+        if look not in seen:
             seen.append(look)
             yield table
 
@@ -89,7 +88,7 @@ def _candidates(document: Document) -> Iterator[Table]:
     delimiter = fields.find_delimiter(document)
     if delimiter in sample:
         if first.edge_format != "csv":
-            yield as_csv(document, delimiter)
+            yield as_csv(document)
         padded = partial(fields.delimited_rows, document, delimiter, is_padded=True)
         yield Table(document, padded, None, delimiter)
     if has_pairs(document):
@@ -116,8 +115,8 @@ def usual(document: Document) -> Table:
     return attrs.evolve(table, usual=True)
 
 
-def as_csv(document: Document, delimiter: str | None = None, edge_format: str = "csv") -> Table:
-    delimiter = delimiter or fields.find_delimiter(document)
+def as_csv(document: Document, edge_format: str = "csv") -> Table:
+    delimiter = fields.find_delimiter(document)
     rows = partial(fields.delimited_rows, document, delimiter)
     return Table(document, rows, edge_format, delimiter)
 
@@ -125,7 +124,7 @@ def as_csv(document: Document, delimiter: str | None = None, edge_format: str = 
 def at_spaces(document: Document) -> Table:
     opening = list(islice(document.data_lines(), OPENING_ROWS))
     if _is_tabbed_table([line for _, line in opening]):
-        return as_csv(document, "\t", "edgelist")
+        return as_csv(document, "edgelist")
     data = document.text[document.text.find(opening[0][1]) :] if opening else ""
     has_gaps_or_arrows = any(sign in data for sign in ("\t\t", "\n\t", "- ", "-\t"))
     if not (has_gaps_or_arrows or _NOT_NUMERIC.search(data)):
@@ -186,9 +185,8 @@ def has_pairs(document: Document) -> bool:
 
 def _is_tabbed_table(lines: list[str]) -> bool:
     """Return whether the lines have a header and single tabs. Several tabs only align columns."""
-    header = find_header([fields.split_fields(line) for line in lines])
-    header = find_header(list(map(fields.split_cells, lines))) or header  # A title has no tabs.
-    body = lines[header or 0 :]
+    header = find_header(list(map(fields.split_cells, lines)))
+    body = lines[header or 0 :]  # A title has no tabs.
     if not body or not all("\t" in line for line in body) or "\t\t" in body[0].strip():
         return False
     return header is not None or starts_with_names(list(map(fields.split_cells, body)))

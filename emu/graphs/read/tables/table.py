@@ -68,11 +68,6 @@ class Table:
         return max(map(len, self.top), default=0)
 
     @property
-    def is_padded(self) -> bool:
-        """Return whether the rows keep their empty cells at the end, as only a matrix needs."""
-        return bool(self.delimiter) and not self.edge_format
-
-    @property
     def is_all_sampled(self) -> bool:
         return sum(map(len, self.sample)) < _SAMPLE_FIELDS
 
