@@ -303,14 +303,12 @@ def first_failure(switches, mutant, seconds, last_caught):
 
     def priority(test):
         return (
-            not (mutant.is_named and is_large(test)),
+            is_large(test) != mutant.is_named,  # a named threshold usually needs a large file
             last_caught.get(test) != mutant.module,
             seconds[test],
         )
 
-    # Speed: a rule that small files reach has to be pinned by one of them.
-    small = [test for test in mutant.tests if not is_large(test)]
-    tests = sorted(small if mutant.kind == "rule" and small else mutant.tests, key=priority)
+    tests = sorted(mutant.tests, key=priority)
     with mock.patch.object(switches, "active", mutant):
         return next((test for test in tests if not passes(test, seconds[test])), None)
 
