@@ -14,6 +14,7 @@ from pathlib import Path
 import pytest
 
 from emu.engine.errors import InputError
+from emu.graphs.read.tables import neighbors
 from tests.graphs.writers import outline
 
 CASES = {
@@ -133,3 +134,16 @@ def test_the_preview_shows_that_a_wide_row_goes_on(load):
 def test_a_ring_with_a_weight_that_equals_its_target_has_no_column_of_ids(load):
     rows = [(1, 2, 2, 50), *((v, v + 1, 1, 50) for v in range(2, 20)), (20, 1, 2, 50)]
     assert load(lines_of(rows)).format == "edgelist"
+
+
+def test_a_split_that_cuts_no_row_is_not_read(load, monkeypatch):
+    """Rating `0,1,5` as one name would take longer than loading a large CSV file."""
+    widths, rate = [], neighbors._parse
+
+    def spy(shape, table, *arguments, **keywords):
+        widths.append(table.width)
+        return rate(shape, table, *arguments, **keywords)
+
+    monkeypatch.setattr(neighbors, "_parse", spy)
+    load("0,1,5|0,2,7|1,2,9")
+    assert set(widths) == {3}

@@ -83,7 +83,8 @@ def _candidates(document: Document) -> Iterator[Table]:
     first = usual(document)
     yield first
     sample = _ATTRIBUTES.sub("", "\n".join(document.sample))
-    if first.edge_format == "csv":
+    # Speed: uncut rows of a large CSV file would be rated as lists of one node each.
+    if first.edge_format == "csv" and any(fields.split_fields(x)[1:] for x in document.sample):
         yield _by_lines(document, fields.split_fields, "edgelist")
     delimiter = fields.find_delimiter(document)
     if delimiter in sample:
