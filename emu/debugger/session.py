@@ -239,7 +239,10 @@ class Session:
         return f"this is the {'last' if forward else 'first'} stop of {self.name}."
 
     def _stop_at(self, index: int, timeline: Timeline | None = None) -> None:
-        """Move to a stop that has been found, so that Ctrl-C during the search changes nothing."""
+        """Move to the stop `index`, in `timeline` if that is given.
+
+        Callers find the stop before they call this, so Ctrl-C during their search changes nothing.
+        """
         if timeline is not None and timeline is not self.timeline:
             self.timeline.close()
             self.timeline = timeline

@@ -46,7 +46,10 @@ class LabelIndex(Generic[Label]):
         return text in self._by_text
 
     def find(self, text: str) -> Label:
-        """Return the label that prints as `text`, or else the only one with the same letters."""
+        """Return the label that prints as `text`.
+
+        If there is none, return the only label that differs from it just in case and spaces.
+        """
         if text in self._by_text:
             return self._by_text[text]
         if len(alike := self._by_loose_text.get(_loosely(text), ())) == 1:

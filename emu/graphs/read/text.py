@@ -35,7 +35,7 @@ _NOT_WESTERN = re.compile(
     rb"|[\x81-\x89\x8b\x8d-\x90\x9d\x9f\xa3\xa5\xaf\xb3\xb9\xbe\xbf](?=[a-zA-Z\x80-\xff])"
 )
 # Polish and Czech letters where Windows-1252 would give a spelling that no Western language has,
-# such as Wroc³aw, Gdañsk, Budìjovice and Tøebíè. A second pattern has the two alphabets.
+# such as Wroc³aw, Gdañsk, Budìjovice and Tøebíè.
 _NOT_A_WESTERN_SPELLING = re.compile(
     r"[^\W\d][łążźěů][^\W\d]|Ł[^\W\d]{2}|ń(?![aeiouáéíó])|[śŚ][^\W\diu]|[čČ][aeiouáí]|ř[íá]"
     r"|[PTD]ře|eň\b"
